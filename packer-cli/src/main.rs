@@ -1,0 +1,3 @@
+//! The `whypack` binary.
+
+fn main() {}

@@ -1,0 +1,4 @@
+//! The library behind whypack.
+
+#[allow(dead_code, unused_imports)]
+mod media;

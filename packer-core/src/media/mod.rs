@@ -1,0 +1,15 @@
+//! Decoders and encoders: bytes in, bytes out. Nothing here knows of steps or of the cache.
+
+pub mod decode;
+mod error;
+pub mod jpeg;
+pub mod limits;
+pub mod par;
+pub mod pixels;
+pub mod png;
+pub mod resize;
+pub mod text;
+pub mod versions;
+
+pub use error::{MediaError, Result, is_lfs_pointer, refuse_placeholder};
+pub use pixels::{Pixels, Rect};

@@ -1,0 +1,230 @@
+//! Reads PNG in every form, and writes it with the row filter chosen by content.
+
+use std::io::Cursor;
+
+use image::metadata::Orientation;
+use image::{DynamicImage, ImageFormat, RgbaImage};
+use libdeflater::{CompressionLvl, Compressor};
+use png::{ColorType, Transformations};
+
+use super::decode::damaged;
+use super::{Pixels, Result};
+
+const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
+
+/// Width and height, from the header.
+pub fn stated_size(bytes: &[u8]) -> Result<(u32, u32)> {
+    match bytes.get(12..24).map(|header| header.as_chunks::<4>().0) {
+        Some([kind, width, height]) if kind == b"IHDR" => Ok((u32::from_be_bytes(*width), u32::from_be_bytes(*height))),
+        _ => Err(damaged(ImageFormat::Png, "it has no header")),
+    }
+}
+
+/// The pixels, with samples as stored: gamma and profiles are ignored, and 16 bits are cut to 8.
+pub fn decode(bytes: &[u8]) -> Result<Pixels> {
+    let damaged = |cause| damaged(ImageFormat::Png, cause);
+    let mut decoder = png::Decoder::new(Cursor::new(bytes));
+    decoder.set_ignore_text_chunk(true);
+    decoder.set_ignore_iccp_chunk(true);
+    decoder.set_transformations(Transformations::ALPHA | Transformations::STRIP_16);
+    let mut reader = decoder.read_info().map_err(damaged)?;
+    let (width, height) = reader.info().size();
+    let mut image = Pixels::clear(width, height);
+    let frame = reader.next_frame(&mut image.data).map_err(damaged)?;
+    if frame.color_type == ColorType::GrayscaleAlpha {
+        for at in (0..image.as_rgba().len()).rev() {
+            let (grey, alpha) = (image.data[at * 2], image.data[at * 2 + 1]);
+            image.as_rgba_mut()[at] = [grey, grey, grey, alpha];
+        }
+    }
+    let Some(turn) = orientation(bytes) else { return Ok(image) };
+    let mut turned = DynamicImage::from(RgbaImage::from_raw(width, height, image.data).unwrap_or_default());
+    turned.apply_orientation(turn);
+    Ok(turned.into())
+}
+
+/// The file with only the chunks that make pixels, if it is in a form that every engine reads alike.
+/// The bytes must be known to decode.
+pub fn stripped(bytes: &[u8]) -> Option<Vec<u8>> {
+    let &[depth, colour, _, _, interlace] = bytes.get(24..)?.first_chunk()?;
+    if depth == 16 || interlace != 0 || orientation(bytes).is_some() {
+        return None;
+    }
+    let mut kept = Vec::with_capacity(bytes.len());
+    kept.extend_from_slice(SIGNATURE);
+    for (kind, chunk) in chunks(bytes) {
+        match kind {
+            // Loaders disagree about a colour key.
+            b"tRNS" if colour != 3 => return None,
+            b"IHDR" | b"PLTE" | b"tRNS" | b"IDAT" => kept.extend_from_slice(chunk),
+            _ => {}
+        }
+    }
+    write_chunk(&mut kept, b"IEND", &[]);
+    Some(kept)
+}
+
+fn orientation(bytes: &[u8]) -> Option<Orientation> {
+    let (_, chunk) = chunks(bytes).find(|(kind, _)| *kind == b"eXIf")?;
+    Orientation::from_exif_chunk(&chunk[8..]).filter(|turn| *turn != Orientation::NoTransforms)
+}
+
+/// Each whole chunk before `IEND`, with its kind.
+fn chunks(bytes: &[u8]) -> impl Iterator<Item = (&[u8; 4], &[u8])> {
+    let mut rest = bytes.get(SIGNATURE.len()..).unwrap_or_default();
+    std::iter::from_fn(move || {
+        let length = u32::from_be_bytes(*rest.first_chunk()?) as usize;
+        let chunk;
+        (chunk, rest) = rest.split_at_checked(length.checked_add(12)?)?;
+        Some((chunk[4..].first_chunk().filter(|kind| *kind != b"IEND")?, chunk))
+    })
+}
+
+/// RGBA, or RGB when every pixel is opaque, with no chunk but the pixels.
+pub fn encode(image: &Pixels) -> Vec<u8> {
+    let rgb: Option<Vec<[u8; 3]>> =
+        image.is_opaque().then(|| image.as_rgba().iter().map(|&[r, g, b, _]| [r, g, b]).collect());
+    let (samples, channels, colour) = rgb.as_ref().map_or((&image.data[..], 4, 6), |rgb| (rgb.as_flattened(), 3, 2));
+    let rows = Rows { samples, channels, stride: image.width as usize * channels };
+    let data = rows.best_filter().compress(&rows);
+    assemble(image.width, image.height, [8, colour], &[(b"IDAT", &data)])
+}
+
+/// A PNG file from its size, its bit depth and colour type, and the chunks between `IHDR` and `IEND`.
+pub fn assemble(width: u32, height: u32, form: [u8; 2], chunks: &[(&[u8; 4], &[u8])]) -> Vec<u8> {
+    let mut file = Vec::with_capacity(chunks.iter().map(|(_, data)| data.len() + 12).sum::<usize>() + 45);
+    file.extend_from_slice(SIGNATURE);
+    write_chunk(&mut file, b"IHDR", &[&width.to_be_bytes()[..], &height.to_be_bytes(), &form, &[0; 3]].concat());
+    for (kind, data) in chunks {
+        write_chunk(&mut file, kind, data);
+    }
+    write_chunk(&mut file, b"IEND", &[]);
+    file
+}
+
+fn write_chunk(file: &mut Vec<u8>, kind: &[u8; 4], data: &[u8]) {
+    file.extend_from_slice(&(data.len() as u32).to_be_bytes());
+    let start = file.len();
+    file.extend_from_slice(kind);
+    file.extend_from_slice(data);
+    file.extend_from_slice(&libdeflater::crc32(&file[start..]).to_be_bytes());
+}
+
+/// A zlib stream at a libdeflate level of 1 to 12.
+pub fn deflate(bytes: &[u8], level: i32) -> Vec<u8> {
+    let mut compressor = Compressor::new(CompressionLvl::new(level).unwrap_or_default());
+    let mut packed = vec![0; compressor.zlib_compress_bound(bytes.len())];
+    let size = compressor.zlib_compress(bytes, &mut packed).expect("the buffer has the size of the bound");
+    packed.truncate(size);
+    packed
+}
+
+/// Pixel art repeats exact runs, which any filter breaks up. Painted art changes smoothly, and wants one.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum RowFilter {
+    None = 0,
+    Paeth = 4,
+}
+
+impl RowFilter {
+    fn compress(self, rows: &Rows) -> Vec<u8> {
+        // Filtered paint has few long matches, so a deeper search gains it next to nothing.
+        deflate(&rows.filtered(self, 0..rows.count()), if self == Self::None { 6 } else { 2 })
+    }
+}
+
+struct Rows<'a> {
+    samples: &'a [u8],
+    channels: usize,
+    stride: usize,
+}
+
+impl Rows<'_> {
+    fn count(&self) -> usize {
+        self.samples.len() / self.stride
+    }
+
+    /// The filter under which a sample of the rows compresses best.
+    fn best_filter(&self) -> RowFilter {
+        let every = (self.count() / 8).clamp(1, 48);
+        let size = |filter| deflate(&self.filtered(filter, (every / 2..self.count()).step_by(every)), 1).len();
+        // Single rows hide the matches between rows, which only unfiltered data has.
+        if size(RowFilter::Paeth) * 10 < size(RowFilter::None) * 9 { RowFilter::Paeth } else { RowFilter::None }
+    }
+
+    fn filtered(&self, filter: RowFilter, lines: impl ExactSizeIterator<Item = usize>) -> Vec<u8> {
+        let (step, blank) = (self.channels, vec![0; self.stride]);
+        let line = |y: usize| &self.samples[y * self.stride..][..self.stride];
+        let mut out = Vec::with_capacity(lines.len() * (self.stride + 1));
+        for y in lines {
+            out.push(filter as u8);
+            let (row, above) = (line(y), y.checked_sub(1).map_or(&blank[..], line));
+            if filter == RowFilter::None {
+                out.extend_from_slice(row);
+                continue;
+            }
+            out.extend(row[..step].iter().zip(above).map(|(sample, up)| sample.wrapping_sub(*up)));
+            let neighbours = row.iter().zip(&above[step..]).zip(above);
+            out.extend(row[step..].iter().zip(neighbours).map(|(x, ((&a, &b), &c))| x.wrapping_sub(paeth(a, b, c))));
+        }
+        out
+    }
+}
+
+/// The Paeth predictor, in 8-bit operations with no branch, so that it vectorises.
+fn paeth(left: u8, up: u8, corner: u8) -> u8 {
+    let (from_left, from_up) = (up.abs_diff(corner), left.abs_diff(corner));
+    // With both neighbours on one side of the corner, it is the farthest of the three.
+    let from_corner = if (left < corner) == (up < corner) { 255 } else { from_left.abs_diff(from_up) };
+    if from_left <= from_up && from_left <= from_corner {
+        left
+    } else if from_up <= from_corner {
+        up
+    } else {
+        corner
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn image(pixel: impl FnMut((u32, u32)) -> [u8; 4]) -> Pixels {
+        let data = (0..64).flat_map(|y| (0..96).map(move |x| (x, y))).flat_map(pixel).collect();
+        Pixels { width: 96, height: 64, data }
+    }
+
+    fn filter_for(image: &Pixels) -> RowFilter {
+        Rows { samples: &image.data, channels: 4, stride: 96 * 4 }.best_filter()
+    }
+
+    #[test]
+    fn paint_gets_a_filter_and_pixel_art_does_not() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let paint = image(|(x, y)| [(x * 2) as u8 + rng.u8(..3), (y * 3) as u8, (x + y) as u8, 255]);
+        let palette = [[200, 30, 9, 255], [7, 99, 250, 255], [0; 4], [90, 200, 41, 255]];
+        let art = image(|_| palette[rng.usize(..4)]);
+        assert_eq!((filter_for(&paint), filter_for(&art)), (RowFilter::Paeth, RowFilter::None));
+        for image in [paint, art] {
+            assert_eq!(decode(&encode(&image)).unwrap(), image);
+        }
+    }
+
+    #[test]
+    fn paeth_agrees_with_the_specification() {
+        let values = || (0..=255i16).step_by(3);
+        for (a, b, c) in values().flat_map(|a| values().flat_map(move |b| values().map(move |c| (a, b, c)))) {
+            let wanted = [a, b, c].into_iter().min_by_key(|value| (a + b - c - value).abs()).unwrap();
+            assert_eq!(paeth(a as u8, b as u8, c as u8), wanted as u8);
+        }
+    }
+
+    #[test]
+    fn stripping_drops_gamma_and_keeps_pixels() {
+        let plain = encode(&image(|(x, y)| [x as u8, y as u8, 0, 9]));
+        let mut with_gamma = plain[..33].to_vec();
+        write_chunk(&mut with_gamma, b"gAMA", &45455u32.to_be_bytes());
+        with_gamma.extend_from_slice(&plain[33..]);
+        assert_eq!(stripped(&with_gamma).unwrap(), plain);
+    }
+}

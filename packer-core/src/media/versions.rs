@@ -1,0 +1,26 @@
+//! The crates that shape output bytes, as `name version` lists. They go into recipes, so an upgrade rebuilds
+//! what it touches with the reason `contract_changed`.
+
+pub const DECODE: &str = "gif 0.14.2, image 0.25.10, image-webp 0.2.5, png 0.18.1, zune-jpeg 0.5.15";
+pub const RESIZE: &str = "fast_image_resize 6.2.0, libm 0.2.16";
+pub const PNG: &str = "libdeflate-sys 1.27.1";
+pub const JPEG: &str = "jpeg-encoder 0.7.1";
+pub const LZ4: &str = "lz4_flex 0.14.2";
+pub const ZSTD: &str = "zstd-sys 2.2.0";
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_named_version_is_the_pinned_one() {
+        let manifests = [include_str!("../../Cargo.toml"), include_str!("../../../Cargo.toml")].concat();
+        let source = include_str!("versions.rs");
+        let lists = source.lines().filter(|line| line.starts_with("pub const")).filter_map(|l| l.split('"').nth(1));
+        let named: Vec<_> = lists.flat_map(|list| list.split(", ")).collect();
+        assert!(named.len() >= 10);
+        for entry in named {
+            let (name, version) = entry.split_once(' ').unwrap();
+            let pins = |line: &str| line.starts_with(&format!("{name} =")) && line.contains(&format!("\"={version}\""));
+            assert!(manifests.lines().any(pins), "{entry} is not the pinned version");
+        }
+    }
+}
