@@ -1,6 +1,7 @@
 //! Decoders and encoders: bytes in, bytes out. Nothing here knows of steps or of the cache.
 
 pub mod decode;
+pub mod encode;
 mod error;
 pub mod jpeg;
 pub mod limits;

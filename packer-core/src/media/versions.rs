@@ -5,6 +5,9 @@ pub const DECODE: &str = "gif 0.14.2, image 0.25.10, image-webp 0.2.5, png 0.18.
 pub const RESIZE: &str = "fast_image_resize 6.2.0, libm 0.2.16";
 pub const PNG: &str = "libdeflate-sys 1.27.1";
 pub const JPEG: &str = "jpeg-encoder 0.7.1";
+pub const OXIPNG: &str = "oxipng 10.2.1";
+pub const WEBP: &str = "libwebp-sys 0.14.5";
+pub const GPU: &str = "block_compression 0.11.0, ktx2 0.5.0, libm 0.2.16";
 pub const LZ4: &str = "lz4_flex 0.14.2";
 pub const ZSTD: &str = "zstd-sys 2.2.0";
 

@@ -1,0 +1,78 @@
+//! Every image format that whypack writes. `specs/formats.md` is the contract.
+
+mod format;
+#[cfg(feature = "gpu")]
+mod gpu;
+mod palette;
+mod palette_file;
+mod palette_png;
+mod quantize;
+mod raw;
+#[cfg(test)]
+mod tests;
+#[cfg(feature = "webp")]
+mod webp;
+
+use std::borrow::Cow;
+
+pub use format::{Effort, Format, Gpu, Options};
+pub use palette::Palette;
+
+use super::{MediaError, Pixels, Result, jpeg, limits, png};
+
+/// The file for an image with straight alpha. Only a format that [needs one](Format::needs_palette) reads `palette`.
+pub fn encode(image: &Pixels, format: Format, options: &Options, palette: Option<&Palette>) -> Result<Vec<u8>> {
+    limits::check_size(image.width.into(), image.height.into())?;
+    format.check(options)?;
+    let samples = || {
+        let mut samples = Cow::Borrowed(image);
+        if options.premultiply {
+            samples.to_mut().premultiply();
+        }
+        samples
+    };
+    let indexed = |bits| {
+        let palette = palette.ok_or_else(|| {
+            MediaError::new("bad_setting", format!("the format {format:?} needs a palette"))
+                .with_help("set `palette` to the path of a .gpl, .pal, .hex or image file among the sources")
+        })?;
+        raw::indexed(image, palette, bits, options.nearest_color)
+    };
+    match format {
+        Format::Png => finish_png(png::encode(&samples()), options.effort),
+        Format::PalettePng => finish_png(palette_png::encode(image, options), options.effort),
+        Format::Jpeg => jpeg::encode(image, options.quality),
+        #[cfg(feature = "webp")]
+        Format::Webp | Format::WebpLossless => webp::encode(&samples(), format == Format::WebpLossless, options),
+        #[cfg(not(feature = "webp"))]
+        Format::Webp | Format::WebpLossless => Err(format::left_out("WebP", "webp")),
+        #[cfg(feature = "gpu")]
+        Format::Ktx2(kind) => gpu::Texture::new(image, kind, options).ktx2(),
+        #[cfg(feature = "gpu")]
+        Format::Dds(kind) => Ok(gpu::Texture::new(image, kind, options).dds()),
+        #[cfg(not(feature = "gpu"))]
+        Format::Ktx2(_) | Format::Dds(_) => Err(format::left_out("GPU textures", "gpu")),
+        Format::Rgba8 => Ok(samples().into_owned().data),
+        Format::Rgb565 => Ok(raw::rgb565(image)),
+        Format::Indexed4 => indexed(4),
+        Format::Indexed8 => indexed(8),
+    }
+}
+
+fn finish_png(file: Vec<u8>, effort: Effort) -> Result<Vec<u8>> {
+    if effort == Effort::Smallest { smallest_png(&file) } else { Ok(file) }
+}
+
+/// The same pixels in as few bytes as oxipng finds, and never more. The preset has no timeout.
+#[cfg(feature = "oxipng")]
+fn smallest_png(file: &[u8]) -> Result<Vec<u8>> {
+    // Some engines load a grey PNG as a texture of one channel, which does not draw as grey.
+    let options = oxipng::Options { grayscale_reduction: false, ..oxipng::Options::from_preset(4) };
+    oxipng::optimize_from_memory(file, &options)
+        .map_err(|cause| MediaError::new("encode_failed", format!("cannot make the PNG smaller: {cause}")))
+}
+
+#[cfg(not(feature = "oxipng"))]
+fn smallest_png(_: &[u8]) -> Result<Vec<u8>> {
+    Err(format::left_out("PNG at `effort: Smallest`", "oxipng"))
+}
