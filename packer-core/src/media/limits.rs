@@ -6,6 +6,43 @@ use super::{MediaError, Result};
 pub const IMAGE_SIDE: u32 = 65_535;
 /// The pixels in one image: 16,384 × 16,384, the largest texture that common GPUs take.
 pub const IMAGE_PIXELS: u64 = 1 << 28;
+/// The frames of one source: as many as an Aseprite file can hold.
+pub const FRAMES: u64 = 65_535;
+/// The pixels in all the frames of one source.
+pub const ANIMATION_PIXELS: u64 = 1 << 29;
+/// The frames in all the tags of one source, with repeats unrolled.
+pub const TAG_FRAMES: u64 = 1 << 20;
+/// The layers and groups of an Aseprite file.
+pub const LAYERS: u64 = 4096;
+/// How deep the groups of an Aseprite file nest.
+pub const LAYER_DEPTH: u64 = 64;
+/// The pixels unpacked and blended to draw every frame of an Aseprite file.
+pub const LAYER_PIXELS: u64 = 1 << 33;
+/// The size of an SVG file, with the SVG files that it links to.
+pub const SVG_BYTES: u64 = 64 << 20;
+/// The XML nodes of an SVG file.
+pub const SVG_NODES: u32 = 1_000_000;
+/// How deep the elements of an SVG file nest, counting each reference as a level.
+pub const SVG_DEPTH: u32 = 128;
+/// How deep SVG files nest as images of one another.
+pub const SVG_IMAGE_DEPTH: u64 = 4;
+
+/// Refuses a `count` of `things` that is more than `most`.
+pub fn check_count(count: u64, most: u64, things: &str, help: &str) -> Result<()> {
+    if count > most {
+        let message = format!("it has {count} {things}, which is past the limit of {most}");
+        return Err(MediaError::new("too_large", message).with_help(help));
+    }
+    Ok(())
+}
+
+/// Refuses frames that are too large or too many.
+pub fn check_frames(width: u32, height: u32, count: u64) -> Result<()> {
+    check_size(width.into(), height.into())?;
+    let help = "split it into several files";
+    check_count(count, FRAMES, "frames", help)?;
+    check_count(u64::from(width) * u64::from(height) * count, ANIMATION_PIXELS, "pixels in all its frames", help)
+}
 
 /// Refuses a size that is empty or past the limits.
 pub fn check_size(width: u64, height: u64) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Decoders and encoders: bytes in, bytes out. Nothing here knows of steps or of the cache.
 
+pub mod art;
 pub mod decode;
 pub mod encode;
 mod error;

@@ -1,0 +1,209 @@
+//! Bytes to a `Document`. Chunks that shape no pixel, such as colour profiles and user data, are passed over.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::blend::Mode;
+use super::damaged;
+use super::document::{Cel, Document, Frame, Grid, Layer, LayerKind, Slice, SliceKey, TagRange, TileMasks, Tileset};
+use super::reader::Reader;
+use crate::media::pixels::Rgba;
+use crate::media::{MediaError, Result, limits};
+
+/// Deflate cannot pack tighter than this, so a larger claim is false and is never allocated.
+const DEFLATE_RATIO: u64 = 1032;
+
+/// Reads the structure of a file that `is_aseprite`, and checks it against the limits.
+pub fn parse(bytes: &[u8]) -> Result<Document> {
+    let mut file = Reader::new(bytes);
+    file.skip(6)?;
+    let (count, width, height, bits) = (file.u16()?, file.u16()?.into(), file.u16()?.into(), file.u16()?);
+    let (flags, speed) = (file.u32()?, file.u16()?);
+    file.skip(8)?;
+    let clear_index = file.u8()?;
+    file.skip(99)?;
+    limits::check_frames(width, height, count.into())?;
+    if count == 0 {
+        return Err(damaged("it has no frames"));
+    }
+
+    let (depth, flatten_groups) = (usize::from(bits / 8), flags & 2 != 0);
+    let mut document = Document { width, height, depth, clear_index, flatten_groups, ..Document::default() };
+    let (mut palette, mut has_new_palette) = (Arc::new([[0, 0, 0, 255]; 256]), false);
+    for number in 1..=count {
+        let mut frame = file.part()?;
+        if frame.u16()? != 0xf1fa {
+            return Err(damaged(format!("frame {number} does not start as a frame")));
+        }
+        let (old_chunks, duration, _, chunks) = (frame.u16()?, frame.u16()?, frame.u16()?, frame.u32()?);
+        let mut cels = BTreeMap::new();
+        for _ in 0..if chunks == 0 { old_chunks.into() } else { chunks } {
+            let chunk = &mut frame.part()?;
+            match chunk.u16()? {
+                0x0004 if !has_new_palette => old_palette(chunk, Arc::make_mut(&mut palette), |sample| sample)?,
+                0x0011 if !has_new_palette => old_palette(chunk, Arc::make_mut(&mut palette), |s| s << 2 | s >> 4)?,
+                0x2004 => document.layers.push(layer(chunk, &document.layers, flags & 1 != 0)?),
+                0x2005 => cels.extend(cel(chunk, &document)?),
+                0x2018 => tags(chunk, &mut document.tags)?,
+                0x2019 => {
+                    has_new_palette = true;
+                    new_palette(chunk, Arc::make_mut(&mut palette))?;
+                }
+                0x2022 => document.slices.push(slice(chunk)?),
+                0x2023 => document.tilesets.extend(tileset(chunk, depth)?),
+                _ => {}
+            }
+        }
+        let duration_ms = if duration == 0 { speed } else { duration };
+        document.frames.push(Frame { duration_ms, palette: Arc::clone(&palette), cels });
+    }
+    let help = "merge some layers, or split it into several files";
+    limits::check_count(document.pixels_drawn(), limits::LAYER_PIXELS, "pixels in all its layers and frames", help)?;
+    Ok(document)
+}
+
+fn layer(chunk: &mut Reader, below: &[Layer], has_opacity: bool) -> Result<Layer> {
+    let (flags, kind, level) = (chunk.u16()?, chunk.u16()?, chunk.u16()?);
+    chunk.skip(4)?;
+    let (mode, opacity) = (chunk.u16()?, chunk.u8()?);
+    chunk.skip(3)?;
+    let name = chunk.string()?;
+    limits::check_count(below.len() as u64 + 1, limits::LAYERS, "layers or more", "merge some layers")?;
+    limits::check_count(level.into(), limits::LAYER_DEPTH, "levels of groups", "ungroup some layers")?;
+    if level > below.last().map_or(0, |last| last.level + u16::from(last.kind == LayerKind::Group)) {
+        return Err(damaged(format!("the layer `{name}` is in a group that is missing")));
+    }
+    let kind = match kind {
+        0 => LayerKind::Image,
+        1 => LayerKind::Group,
+        2 => LayerKind::Tilemap { tileset: chunk.u32()? },
+        _ => return Err(unknown(format!("the layer `{name}` is of type {kind}"))),
+    };
+    let mode = Mode::numbered(mode).ok_or_else(|| unknown(format!("the layer `{name}` has blend mode {mode}")))?;
+    let (shown, background) = (flags & 1 != 0 && flags & 64 == 0, flags & 8 != 0);
+    // Aseprite reads neither the mode nor the opacity of a background.
+    let (mode, opacity) =
+        if background { (Mode::Normal, 255) } else { (mode, if has_opacity { opacity } else { 255 }) };
+    Ok(Layer { kind, level, shown, background, mode, opacity })
+}
+
+/// A cel with its layer, unless it is empty.
+fn cel(chunk: &mut Reader, document: &Document) -> Result<Option<(usize, Cel)>> {
+    let (layer, x, y, opacity) = (usize::from(chunk.u16()?), chunk.i16()?, chunk.i16()?, chunk.u8()?);
+    let (kind, z_index) = (chunk.u16()?, chunk.i16()?);
+    chunk.skip(5)?;
+    if layer >= document.layers.len() {
+        return Err(damaged(format!("a cel is on layer {layer}, which is missing")));
+    }
+    let (grid, tiles) = match kind {
+        0 | 2 => (grid(chunk.u16()?, chunk.u16()?.into(), document.depth, kind == 2, chunk.rest())?, None),
+        1 => {
+            let frame = document.frames.get(usize::from(chunk.u16()?));
+            let frame = frame.ok_or_else(|| damaged("a cel is linked to a frame that does not come before it"))?;
+            frame.cels.get(&layer).map_or((None, None), |linked| (Some(linked.grid.clone()), linked.tiles))
+        }
+        3 => {
+            let (width, height, bits) = (chunk.u16()?, chunk.u16()?, chunk.u16()?);
+            if !matches!(bits, 8 | 16 | 32) {
+                return Err(unknown(format!("a tilemap has {bits} bits in a tile")));
+            }
+            let (id, flip_x, flip_y, flip_diagonal) = (chunk.u32()?, chunk.u32()?, chunk.u32()?, chunk.u32()?);
+            chunk.skip(10)?;
+            let grid = grid(width, height.into(), usize::from(bits / 8), true, chunk.rest())?;
+            (grid, Some(TileMasks { id, flip_x, flip_y, flip_diagonal }))
+        }
+        _ => return Err(unknown(format!("a cel is of type {kind}"))),
+    };
+    Ok(grid.map(|grid| (layer, Cel { x, y, opacity, z_index, grid, tiles })))
+}
+
+/// A grid that `bytes` can hold, unless it is empty.
+fn grid(width: u16, height: u64, depth: usize, zlib: bool, bytes: Range<usize>) -> Result<Option<Grid>> {
+    let area = u64::from(width) * height;
+    limits::check_count(area, limits::IMAGE_PIXELS, "pixels in one cel or tileset", "crop it to the canvas")?;
+    if area * depth as u64 > bytes.len() as u64 * if zlib { DEFLATE_RATIO } else { 1 } {
+        return Err(damaged(format!("{} bytes cannot hold an image of {width}×{height}", bytes.len())));
+    }
+    Ok((area > 0).then_some(Grid { width: width.into(), height: height as usize, depth, zlib, bytes }))
+}
+
+/// A tileset with its id, if its tiles are in this file.
+fn tileset(chunk: &mut Reader, depth: usize) -> Result<Option<(u32, Tileset)>> {
+    let (id, flags, count, width, height) = (chunk.u32()?, chunk.u32()?, chunk.u32()?, chunk.u16()?, chunk.u16()?);
+    chunk.skip(16)?;
+    chunk.string()?;
+    if flags & 2 == 0 {
+        return Ok(None);
+    }
+    chunk.skip(if flags & 1 != 0 { 8 } else { 0 })?;
+    let length = chunk.u32()?;
+    let grid = grid(width, u64::from(height) * u64::from(count), depth, true, chunk.skip(length as usize)?)?;
+    Ok(grid.map(|grid| (id, Tileset { tile_height: height.into(), zero_is_empty: flags & 4 != 0, grid })))
+}
+
+fn new_palette(chunk: &mut Reader, palette: &mut [Rgba; 256]) -> Result<()> {
+    let (_, first, last) = (chunk.u32()?, chunk.u32()?, chunk.u32()?);
+    chunk.skip(8)?;
+    // A pixel is one byte, so it cannot name the later entries.
+    for index in first..=last.min(255) {
+        let named = chunk.u16()? & 1 != 0;
+        palette[index as usize] = chunk.array()?;
+        if named {
+            chunk.string()?;
+        }
+    }
+    Ok(())
+}
+
+fn old_palette(chunk: &mut Reader, palette: &mut [Rgba; 256], widen: fn(u8) -> u8) -> Result<()> {
+    let mut index = 0;
+    for _ in 0..chunk.u16()? {
+        index += usize::from(chunk.u8()?);
+        // A count of 0 stands for 256.
+        for _ in 0..=chunk.u8()?.wrapping_sub(1) {
+            let [red, green, blue] = chunk.array()?.map(widen);
+            if let Some(entry) = palette.get_mut(index) {
+                *entry = [red, green, blue, 255];
+            }
+            index += 1;
+        }
+    }
+    Ok(())
+}
+
+fn tags(chunk: &mut Reader, tags: &mut Vec<TagRange>) -> Result<()> {
+    let count = chunk.u16()?;
+    chunk.skip(8)?;
+    for _ in 0..count {
+        let (from, to, direction, repeat) = (chunk.u16()?.into(), chunk.u16()?.into(), chunk.u8()?, chunk.u16()?);
+        chunk.skip(10)?;
+        let (reverse, ping_pong) = (matches!(direction, 1 | 3), matches!(direction, 2 | 3));
+        tags.push(TagRange { name: chunk.string()?, from, to, reverse, ping_pong, repeat });
+    }
+    Ok(())
+}
+
+fn slice(chunk: &mut Reader) -> Result<Slice> {
+    let (count, flags, _, _) = (chunk.u32()?, chunk.u32()?, chunk.u32()?, chunk.string()?);
+    let mut keys = Slice::new();
+    for _ in 0..count {
+        let (frame, x, y, width, height) = (chunk.u32()?, chunk.long()?, chunk.long()?, chunk.u32()?, chunk.u32()?);
+        let mut key = SliceKey::default();
+        if flags & 1 != 0 {
+            let (left, top) = (x + chunk.long()?, y + chunk.long()?);
+            key.centre = Some([left, top, left + chunk.long()?, top + chunk.long()?]);
+        }
+        if flags & 2 != 0 {
+            key.pivot = Some((x + chunk.long()?, y + chunk.long()?));
+        }
+        // A key of no size hides the slice from its frame on.
+        keys.insert(frame, if width == 0 || height == 0 { SliceKey::default() } else { key });
+    }
+    Ok(keys)
+}
+
+fn unknown(what: String) -> MediaError {
+    MediaError::new("bad_image", format!("{what}, which whypack does not know"))
+        .with_help("the file is damaged or from a newer Aseprite: export it as PNG")
+}

@@ -1,0 +1,229 @@
+//! One interface over everything that artists save: stills, Aseprite files, GIFs, grids, nine-patches and SVG.
+
+mod aseprite;
+mod gif;
+mod nine_patch;
+mod svg;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use image::ImageFormat;
+use serde::{Deserialize, Serialize};
+
+use super::resize::{Filter, resize};
+use super::{MediaError, Pixels, Rect, Result, decode, limits, versions};
+use aseprite::Aseprite;
+use svg::Svg;
+pub use svg::is_svg;
+
+/// Raise this with any change here that gives other pixels or another `Info` for the same bytes.
+const VERSION: u32 = 1;
+
+/// The files that an SVG may link to: images and fonts.
+#[derive(Default, Clone, Copy)]
+pub struct Links<'a> {
+    /// Each file's path under the source folder, and its bytes.
+    pub files: &'a [(&'a str, &'a [u8])],
+    /// The SVG's own folder, such as `ui/icons`, or nothing at the top.
+    pub folder: &'a str,
+}
+
+/// What the bytes of a source do not say of it.
+#[derive(Default, Clone, Copy)]
+pub struct Options<'a> {
+    /// Cuts the image into frames of this width and height, row by row.
+    pub cell: Option<(u32, u32)>,
+    /// The image has the marker border of a `.9.png`.
+    pub nine_patch: bool,
+    pub links: Links<'a>,
+}
+
+/// All that is known of a source but its pixels.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct Info {
+    /// The width of one frame.
+    pub width: u32,
+    /// The height of one frame.
+    pub height: u32,
+    /// Whether frames are named `path#0`, `path#1` and so on.
+    pub numbered: bool,
+    /// One at least.
+    pub frames: Vec<FrameInfo>,
+    pub tags: Vec<Tag>,
+}
+
+/// What a source says of one frame.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct FrameInfo {
+    pub duration_ms: Option<u32>,
+    /// In parts of the frame's size, from the top left. It may lie outside the frame.
+    pub pivot: Option<(f64, f64)>,
+    /// The left, top, right and bottom of a nine-slice, in pixels.
+    pub borders: Option<[u32; 4]>,
+}
+
+/// A named animation.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct Tag {
+    pub name: String,
+    /// In play order, with direction and repeats unrolled.
+    pub frames: Vec<u32>,
+    pub looping: bool,
+}
+
+/// An opened source.
+pub struct Art {
+    info: Info,
+    frames: Frames,
+}
+
+enum Frames {
+    Held(Vec<Pixels>),
+    Grid(Pixels),
+    Layered(Aseprite),
+    Vector(Svg),
+}
+
+/// The `name version` list of all that shapes the results of this module, for recipes.
+pub fn codecs() -> &'static str {
+    use versions::{DECODE, RESIZE, SVG, SVG_SHAPES, SVG_TEXT};
+    static LIST: LazyLock<String> =
+        LazyLock::new(|| format!("art {VERSION}, {DECODE}, {RESIZE}, {SVG}, {SVG_SHAPES}, {SVG_TEXT}"));
+    &LIST
+}
+
+/// Roughly the bytes of memory needed to open this and make one frame at its own size. It unpacks nothing.
+pub fn memory_needed(bytes: &[u8]) -> u64 {
+    let pixels = if aseprite::is_aseprite(bytes) {
+        aseprite::pixels_needed(bytes)
+    } else if is_svg(bytes) {
+        svg::pixels_needed(bytes)
+    } else {
+        // A decoder holds the image in the file's own form beside the result.
+        let copies = if is_gif(bytes) { gif::count(bytes).map_or(0, |count| count + 2) } else { 2 };
+        let area = decode::stated_size(bytes).map_or(0, |(width, height)| u64::from(width) * u64::from(height));
+        (area * copies).min(limits::ANIMATION_PIXELS + 2 * area)
+    };
+    bytes.len() as u64 + 4 * pixels
+}
+
+fn is_gif(bytes: &[u8]) -> bool {
+    decode::format_of(bytes) == Some(ImageFormat::Gif)
+}
+
+impl Info {
+    fn still(width: u32, height: u32) -> Self {
+        Self { width, height, frames: vec![FrameInfo::default()], ..Self::default() }
+    }
+}
+
+impl Art {
+    /// Reads a source, choosing the format by content and not by extension.
+    pub fn open(bytes: &[u8], options: Options<'_>) -> Result<Self> {
+        let art = Self::read(bytes, options.links)?;
+        match (options.nine_patch, options.cell) {
+            (false, None) => Ok(art),
+            (false, Some(cell)) => art.cut(cell),
+            (true, None) => {
+                let (image, borders) = nine_patch::split(&art.into_only_frame("a nine-patch")?)?;
+                let mut art = Self::still(image);
+                art.info.frames[0].borders = Some(borders);
+                Ok(art)
+            }
+            (true, Some(_)) => Err(MediaError::new("bad_cell", "a nine-patch cannot be cut into cells")
+                .with_help("set no `cell` for this file, or take `.9` out of its name")),
+        }
+    }
+
+    pub fn info(&self) -> &Info {
+        &self.info
+    }
+
+    /// Whether every size is drawn afresh, with no loss.
+    pub fn is_vector(&self) -> bool {
+        matches!(self.frames, Frames::Vector(_))
+    }
+
+    /// One frame at a size. Rasters are resized with `filter`, and SVG is drawn afresh.
+    pub fn frame(&self, index: usize, width: u32, height: u32, filter: Filter) -> Result<Cow<'_, Pixels>> {
+        let count = self.info.frames.len();
+        if index >= count {
+            return Err(MediaError::new(
+                "no_such_frame",
+                format!("it has no frame {index}: the last is {}", count - 1),
+            ));
+        }
+        let image = match &self.frames {
+            Frames::Held(frames) => Cow::Borrowed(&frames[index]),
+            Frames::Grid(sheet) => Cow::Owned(sheet.crop(self.cell(index, sheet.width))),
+            Frames::Layered(file) => Cow::Owned(file.draw(index)?),
+            Frames::Vector(svg) => Cow::Owned(svg.draw(self.cell(index, svg.size().0), width, height)?),
+        };
+        if (image.width, image.height) == (width, height) {
+            return Ok(image);
+        }
+        resize(&image, width, height, filter).map(Cow::Owned)
+    }
+
+    fn read(bytes: &[u8], links: Links<'_>) -> Result<Self> {
+        // Aseprite comes first, since it starts with its length, which can spell another format's signature.
+        if aseprite::is_aseprite(bytes) {
+            let (file, info) = Aseprite::open(bytes)?;
+            return Ok(Self { info, frames: Frames::Layered(file) });
+        }
+        if is_svg(bytes) {
+            let svg = Svg::open(bytes, links)?;
+            let (width, height) = svg.size();
+            return Ok(Self { info: Info::still(width, height), frames: Frames::Vector(svg) });
+        }
+        if is_gif(bytes)
+            && let count @ 2.. = gif::count(bytes)?
+        {
+            let (frames, info) = gif::open(bytes, count)?;
+            return Ok(Self { info, frames: Frames::Held(frames) });
+        }
+        decode::decode(bytes).map(Self::still)
+    }
+
+    fn still(image: Pixels) -> Self {
+        Self { info: Info::still(image.width, image.height), frames: Frames::Held(vec![image]) }
+    }
+
+    fn cut(self, (width, height): (u32, u32)) -> Result<Self> {
+        let (whole_width, whole_height) = (self.info.width, self.info.height);
+        if !whole_width.is_multiple_of(width) || !whole_height.is_multiple_of(height) {
+            let message = format!("{whole_width}×{whole_height} does not divide into cells of {width}×{height}");
+            return Err(MediaError::new("bad_cell", message)
+                .with_help("set `cell` to the size of one frame, and save the image with no margin"));
+        }
+        let count = u64::from(whole_width / width) * u64::from(whole_height / height);
+        limits::check_count(count, limits::FRAMES, "cells", "set a larger `cell`, or split the image")?;
+        let frames = match self.frames {
+            Frames::Vector(_) => self.frames,
+            _ => Frames::Grid(self.into_only_frame("cut into cells")?),
+        };
+        let each = vec![FrameInfo::default(); count as usize];
+        Ok(Self { info: Info { width, height, numbered: true, frames: each, tags: Vec::new() }, frames })
+    }
+
+    /// Where a frame lies in a sheet of that width.
+    fn cell(&self, index: usize, sheet_width: u32) -> Rect {
+        let (w, h, index) = (self.info.width, self.info.height, index as u32);
+        let columns = sheet_width / w;
+        Rect { x: index % columns * w, y: index / columns * h, w, h }
+    }
+
+    fn into_only_frame(self, purpose: &str) -> Result<Pixels> {
+        if let count @ 2.. = self.info.frames.len() {
+            return Err(MediaError::new("bad_cell", format!("it has {count} frames, so it cannot be {purpose}"))
+                .with_help("`cell` and `.9.png` are for still images: leave this file out of them"));
+        }
+        match self.frames {
+            Frames::Held(mut frames) => Ok(frames.remove(0)),
+            _ => self.frame(0, self.info.width, self.info.height, Filter::Nearest).map(Cow::into_owned),
+        }
+    }
+}
