@@ -26,6 +26,19 @@ pub const SVG_NODES: u32 = 1_000_000;
 pub const SVG_DEPTH: u32 = 128;
 /// How deep SVG files nest as images of one another.
 pub const SVG_IMAGE_DEPTH: u64 = 4;
+/// The samples in one sound, over all its channels: 50 minutes of stereo at 44,100 Hz.
+#[cfg(feature = "audio")]
+pub const AUDIO_SAMPLES: u64 = 1 << 28;
+/// The channels in one sound: 7.1.
+#[cfg(feature = "audio")]
+pub const AUDIO_CHANNELS: u16 = 8;
+/// The rates of a sound, in frames a second.
+#[cfg(feature = "audio")]
+pub const AUDIO_RATES: std::ops::RangeInclusive<u32> = 1000..=768_000;
+/// The bytes of one JSON or RON file.
+pub const DATA_BYTES: u64 = 256 << 20;
+/// The brackets around one JSON or RON value.
+pub const DATA_DEPTH: usize = 128;
 
 /// Refuses a `count` of `things` that is more than `most`.
 pub fn check_count(count: u64, most: u64, things: &str, help: &str) -> Result<()> {

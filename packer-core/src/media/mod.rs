@@ -1,6 +1,9 @@
 //! Decoders and encoders: bytes in, bytes out. Nothing here knows of steps or of the cache.
 
 pub mod art;
+#[cfg(feature = "audio")]
+pub mod audio;
+pub mod data;
 pub mod decode;
 pub mod encode;
 mod error;

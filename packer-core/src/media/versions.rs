@@ -1,6 +1,12 @@
 //! The crates that shape output bytes, as `name version` lists. They go into recipes, so an upgrade rebuilds
 //! what it touches with the reason `contract_changed`.
 
+#[cfg(feature = "audio")]
+pub const AUDIO: &str = "libm 0.2.16, symphonia-common 0.6.1, symphonia-core 0.6.1";
+#[cfg(feature = "audio")]
+pub const AUDIO_DECODE: &str = "symphonia-bundle-flac 0.6.1, symphonia-bundle-mp3 0.6.1, symphonia-codec-vorbis 0.6.1";
+#[cfg(feature = "audio")]
+pub const VORBIS: &str = "aotuv_lancer_vorbis_sys 0.1.6, ogg_next_sys 0.1.5, vorbis_rs 0.5.6";
 pub const DECODE: &str = "gif 0.14.2, image 0.25.10, image-webp 0.2.5, png 0.18.1, zune-jpeg 0.5.15";
 pub const RESIZE: &str = "fast_image_resize 6.2.0, libm 0.2.16";
 pub const SVG: &str = "filtra 0.1.1, filtra_core 0.1.1, filtra_kernels 0.1.1, kurbo 0.13.2, resvg 0.51.0";

@@ -1,0 +1,57 @@
+//! `tones.flac` and `tones.mp3` hold [`tones`], as libFLAC and LAME encode it. All other input is made here.
+
+mod damage;
+mod processing;
+mod reading;
+
+use super::sound::{Sound, usual_speakers};
+use super::*;
+
+const FLAC: &[u8] = include_bytes!("tones.flac");
+const MP3: &[u8] = include_bytes!("tones.mp3");
+
+/// One sine at half of full scale for each of `pitches`, in a channel of its own.
+fn sines(rate: u32, frames: u32, pitches: &[f64]) -> Sound {
+    let sample = |pitch, frame| libm::sin(std::f64::consts::TAU * pitch * f64::from(frame) / f64::from(rate)) as f32;
+    let planes = pitches.iter().map(|&pitch| (0..frames).map(|frame| sample(pitch, frame) / 2.0).collect()).collect();
+    Sound { rate, planes, speakers: usual_speakers(pitches.len() as u16), loops: Vec::new() }
+}
+
+fn tones() -> Sound {
+    sines(22_050, 5000, &[441.0, 882.0])
+}
+
+fn options(format: Format) -> Options {
+    Options { format, rate: None, channels: None, normalize: None, quality: 50 }
+}
+
+/// The signal-to-noise ratio in dB, of two sounds that must have one shape.
+fn snr(sound: &Sound, expected: &Sound) -> f64 {
+    assert_eq!((sound.rate, sound.channels(), sound.frames()), (expected.rate, expected.channels(), expected.frames()));
+    let pairs = || sound.planes.iter().flatten().zip(expected.planes.iter().flatten());
+    let signal: f64 = pairs().map(|(_, b)| f64::from(b * b)).sum();
+    10.0 * libm::log10(signal / pairs().map(|(a, b)| f64::from(a - b).powi(2)).sum::<f64>())
+}
+
+fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
+}
+
+fn riff(chunks: &[&[u8]]) -> Vec<u8> {
+    let body = chunks.concat();
+    [b"RIFF", &(body.len() as u32 + 4).to_le_bytes(), b"WAVE", &body[..]].concat()
+}
+
+/// The `fmt ` chunk of a sound at 8000 Hz. It is extensible if it names its speakers.
+fn fmt(tag: u32, channels: u32, bits: u32, speakers: Option<u32>) -> Vec<u8> {
+    let (align, outer) = (channels * bits / 8, if speakers.is_some() { 0xfffe } else { tag });
+    let mut words = vec![outer | channels << 16, 8000, 8000 * align, align | bits << 16];
+    words.extend(speakers.iter().flat_map(|&mask| [22 | bits << 16, mask, tag, 0x10_0000, 0xaa00_0080, 0x719b_3800]));
+    chunk(b"fmt ", &words.into_iter().flat_map(u32::to_le_bytes).collect::<Vec<_>>())
+}
+
+/// A block of Vorbis comments.
+fn comment_block(comments: &[&str]) -> Vec<u8> {
+    let texts = comments.iter().flat_map(|text| [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat());
+    [0, comments.len() as u32].into_iter().flat_map(u32::to_le_bytes).chain(texts).collect()
+}
