@@ -17,19 +17,26 @@ pub fn encode(image: &Pixels, lossless: bool, options: &Options) -> Result<Vec<u
         return Err(MediaError::new("too_large", message).with_help("scale it down, lower `max_size`, or use `Png`"));
     }
     let mut config = WebPConfig::new().map_err(|()| failed("libwebp did not start"))?;
-    // For lossless files, libwebp's quality is how hard it searches.
+    // For lossless files, libwebp's quality is how hard it searches. Method 6 at 100, which it also takes for the
+    // alpha of a lossy file, tries everything, and is tens of times slower for a few percent.
     (config.method, config.quality) = match (lossless, options.effort) {
         (true, Effort::Fast) => (1, 20.0),
         (true, Effort::Normal) => (4, 50.0),
-        (true, Effort::Smallest) => (6, 100.0),
+        (true, Effort::Smallest) => (6, 90.0),
         (false, Effort::Fast) => (1, options.quality.into()),
         (false, Effort::Normal) => (4, options.quality.into()),
-        (false, Effort::Smallest) => (6, options.quality.into()),
+        (false, Effort::Smallest) => (if image.is_opaque() { 6 } else { 5 }, options.quality.into()),
     };
     config.lossless = lossless.into();
     // Otherwise libwebp repaints clear pixels, and premultiplied blending would add that paint to the screen.
     config.exact = (lossless || options.premultiply).into();
-    run(image, &config)
+    let file = run(image, &config)?;
+    if lossless && options.effort == Effort::Smallest {
+        // The harder search is led by estimates, and sometimes loses.
+        let normal = encode(image, lossless, &Options { effort: Effort::Normal, ..*options })?;
+        return Ok(std::cmp::min_by_key(file, normal, Vec::len));
+    }
+    Ok(file)
 }
 
 #[allow(unsafe_code)]

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use block_compression::decode::decompress_blocks_as_rgba8;
 use block_compression::encode::compress_rgba8;
 use block_compression::{BC7Settings, CompressionVariant};
 
@@ -23,7 +24,8 @@ pub fn size(kind: Gpu) -> usize {
 }
 
 /// The blocks in rows from the top. One that hangs over an edge repeats the edge's pixels.
-pub fn compress(image: &Pixels, kind: Gpu, effort: Effort) -> Vec<u8> {
+/// With `repaint`, the colour of clear pixels beside visible ones may change.
+pub fn compress(image: &Pixels, kind: Gpu, effort: Effort, repaint: bool) -> Vec<u8> {
     let (width, height, pixels) = (image.width as usize, image.height as usize, image.as_rgba());
     let bands = par::map(height.div_ceil(4 * BAND), |band| {
         let mut bytes = Vec::with_capacity(width.div_ceil(4) * BAND * size(kind));
@@ -35,7 +37,7 @@ pub fn compress(image: &Pixels, kind: Gpu, effort: Effort) -> Vec<u8> {
                     from_fn(|at| pixels[(top + at / 4).min(height - 1) * width + (left + at % 4).min(width - 1)]);
                 let bits = match flat {
                     Some((known, bits)) if known == block => bits,
-                    _ => one(block, kind, effort),
+                    _ => one(if repaint { repainted(block) } else { block }, kind, effort),
                 };
                 if block == [block[0]; 16] {
                     flat = Some((block, bits));
@@ -46,6 +48,18 @@ pub fn compress(image: &Pixels, kind: Gpu, effort: Effort) -> Vec<u8> {
         bytes
     });
     bands.concat()
+}
+
+/// Gives each clear pixel the colour of the nearest visible one, so that no precision goes to what does not show.
+fn repainted(block: Block) -> Block {
+    from_fn(|at| {
+        if block[at][3] != 0 {
+            return block[at];
+        }
+        let apart = |other: &usize| (other % 4).abs_diff(at % 4).pow(2) + (other / 4).abs_diff(at / 4).pow(2);
+        let [r, g, b, _] = block[(0..16).filter(|&other| block[other][3] != 0).min_by_key(apart).unwrap_or(at)];
+        [r, g, b, 0]
+    })
 }
 
 fn one(block: Block, kind: Gpu, effort: Effort) -> Bits {
@@ -99,21 +113,42 @@ fn bc1(block: Block) -> Bits {
     Bits::from(ends[0]) | (Bits::from(ends[1]) << 16) | (indices << 32)
 }
 
+/// Most blocks are fitted well by the quick modes, so the slow ones are tried only on the rest.
 fn bc7(block: Block, effort: Effort) -> Bits {
     let [clear, opaque] = [0, 255].map(|alpha| block.iter().all(|pixel| pixel[3] == alpha));
-    let settings = match (effort, opaque) {
-        (Effort::Fast, true) => BC7Settings::opaque_ultra_fast(),
-        (Effort::Normal, true) => BC7Settings::opaque_very_fast(),
-        (Effort::Smallest, true) => BC7Settings::opaque_basic(),
-        (Effort::Smallest, false) if !clear => BC7Settings::alpha_basic(),
-        (_, false) => BC7Settings::alpha_ultrafast(),
+    let [quick, slower, slowest] = if opaque {
+        [BC7Settings::opaque_ultra_fast(), BC7Settings::opaque_very_fast(), BC7Settings::opaque_basic()]
+    } else {
+        [BC7Settings::alpha_ultrafast(), BC7Settings::alpha_very_fast(), BC7Settings::alpha_basic()]
     };
-    let bits = fit(unbalanced(block), CompressionVariant::BC7(settings));
-    // In mode 6 alpha shares its lowest bit with colour, and the library would let 255 become 254, or 0 become 1.
-    const LOWEST_BITS: Bits = 0b11 << 63;
-    match bits.trailing_zeros() {
-        6 if opaque => bits | LOWEST_BITS,
-        6 if clear => bits & !LOWEST_BITS,
-        _ => bits,
+    let attempt = |settings| {
+        let bits = fit(unbalanced(block), CompressionVariant::BC7(settings));
+        // In mode 6 alpha shares its lowest bit with colour, and the library lets 255 become 254, or 0 become 1.
+        const LOWEST_BITS: Bits = 0b11 << 63;
+        match bits.trailing_zeros() {
+            6 if opaque => bits | LOWEST_BITS,
+            6 if clear => bits & !LOWEST_BITS,
+            _ => bits,
+        }
+    };
+    let first = attempt(quick);
+    let (settings, good_enough) = match effort {
+        Effort::Normal if opaque => (slower, 16 * 3 * 5),
+        Effort::Smallest if !clear => (slowest, 0),
+        _ => return first,
+    };
+    let error = bc7_error(&block, first);
+    if error <= good_enough {
+        return first;
     }
+    let second = attempt(settings);
+    if bc7_error(&block, second) < error { second } else { first }
+}
+
+/// The squared error of a block. Alpha counts for more than the library lets it, since a sprite's outline shows most.
+fn bc7_error(block: &Block, bits: Bits) -> u32 {
+    let (variant, mut back) = (CompressionVariant::BC7(BC7Settings::alpha_basic()), Block::default());
+    decompress_blocks_as_rgba8(variant, 4, 4, &bits.to_le_bytes(), back.as_flattened_mut());
+    let samples = block.as_flattened().iter().zip(back.as_flattened()).zip([1, 1, 1, 16].iter().cycle());
+    samples.map(|((a, b), weight)| u32::from(a.abs_diff(*b)).pow(2) * weight).sum()
 }

@@ -29,9 +29,10 @@ impl Texture {
         let compress = |level: &Pixels| {
             // BC1 needs no multiplying: its pixels are opaque, or clear and black.
             if premultiplied && kind != Gpu::Bc1 {
-                blocks::compress(&curve.premultiplied(level), kind, options.effort)
+                blocks::compress(&curve.premultiplied(level), kind, options.effort, false)
             } else {
-                blocks::compress(level, kind, options.effort)
+                // Linear data may mean something under alpha 0.
+                blocks::compress(level, kind, options.effort, srgb && kind != Gpu::Bc1)
             }
         };
         let mut levels = vec![compress(image)];

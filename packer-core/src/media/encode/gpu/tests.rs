@@ -39,6 +39,14 @@ fn bc1_cuts_alpha_at_half_and_ignores_hidden_colour() {
 }
 
 #[test]
+fn hidden_colour_costs_visible_colour_nothing_unless_it_is_data() {
+    let image = drawn(4, 4, |x, _| [[255, 0, 0, 255], [255; 4], [0, 0, 255, 0], [0; 4]][x as usize]);
+    let back = |srgb| round_trip(&image, Gpu::Bc3, &Options { srgb, ..Options::default() });
+    assert_eq!(back(true).row(0)[..2], image.row(0)[..2]);
+    assert!(back(false).row(0)[3][0] < 128);
+}
+
+#[test]
 fn pure_red_beside_pure_green_stays_apart() {
     let image = drawn(4, 4, |x, y| if (x + y) % 2 == 0 { [255, 0, 0, 255] } else { [0, 255, 0, 255] });
     for kind in [Gpu::Bc1, Gpu::Bc3, Gpu::Bc7] {
@@ -75,7 +83,7 @@ fn every_level_is_premultiplied_in_the_light_that_the_gpu_blends() {
     assert_eq!(Curve::new(true).premultiplied(&image).data[..4], [188, 188, 188, 128]);
     assert_eq!(Curve::new(false).premultiplied(&image).data[..4], [128; 4]);
     let options = Options { mipmaps: true, premultiply: true, ..Options::default() };
-    let block = blocks::compress(&drawn(4, 4, |_, _| [188, 188, 188, 128]), Gpu::Bc3, Effort::Normal);
+    let block = blocks::compress(&drawn(4, 4, |_, _| [188, 188, 188, 128]), Gpu::Bc3, Effort::Normal, false);
     assert_eq!(Texture::new(&image, Gpu::Bc3, &options).levels, [&block[..]; 3]);
 }
 
