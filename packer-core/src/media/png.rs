@@ -15,7 +15,9 @@ const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 /// Width and height, from the header.
 pub fn stated_size(bytes: &[u8]) -> Result<(u32, u32)> {
     match bytes.get(12..24).map(|header| header.as_chunks::<4>().0) {
-        Some([kind, width, height]) if kind == b"IHDR" => Ok((u32::from_be_bytes(*width), u32::from_be_bytes(*height))),
+        Some([[b'I', b'H', b'D', b'R'], width, height]) => {
+            Ok((u32::from_be_bytes(*width), u32::from_be_bytes(*height)))
+        }
         _ => Err(damaged(ImageFormat::Png, "it has no header")),
     }
 }

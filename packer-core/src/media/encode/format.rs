@@ -80,17 +80,21 @@ pub struct Options {
     pub nearest_color: bool,
 }
 
+impl Options {
+    pub const DEFAULT: Self = Self {
+        quality: 90,
+        effort: Effort::Normal,
+        colors: 256,
+        mipmaps: false,
+        srgb: true,
+        premultiply: false,
+        nearest_color: false,
+    };
+}
+
 impl Default for Options {
     fn default() -> Self {
-        Self {
-            quality: 90,
-            effort: Effort::Normal,
-            colors: 256,
-            mipmaps: false,
-            srgb: true,
-            premultiply: false,
-            nearest_color: false,
-        }
+        Self::DEFAULT
     }
 }
 

@@ -1,0 +1,30 @@
+//! Failure points. Every change to the disk passes one, and they do nothing unless the `faults` feature is on.
+//!
+//! `WHYPACK_FAULT=kill:7` ends the process at the seventh change, `full:7` makes that one and all later ones fail as
+//! on a full disk, and `deny:TEXT` refuses every change to a path that holds the text.
+
+use std::io;
+use std::path::Path;
+
+#[cfg(not(feature = "faults"))]
+#[inline]
+pub fn point(_: &Path) -> io::Result<()> {
+    Ok(())
+}
+
+#[cfg(feature = "faults")]
+pub fn point(path: &Path) -> io::Result<()> {
+    use std::sync::LazyLock;
+    use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+    static FAULT: LazyLock<String> = LazyLock::new(|| std::env::var("WHYPACK_FAULT").unwrap_or_default());
+    static PASSED: AtomicU64 = AtomicU64::new(0);
+    let due = |count: &str| count.parse().is_ok_and(|count| PASSED.fetch_add(1, Relaxed) + 1 >= count);
+    match FAULT.split_once(':') {
+        // `exit` runs no destructor and flushes no file, as in a kill.
+        Some(("kill", count)) if due(count) => std::process::exit(137),
+        Some(("full", count)) if due(count) => Err(io::ErrorKind::StorageFull.into()),
+        Some(("deny", text)) if path.to_string_lossy().contains(text) => Err(io::ErrorKind::ReadOnlyFilesystem.into()),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,78 @@
+//! BLAKE3 hashes, of bytes and of lists of named parts.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// The BLAKE3 hash of some bytes.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Hash(pub [u8; 32]);
+
+impl Hash {
+    pub fn of(bytes: &[u8]) -> Self {
+        blake3::hash(bytes).into()
+    }
+
+    /// Enough to tell two values apart in an explanation. Nothing is ever looked up by it.
+    pub fn brief(self) -> u64 {
+        u64::from_le_bytes(std::array::from_fn(|at| self.0[at]))
+    }
+}
+
+impl From<blake3::Hash> for Hash {
+    fn from(hash: blake3::Hash) -> Self {
+        Self(*hash.as_bytes())
+    }
+}
+
+impl fmt::Display for Hash {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&blake3::Hash::from_bytes(self.0).to_hex())
+    }
+}
+
+impl fmt::Debug for Hash {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self:.12}")
+    }
+}
+
+/// Hashes a list of parts. Each carries its length, so no two lists give the same bytes.
+#[derive(Default)]
+pub struct Digest(Vec<u8>);
+
+impl Digest {
+    pub fn new(purpose: &str) -> Self {
+        let mut digest = Self(Vec::with_capacity(256));
+        digest.text(purpose);
+        digest
+    }
+
+    pub fn bytes(&mut self, bytes: &[u8]) -> &mut Self {
+        self.number(bytes.len() as u64).0.extend_from_slice(bytes);
+        self
+    }
+
+    pub fn text(&mut self, text: &str) -> &mut Self {
+        self.bytes(text.as_bytes())
+    }
+
+    pub fn number(&mut self, number: u64) -> &mut Self {
+        self.0.extend_from_slice(&number.to_le_bytes());
+        self
+    }
+
+    pub fn hash(&mut self, hash: Hash) -> &mut Self {
+        self.0.extend_from_slice(&hash.0);
+        self
+    }
+
+    pub fn finish(&self) -> Hash {
+        Hash::of(&self.0)
+    }
+}
+
+#[test]
+fn moving_a_boundary_changes_the_digest() {
+    assert_ne!(Digest::new("").text("ab").text("c").finish(), Digest::new("").text("a").text("bc").finish());
+}

@@ -1,0 +1,82 @@
+//! What a caller can ask of a command, and what it hears while the command runs.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+/// How to build. Start from `Options::default()`, and set the fields that you need.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Only these blocks, and the ones that they take as input. None means all.
+    pub blocks: Vec<String>,
+    /// A profile from the project file.
+    pub profile: Option<String>,
+    /// Settings over all others, each as `BLOCK.SETTING=VALUE` with the value in RON.
+    pub set: Vec<String>,
+    /// Like `set`, for values from a less trusted source. They cannot touch a step that runs a program.
+    pub trial: Vec<String>,
+    /// Plan the build, and run and write nothing.
+    pub dry_run: bool,
+    /// Run every action, and store the results.
+    pub force: bool,
+    /// Trust no stamp: hash every source and output.
+    pub rehash: bool,
+    /// Neither read nor write anything but the sources and the output folder.
+    pub no_cache: bool,
+    /// In a preview of an image or an atlas page: give a plain PNG whatever the format, and for a page put its frames
+    /// and animations in the note `frames`.
+    pub inspect: bool,
+    /// The number of threads. By default there is one for each core.
+    pub jobs: Option<usize>,
+    /// Set this from another thread to stop early. Finished actions are kept, and the output folder is left whole.
+    pub cancel: Arc<AtomicBool>,
+    /// Called from any thread, and often: keep it quick.
+    pub on_event: Option<Arc<dyn Fn(Event) + Send + Sync>>,
+}
+
+/// Something that happens while a command runs.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Event {
+    /// Another process holds a lock that is needed.
+    #[non_exhaustive]
+    Waiting {
+        /// What the lock guards: `the output folder` or `the cache`.
+        on: &'static str,
+    },
+    /// Work was finished or found. The total grows as blocks are planned.
+    #[non_exhaustive]
+    Progress {
+        /// Units done.
+        done: u64,
+        /// Units known.
+        total: u64,
+    },
+}
+
+impl Options {
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancel.load(Relaxed)
+    }
+
+    pub(crate) fn tell(&self, event: impl FnOnce() -> Event) {
+        if let Some(listener) = &self.on_event {
+            listener(event());
+        }
+    }
+
+    /// What to do while a lock is held: say so once, and wait unless cancelled.
+    pub(crate) fn patience(&self, on: &'static str) -> impl FnMut() -> bool {
+        let mut told = false;
+        move || {
+            if !std::mem::replace(&mut told, true) {
+                self.tell(|| Event::Waiting { on });
+            }
+            !self.is_cancelled()
+        }
+    }
+}

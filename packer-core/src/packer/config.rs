@@ -1,0 +1,97 @@
+//! `config`: effective settings, and where each came from.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+use serde_json::Value;
+
+use super::session::Session;
+use super::{Packer, asset_name, unknown_asset};
+use crate::plan::Demand;
+use crate::project::{Block, Settings};
+use crate::report::{SCHEMA, value_in_words};
+use crate::scan::Reach;
+use crate::{Error, Options};
+
+/// The settings of an asset.
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Config {
+    /// The version of this format: 1.
+    pub schema: u32,
+    /// What was asked about.
+    pub asset: String,
+    /// Each block that makes it or takes it as a source.
+    pub blocks: Vec<BlockConfig>,
+}
+
+/// The settings that one block gives an asset.
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct BlockConfig {
+    /// The block.
+    pub block: String,
+    /// Its step.
+    pub step: String,
+    /// Sorted by name.
+    pub settings: Vec<Setting>,
+}
+
+/// One effective setting.
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Setting {
+    /// Its name.
+    pub name: String,
+    /// Its value.
+    pub value: Value,
+    /// Its value in words.
+    pub text: String,
+    /// `default`, `block NAME`, `profile NAME`, `override GLOB`, `--set` or `trial`.
+    pub origin: String,
+}
+
+pub(super) fn settings(settings: &Settings) -> Vec<Setting> {
+    let setting = |(name, value): (&String, &Value)| Setting {
+        name: name.clone(),
+        value: value.clone(),
+        text: value_in_words(value),
+        origin: settings.origin(name).to_owned(),
+    };
+    settings.values.iter().map(setting).collect()
+}
+
+impl Packer {
+    /// The effective settings of a source, of an output, or of a block given as `@name`. Nothing is run.
+    pub fn config(&self, asset: &str, options: &Options) -> Result<Config, Error> {
+        let options = &Options { dry_run: true, ..options.clone() };
+        let (project, asset) = (self.project(options)?, asset_name(asset));
+        let config = |block: &Block, of: &Settings| BlockConfig {
+            block: block.name.clone(),
+            step: block.kind.name.to_owned(),
+            settings: settings(of),
+        };
+        if let Some(name) = asset.strip_prefix('@') {
+            let block = &project.blocks[project.block_named(name)?];
+            return Ok(Config { schema: SCHEMA, blocks: vec![config(block, &block.settings)], asset });
+        }
+        let blocks = Session::open(self, &project, options).rounds(Reach::Names, |round| {
+            let (mut demand, mut sure, mut likely) = (Demand::new(round), Vec::new(), Vec::new());
+            for (index, block) in project.blocks.iter().enumerate() {
+                if round.scan.source(&asset).is_some() && block.takes(None, &asset).is_some() {
+                    sure.push(config(block, &*block.settings_for(&asset).map_err(Error::usage)?));
+                    continue;
+                }
+                // A block below one that fails may still be asked about, so the failure is no error here.
+                let groups = demand.groups(index).unwrap_or_default();
+                match groups.iter().find(|(_, listing)| listing.certain().contains(&asset)) {
+                    Some((group, _)) => sure.push(config(block, &group.settings)),
+                    None => likely
+                        .extend(groups.iter().find(|it| it.1.may_hold(&asset)).map(|it| config(block, &it.0.settings))),
+                }
+            }
+            let unknown = || unknown_asset(&asset, demand.known_names().iter().map(String::as_str)).into();
+            [sure, likely].into_iter().find(|blocks| !blocks.is_empty()).ok_or_else(unknown)
+        })?;
+        Ok(Config { schema: SCHEMA, asset, blocks })
+    }
+}

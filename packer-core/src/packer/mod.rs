@@ -1,0 +1,108 @@
+//! The commands, a file for each.
+
+mod build;
+pub mod config;
+pub mod describe;
+pub mod doctor;
+pub mod extract;
+pub mod history;
+mod init;
+pub mod preview;
+mod session;
+pub mod stats;
+pub mod upkeep;
+pub mod verify;
+pub mod why;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
+
+use crate::clock::Clock;
+use crate::project::{Choices, FILE_NAME, Project, resolved};
+use crate::scan::Fingerprints;
+use crate::step::Step;
+use crate::step::erased::StepKind;
+use crate::store::Shelf;
+use crate::{Diagnostic, Error, Options, steps};
+
+/// A project, and what is kept warm between its builds.
+///
+/// Every method reads the project file afresh, and several threads may call them at once.
+pub struct Packer {
+    root: PathBuf,
+    steps: Vec<StepKind>,
+    store: Option<PathBuf>,
+    clock: Clock,
+    fingerprints: Mutex<Option<Arc<Fingerprints>>>,
+    /// The results of blocks with `cache: Memory`.
+    memory: Mutex<Arc<Shelf>>,
+}
+
+fn absolute(path: &Path) -> PathBuf {
+    resolved(&std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned()))
+}
+
+impl Packer {
+    /// The project whose `whypack.ron` is in this folder, or in the nearest one above it.
+    ///
+    /// If the environment has `WHYPACK_CACHE_DIR`, the store is there.
+    pub fn find(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        let folder = absolute(folder.as_ref());
+        let root = folder.ancestors().find(|folder| folder.join(FILE_NAME).exists()).ok_or_else(|| {
+            let message = format!("there is no {FILE_NAME} in {} or above it", folder.display());
+            Error::usage(Diagnostic::error("no_project", message).with_help("`whypack init` writes one"))
+        })?;
+        let store = std::env::var_os("WHYPACK_CACHE_DIR").filter(|it| !it.is_empty()).map(|it| absolute(it.as_ref()));
+        let (clock, fingerprints, memory) = Default::default();
+        Ok(Self { root: root.to_owned(), steps: steps::built_in(), store, clock, fingerprints, memory })
+    }
+
+    /// Lets the project file use a step of your own. It takes the place of any other step of its name.
+    #[must_use]
+    pub fn with_step<S: Step>(mut self) -> Self {
+        self.steps.retain(|kind| kind.name != S::NAME);
+        self.steps.push(StepKind::of::<S>());
+        self
+    }
+
+    /// Keeps the store in this folder, which several projects may share.
+    #[must_use]
+    pub fn with_store(self, folder: impl AsRef<Path>) -> Self {
+        Self { store: Some(absolute(folder.as_ref())), ..self }
+    }
+
+    /// Takes the time from this function, for tests. It decides what is trusted and kept, and shapes no output.
+    #[must_use]
+    pub fn with_clock(self, now: impl Fn() -> SystemTime + Send + Sync + 'static) -> Self {
+        Self { clock: Clock(Arc::new(now)), ..self }
+    }
+
+    /// The folder of the project file.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    fn project(&self, options: &Options) -> Result<Project, Error> {
+        let (store, profile) = (self.store.as_deref(), options.profile.as_deref());
+        Project::load(
+            &self.root,
+            Choices { steps: &self.steps, store, profile, sets: &options.set, trials: &options.trial },
+        )
+    }
+}
+
+/// A name as a person typed it, in the form that ids and sources have.
+fn asset_name(typed: &str) -> String {
+    crate::names::normal(typed).replace('\\', "/").trim_start_matches("./").to_owned()
+}
+
+fn unknown_asset<'a>(asset: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+    let error = Diagnostic::error("unknown_asset", "no output and no input has this name").with_path(asset);
+    let known: Vec<&str> = known.collect();
+    let ends_alike = |name: &&str| [(asset, *name), (*name, asset)].iter().any(|(a, b)| a.ends_with(&format!("/{b}")));
+    match known.iter().copied().find(ends_alike).or_else(|| crate::diagnostic::nearest(asset, known.iter().copied())) {
+        Some(name) => error.with_help(format!("did you mean `{name}`?")),
+        None => error.with_help("give an id that `whypack outputs` lists, or a path from the source folder"),
+    }
+}

@@ -1,0 +1,106 @@
+//! `stats`: what the cache holds and what it has saved.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::Packer;
+use super::session::Session;
+use crate::project::Tier;
+use crate::publish::State;
+use crate::report::SCHEMA;
+use crate::scan::Reach;
+use crate::store::gc::Census;
+use crate::store::owner;
+use crate::{Error, Options, plan};
+
+/// The cache, block by block.
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The version of this format: 1.
+    pub schema: u32,
+    /// How many builds the counts cover: those in the history.
+    pub builds: u64,
+    /// The size of the whole store, which other projects may share.
+    pub cache_bytes: u64,
+    /// The size that GC keeps it to.
+    pub max_bytes: u64,
+    /// Each comes after those that it takes as input.
+    pub blocks: Vec<BlockStats>,
+}
+
+/// One block's figures.
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct BlockStats {
+    /// The block.
+    pub name: String,
+    /// How much of what it needs now is in the cache.
+    pub entry: EntryState,
+    /// Actions that the cache spared.
+    pub hits: u64,
+    /// Actions that ran.
+    pub misses: u64,
+    /// From 0 to 1, if there were any actions.
+    pub hit_rate: Option<f64>,
+    /// Its share of the store. What two blocks share counts for the first.
+    pub cache_bytes: u64,
+    /// How many whole states of it the store holds.
+    pub states: u64,
+    /// What the spared actions took when they ran, added over all threads.
+    pub saved_ms: f64,
+}
+
+/// How much of a block's present results the cache holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum EntryState {
+    /// All, as after a build.
+    Complete,
+    /// Some, as after a preview or an edit.
+    Partial,
+    /// None.
+    Empty,
+    /// The block is never cached.
+    Uncached,
+}
+
+impl Packer {
+    /// Plans a build to see what the cache holds for it, and adds up the history. Nothing is run.
+    pub fn stats(&self, options: &Options) -> Result<Stats, Error> {
+        let options = &Options { dry_run: true, ..options.clone() };
+        let project = self.project(options)?;
+        let (session, history) = (Session::open(self, &project, options), self.history().builds);
+        let all = project.select(&[])?;
+        let results = session.rounds(Reach::Stamps, |round| plan::settle_all(round, &all, &State::default()))?;
+        let owners: Vec<u64> = project.blocks.iter().map(|block| owner(&project, &block.name)).collect();
+        let shares = Census::of(&session.cache.disk).by_owner(&owners);
+        let mut blocks = Vec::new();
+        for ((block, result), (cache_bytes, states)) in project.blocks.iter().zip(results.iter().flatten()).zip(shares)
+        {
+            let entry = match () {
+                () if block.tier == Tier::Off || !block.settings.step.cacheable() => EntryState::Uncached,
+                () if result.is_complete() => EntryState::Complete,
+                () if result.groups.iter().any(|group| group.hits > 0) => EntryState::Partial,
+                () => EntryState::Empty,
+            };
+            let past = history.iter().flat_map(|build| &build.blocks).filter(|past| past.name == block.name);
+            let (hits, misses, saved_ms) =
+                past.fold((0, 0, 0.0), |(a, b, c), it| (a + it.hits, b + it.misses, c + it.saved_ms));
+            let hit_rate = (hits + misses > 0).then(|| hits as f64 / (hits + misses) as f64);
+            blocks.push(BlockStats {
+                name: block.name.clone(),
+                entry,
+                hits,
+                misses,
+                hit_rate,
+                cache_bytes,
+                states,
+                saved_ms,
+            });
+        }
+        let (builds, cache_bytes) = (history.iter().map(|build| build.repeats).sum(), session.cache.disk.size());
+        Ok(Stats { schema: SCHEMA, builds, cache_bytes, max_bytes: project.max_size, blocks })
+    }
+}

@@ -1,0 +1,52 @@
+//! Keeps the folders that whypack writes apart from the ones that it must not.
+
+use std::path::{Component, Path, PathBuf};
+
+use super::{FILE_NAME, Project};
+use crate::Diagnostic;
+
+/// An absolute path with its links followed, as far as it exists.
+pub fn resolved(path: &Path) -> PathBuf {
+    if let Ok(real) = path.canonicalize() {
+        return real;
+    }
+    match (path.parent(), path.components().next_back()) {
+        (Some(parent), Some(Component::ParentDir)) => resolved(parent).ancestors().nth(1).unwrap_or(parent).to_owned(),
+        (Some(parent), Some(last)) => {
+            let path = resolved(parent).join(last);
+            path.canonicalize().unwrap_or(path)
+        }
+        _ => path.to_owned(),
+    }
+}
+
+pub fn check(project: &Project) -> Result<(), Diagnostic> {
+    let [root, source, output, state, store] =
+        [&project.root, &project.source, &project.output, &project.state, &project.store].map(|path| resolved(path));
+    // A scan never enters a hidden folder, so one of those among the sources is apart from them.
+    let hidden = |inner: &Path| {
+        let is_hidden = |part: Component| part.as_os_str().as_encoded_bytes().starts_with(b".");
+        inner.strip_prefix(&source).is_ok_and(|rest| rest.components().any(is_hidden))
+    };
+    let overlap = |a: &Path, b: &Path| a.starts_with(b) || b.starts_with(a);
+    let refuse = |what: &str, path: &Path, fault: &str| {
+        let error = Diagnostic::error("folders_overlap", format!("the {what}, {}, {fault}", path.display()));
+        let setting = if what == "store" { "WHYPACK_CACHE_DIR" } else { "`output`" };
+        Err(error.with_path(FILE_NAME).with_help(format!("point {setting} at a folder of its own")))
+    };
+    for (what, path) in [("output folder", &output), ("store", &store)] {
+        if root.starts_with(path) {
+            return refuse(what, path, "holds the project file");
+        }
+        if overlap(path, &source) && !hidden(path) {
+            return refuse(what, path, "overlaps the source folder");
+        }
+    }
+    if overlap(&output, &store) || overlap(&output, &state) {
+        return refuse("output folder", &output, "overlaps the cache");
+    }
+    if source.starts_with(&state) {
+        return Err(Diagnostic::error("folders_overlap", "the source folder is inside .whypack").with_path(FILE_NAME));
+    }
+    Ok(())
+}

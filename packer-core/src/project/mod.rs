@@ -1,0 +1,83 @@
+//! The project file, as validated blocks with effective settings.
+
+mod block;
+mod file;
+mod folders;
+mod graph;
+mod pattern;
+mod settings;
+mod syntax;
+mod units;
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+pub use self::block::{Block, Tier};
+pub use self::folders::resolved;
+pub use self::pattern::Pattern;
+pub use self::settings::Settings;
+pub use self::units::{parse_age, parse_size};
+use crate::step::erased::StepKind;
+use crate::{Diagnostic, Error};
+
+pub const FILE_NAME: &str = "whypack.ron";
+
+pub struct Project {
+    /// The folder of the project file. All paths here are absolute.
+    pub root: PathBuf,
+    pub source: PathBuf,
+    pub output: PathBuf,
+    /// `.whypack`
+    pub state: PathBuf,
+    pub store: PathBuf,
+    /// Each comes after the blocks that it takes as input.
+    pub blocks: Vec<Block>,
+    pub profiles: Vec<String>,
+    pub max_size: u64,
+    pub max_age: Duration,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// What shapes a project besides its file.
+#[derive(Clone, Copy)]
+pub struct Choices<'a> {
+    pub steps: &'a [StepKind],
+    pub store: Option<&'a Path>,
+    pub profile: Option<&'a str>,
+    /// Each is `BLOCK.SETTING=VALUE`.
+    pub sets: &'a [String],
+    /// Like `sets`, but from a source that may not choose a program to run.
+    pub trials: &'a [String],
+}
+
+impl Project {
+    /// Reads the project file in `root`, and reports all its mistakes together.
+    pub fn load(root: &Path, choices: Choices<'_>) -> Result<Self, Error> {
+        let project = file::read(root, choices).map_err(|diagnostics| Error { usage: true, diagnostics })?;
+        folders::check(&project).map_err(Error::usage)?;
+        Ok(project)
+    }
+
+    pub fn block_named(&self, name: &str) -> Result<usize, Error> {
+        let names = self.blocks.iter().map(|block| &*block.name);
+        names.clone().position(|known| known == name).ok_or_else(|| Error::usage(unknown_block(name, names)))
+    }
+
+    /// For each block, whether it is named or is upstream of one that is. No names means all.
+    pub fn select(&self, names: &[String]) -> Result<Vec<bool>, Error> {
+        let mut selected = vec![names.is_empty(); self.blocks.len()];
+        for name in names {
+            selected[self.block_named(name)?] = true;
+        }
+        for (index, block) in self.blocks.iter().enumerate().rev() {
+            for &upstream in &block.upstream {
+                selected[upstream] |= selected[index];
+            }
+        }
+        Ok(selected)
+    }
+}
+
+fn unknown_block<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+    Diagnostic::error("unknown_block", format!("there is no block named `{name}`")).suggest(name, "blocks", known)
+}

@@ -1,0 +1,126 @@
+//! Effective settings: defaults, then the block, the profile, overrides and `--set`, each over the last.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::syntax::{self, Node, Spot};
+use crate::Diagnostic;
+use crate::hash::{Digest, Hash};
+use crate::step::Need;
+use crate::step::erased::{AnyStep, StepKind};
+
+/// One setting given a value.
+#[derive(Clone)]
+pub struct Assignment {
+    pub setting: String,
+    /// In RON.
+    value: String,
+    origin: String,
+    spot: Option<Spot>,
+}
+
+impl Assignment {
+    /// A field in the project file, once it is known to suit the step.
+    pub fn written(kind: &StepKind, (name, value): (Node, Node), origin: &str) -> Result<Self, Diagnostic> {
+        check_name(kind, name.text).map_err(|error| name.mark(error))?;
+        let (setting, spot) = (name.text.to_owned(), Some(value.spot()));
+        Self { setting, value: value.text.to_owned(), origin: origin.to_owned(), spot }.checked(kind)
+    }
+
+    /// A value from the command line, where text may lack the quotes that the shell took.
+    pub fn typed(kind: &StepKind, setting: &str, value: &str, origin: &str) -> Result<Self, Diagnostic> {
+        check_name(kind, setting)?;
+        let with = |value: String| Self { setting: setting.to_owned(), value, origin: origin.to_owned(), spot: None };
+        let quoted = || with(format!("{value:?}")).checked(kind);
+        // It must be one value, or it could close the brackets and set another setting.
+        match ron::value::RawValue::from_ron(value) {
+            Ok(_) => with(value.to_owned()).checked(kind).or_else(|error| quoted().map_err(|_| error)),
+            Err(error) => quoted().map_err(|_| with(String::new()).mark(syntax::explain(&error, value).0)),
+        }
+    }
+
+    fn checked(self, kind: &StepKind) -> Result<Self, Diagnostic> {
+        let (start, text) = (self.setting.len() + 2, format!("({}:{}\n)", self.setting, self.value));
+        let Err(error) = (kind.parse)(&syntax::options(), &text) else { return Ok(self) };
+        let (diagnostic, span) = syntax::explain(&error, &text);
+        let mut diagnostic = Diagnostic { code: "bad_setting".to_owned(), ..diagnostic };
+        if error.code == ron::Error::ExpectedComma || error.code == ron::Error::ExpectedStructLikeEnd {
+            diagnostic.message = "expected a whole number".to_owned();
+        }
+        diagnostic.message = format!("bad value for `{}`: {}", self.setting, diagnostic.message);
+        let span = span.start.saturating_sub(start)..span.end.saturating_sub(start);
+        let spot = self.spot.as_ref().map(|spot| if span.is_empty() { spot.clone() } else { spot.within(span) });
+        Err(Self { spot, ..self }.mark(diagnostic))
+    }
+
+    fn mark(&self, diagnostic: Diagnostic) -> Diagnostic {
+        match &self.spot {
+            Some(spot) => spot.mark(diagnostic),
+            None => Diagnostic { message: format!("{}: {}", self.origin, diagnostic.message), ..diagnostic },
+        }
+    }
+}
+
+pub fn has_setting(kind: &StepKind, name: &str) -> bool {
+    (kind.default)().values().contains_key(name)
+}
+
+fn check_name(kind: &StepKind, name: &str) -> Result<(), Diagnostic> {
+    if has_setting(kind, name) {
+        return Ok(());
+    }
+    let error = Diagnostic::error("unknown_setting", format!("{} has no setting `{name}`", kind.name));
+    Err(error.suggest(name, "settings", (kind.default)().values().keys().map(String::as_str)))
+}
+
+/// A step with every setting filled in.
+pub struct Settings {
+    pub step: Arc<dyn AnyStep>,
+    pub values: BTreeMap<String, Value>,
+    /// `values`, as they go into recipes.
+    pub json: String,
+    /// The versions of the step and of its codecs, as `name version, name version`.
+    pub contract: String,
+    /// Of `json` and `contract`.
+    pub hash: Hash,
+    pub needs: Vec<Need>,
+    origins: BTreeMap<String, String>,
+}
+
+impl Settings {
+    /// Applies the assignments in order. `step` is where to point when a default is at fault.
+    pub fn new<'a>(
+        kind: &StepKind,
+        assignments: impl Iterator<Item = &'a Assignment>,
+        step: &Spot,
+    ) -> Result<Arc<Self>, Diagnostic> {
+        let last: BTreeMap<&str, &Assignment> = assignments.map(|it| (&*it.setting, it)).collect();
+        let fields: Vec<String> = last.values().map(|it| format!("{}:{}\n", it.setting, it.value)).collect();
+        let text = format!("({})", fields.join(","));
+        let parsed = (kind.parse)(&syntax::options(), &text).map_err(|e| step.mark(syntax::explain(&e, &text).0))?;
+        let blame = |setting: &str, error| match last.get(setting) {
+            Some(assignment) => assignment.mark(error),
+            None => step.mark(error),
+        };
+        parsed.check().map_err(|bad| blame(bad.setting, bad.diagnostic))?;
+        let values = parsed.values();
+        let json = serde_json::to_string(&values).expect("values are JSON");
+        let contract = contract(kind, parsed.codecs());
+        let hash = Digest::new("settings").text(&contract).text(&json).finish();
+        let origins = last.values().map(|it| (it.setting.clone(), it.origin.clone())).collect();
+        Ok(Arc::new(Self { needs: parsed.needs(), step: parsed, values, json, contract, hash, origins }))
+    }
+
+    /// Where a setting's value comes from.
+    pub fn origin(&self, setting: &str) -> &str {
+        self.origins.get(setting).map_or("default", String::as_str)
+    }
+}
+
+fn contract(kind: &StepKind, mut codecs: Vec<&str>) -> String {
+    codecs.sort_unstable();
+    codecs.dedup();
+    codecs.iter().fold(format!("{} {}", kind.name, kind.version), |list, codec| list + ", " + codec)
+}

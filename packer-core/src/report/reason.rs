@@ -1,0 +1,110 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+/// One difference between the last recipe and this one, or a fact about the cache or the output folder.
+/// `Display` puts it into words.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Reason {
+    /// The result was in the cache.
+    #[non_exhaustive]
+    CacheHit {},
+    /// A source has other bytes.
+    #[non_exhaustive]
+    InputChanged {
+        /// The source.
+        path: String,
+        /// Its last hash.
+        old: String,
+        /// Its hash now.
+        new: String,
+    },
+    /// A source is new.
+    #[non_exhaustive]
+    InputAdded {
+        /// The source.
+        path: String,
+    },
+    /// A source is gone, or is no longer an input.
+    #[non_exhaustive]
+    InputRemoved {
+        /// The source.
+        path: String,
+    },
+    /// An effective setting has another value.
+    #[non_exhaustive]
+    ConfigChanged {
+        /// The setting's bare name.
+        setting: String,
+        /// Its last value.
+        old: Value,
+        /// Its value now.
+        new: Value,
+        /// Where the new value comes from, such as `profile release`.
+        origin: String,
+    },
+    /// A step, a codec or a format has another version.
+    #[non_exhaustive]
+    ContractChanged {
+        /// The versions that are no longer used.
+        old: String,
+        /// The versions that took their place.
+        new: String,
+    },
+    /// An output of another block has other bytes, is new, or is gone.
+    #[non_exhaustive]
+    DependencyChanged {
+        /// That output, or `@block` for a block with no outputs.
+        id: String,
+        /// Why it changed.
+        because: Vec<Reason>,
+    },
+    /// Something that the output needs has an error, which is among the diagnostics.
+    #[non_exhaustive]
+    DependencyFailed {
+        /// The source or output that failed, or `@block`.
+        id: String,
+    },
+    /// The cache has no result for this recipe.
+    #[non_exhaustive]
+    CacheMissing {},
+    /// What the cache had was damaged.
+    #[non_exhaustive]
+    CacheInvalid {},
+    /// The file was not in the output folder.
+    #[non_exhaustive]
+    OutputMissing {},
+    /// The file in the output folder had other bytes than whypack gave it.
+    #[non_exhaustive]
+    OutputModified {},
+    /// The cache was set aside.
+    #[non_exhaustive]
+    Forced {
+        /// By what: `--force`, `--no-cache` or `invalidate`.
+        by: String,
+    },
+    /// The block is never cached.
+    #[non_exhaustive]
+    Uncacheable {},
+}
+
+impl Reason {
+    /// The reasons under this one.
+    pub fn because(&self) -> &[Reason] {
+        match self {
+            Self::DependencyChanged { because, .. } => because,
+            _ => &[],
+        }
+    }
+
+    /// The reasons at the ends of a tree of reasons, in order. One may occur more than once.
+    pub fn root_causes(reasons: &[Reason]) -> Vec<&Reason> {
+        let under = |reason| match Reason::because(reason) {
+            [] => vec![reason],
+            because => Self::root_causes(because),
+        };
+        reasons.iter().flat_map(under).collect()
+    }
+}

@@ -1,0 +1,79 @@
+//! One file that a build reads.
+
+use std::ffi::OsStr;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use crate::content::{self, Content, Sink};
+use crate::hash::Hash;
+use crate::platform::{self, Stamp};
+use crate::{Diagnostic, disk};
+
+/// The largest file that an action can take in memory. `Copy` and `Pack` stream, and have no limit.
+pub const MOST_BYTES: u64 = 2 << 30;
+
+pub struct Source {
+    pub name: Arc<str>,
+    folder: Arc<Path>,
+    /// The file's name on disk, if that is not the end of `name`.
+    spelling: Option<Box<OsStr>>,
+    /// Taken before the bytes are read, so that an edit in between leaves it out of date and not the hash.
+    pub(super) stamp: OnceLock<Stamp>,
+    pub(super) hashed: OnceLock<Result<(Hash, u64), Box<Diagnostic>>>,
+    /// The very bytes that were hashed, until an action takes them.
+    pub(super) kept: Mutex<Option<Vec<u8>>>,
+}
+
+impl Source {
+    pub(super) fn new(name: Arc<str>, folder: Arc<Path>, spelling: Option<Box<OsStr>>, stamp: Option<Stamp>) -> Self {
+        let stamp = stamp.map_or_else(OnceLock::new, OnceLock::from);
+        Self { name, folder, spelling, stamp, hashed: OnceLock::new(), kept: Mutex::default() }
+    }
+
+    pub(super) fn at(name: Arc<str>, path: &Path) -> Self {
+        Self::new(name, path.parent().unwrap_or(path).into(), path.file_name().map(Into::into), None)
+    }
+
+    pub fn path(&self) -> PathBuf {
+        self.folder.join(self.spelling.as_deref().unwrap_or(self.name.rsplit('/').next().unwrap_or("").as_ref()))
+    }
+
+    pub(super) fn refuse(&self, error: Diagnostic) {
+        let _ = self.hashed.set(Err(Box::new(error.with_path(&self.name))));
+    }
+
+    /// Why it has no fingerprint, if taking one failed.
+    pub fn error(&self) -> Option<&Diagnostic> {
+        self.hashed.get()?.as_ref().err().map(|error| &**error)
+    }
+
+    /// Its hash and size, which are zero until it has a fingerprint.
+    pub fn content(&self) -> Content {
+        let hashed = self.hashed.get().and_then(|hashed| hashed.as_ref().ok());
+        hashed.map_or_else(Content::default, |&(hash, size)| Content::blob(hash, size))
+    }
+
+    /// The bytes that its fingerprint stands for, or `None` if the file no longer holds them.
+    pub fn read(&self) -> io::Result<Option<Vec<u8>>> {
+        if let Some(bytes) = self.kept.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            return Ok(Some(bytes));
+        }
+        match disk::read(&self.path(), MOST_BYTES) {
+            Ok(bytes) => Ok((Hash::of(&bytes) == self.content().hash).then_some(bytes)),
+            Err(cause) if disk::is_absent(&cause) => Ok(None),
+            Err(cause) => Err(cause),
+        }
+    }
+
+    /// Whether its stamp is the one that it had before it was hashed.
+    pub fn is_unchanged(&self) -> bool {
+        self.path().metadata().is_ok_and(|meta| self.stamp.get() == Some(&Stamp::of(&meta)))
+    }
+
+    /// Sends its bytes to `sink`, and says whether they were the ones that its fingerprint stands for.
+    pub fn stream(&self, sink: Sink) -> io::Result<bool> {
+        let (content, Ok(file)) = (self.content(), platform::open(&self.path())) else { return Ok(false) };
+        Ok(content::stream(&file, 0, content.size, sink)? == Some(content.hash))
+    }
+}

@@ -1,0 +1,183 @@
+//! What it takes to write a step. `examples/custom_step.rs` is a whole one.
+//!
+//! A step is a settings type that implements [`Step`]. It does its work in [`Action`]s, whose fields are all that
+//! they know besides their inputs' bytes. Keys and reasons follow from those two types, so a step knows nothing of
+//! the cache.
+
+mod about;
+pub(crate) mod erased;
+mod input;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+pub use self::about::About;
+pub use self::input::Input;
+pub(crate) use self::input::{Origin, Value};
+use crate::Diagnostic;
+pub use crate::run::{Context, Done, Job, Outcome, Stop, Task};
+
+/// What a block does. The type's fields are its settings: give it `#[serde(default, deny_unknown_fields)]`.
+pub trait Step: Serialize + DeserializeOwned + Default + Send + Sync + 'static {
+    /// The name in the project file.
+    const NAME: &'static str;
+    /// Raise this whenever the same inputs and settings would give other bytes.
+    const VERSION: u32;
+    /// The settings that an override may change, in a step that works on several inputs at once.
+    const PER_INPUT: &'static [&'static str] = &[];
+    /// Whether a trial from Studio or the bridge may change its settings. Say no if they can name a program.
+    const TRIALS: bool = true;
+
+    /// A JSON Schema of the settings, from which Studio makes a form.
+    fn schema() -> Option<serde_json::Value> {
+        None
+    }
+
+    /// Refuses settings that cannot work, before anything runs.
+    fn check(&self) -> Result<(), BadSetting> {
+        Ok(())
+    }
+
+    /// Every [`Action::codecs`] that these settings can lead to.
+    fn codecs(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    /// The files that it reads besides its inputs.
+    fn needs(&self) -> Vec<Need> {
+        Vec::new()
+    }
+
+    /// Whether its inputs and settings decide its outputs. If not, it runs every time.
+    fn cacheable(&self) -> bool {
+        true
+    }
+
+    /// Which inputs it works on together.
+    fn grouping(&self) -> Grouping {
+        Grouping::EachInput
+    }
+
+    /// The ids that a group makes, as far as names and settings tell.
+    fn list(&self, _group: &Group<'_>) -> Listing {
+        Listing::Unknown
+    }
+
+    /// Makes a group's outputs. With [`Grouping::EachInput`], `self` has that input's overrides applied.
+    fn run(&self, cx: &mut Context<'_>) -> Result<(), Stop>;
+
+    /// Shows one input as the step prepares it, as the output `id`, which is the input's name and maybe `#frame`.
+    /// By default a preview of a source is the first output of its group.
+    fn prepare(&self, _cx: &mut Context<'_>, _id: &str) -> Result<(), Stop> {
+        Ok(())
+    }
+}
+
+/// The unit of caching. Its fields are its recipe: name each one after the setting that it holds, so that a change
+/// is explained by that name, and leave out settings that it does not use.
+pub trait Action: Serialize + Sync {
+    /// A word for it, such as `sprite`, that no other action of the step has.
+    const NAME: &'static str;
+    /// What it finds out, besides the bytes that it emits. It is stored with postcard.
+    type Facts: Serialize + DeserializeOwned + Send;
+
+    /// The libraries that shape its bytes, each as `name version`.
+    fn codecs(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    /// Roughly the most memory that it needs, given its first input's bytes. It waits until that much is free.
+    fn memory(&self, _input: &[u8]) -> u64 {
+        0
+    }
+
+    /// Does the work. An error that names no file gets the first input's name.
+    fn run(&self, job: &mut Job<'_>) -> Result<Self::Facts, Diagnostic>;
+}
+
+/// Which inputs a step works on together. Each group is cached, and fails, on its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Grouping {
+    /// A group for each input, named after it.
+    EachInput,
+    /// A group for each folder directly under the glob's fixed start, and one with no name for the files beside them.
+    ByFolder,
+    /// One group with no name.
+    Whole,
+}
+
+/// Inputs that a step works on together.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Group<'a> {
+    /// The block's name.
+    pub block: &'a str,
+    /// See [`Grouping`].
+    pub name: &'a str,
+    /// Sorted by name.
+    pub inputs: &'a [Input],
+}
+
+/// The ids that a group makes.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Listing {
+    /// These and no others.
+    Exactly(Vec<String>),
+    /// These, and maybe more that start with the prefix.
+    AtLeast {
+        /// The ids that are certain.
+        ids: Vec<String>,
+        /// The start of every other.
+        prefix: String,
+    },
+    /// It must run to find out.
+    Unknown,
+}
+
+impl Listing {
+    pub(crate) fn certain(&self) -> &[String] {
+        match self {
+            Self::Exactly(ids) | Self::AtLeast { ids, .. } => ids,
+            Self::Unknown => &[],
+        }
+    }
+
+    pub(crate) fn may_hold(&self, id: &str) -> bool {
+        self.certain().iter().any(|known| known == id)
+            || matches!(self, Self::AtLeast { prefix, .. } if id.starts_with(prefix))
+            || *self == Self::Unknown
+    }
+}
+
+/// Files that a step reads besides its inputs. [`Context::needed`] gives them.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Need {
+    /// The sources that match a glob, of which there must be one at least.
+    Sources(String),
+    /// The files under the project's folder that match a glob, of which there must be one at least.
+    Tools(String),
+    /// A program, by its name on `PATH` or its path from the project's folder.
+    Program(String),
+}
+
+/// A setting that cannot work.
+#[derive(Debug, Clone)]
+pub struct BadSetting {
+    pub(crate) setting: &'static str,
+    pub(crate) diagnostic: Diagnostic,
+}
+
+impl BadSetting {
+    /// Names the setting, and says what is wrong with it.
+    pub fn new(setting: &'static str, message: impl std::fmt::Display) -> Self {
+        Self { setting, diagnostic: Diagnostic::error("bad_setting", message) }
+    }
+
+    /// Says what to do about it.
+    pub fn with_help(self, help: impl std::fmt::Display) -> Self {
+        Self { diagnostic: self.diagnostic.with_help(help), ..self }
+    }
+}

@@ -1,0 +1,205 @@
+//! `Atlas`: many sprites on few pages, with a sheet that says where each is.
+
+mod animations;
+mod frames;
+mod layout;
+mod maxrects;
+mod page;
+mod sheet;
+mod sprite;
+
+use self::frames::Frames;
+use self::layout::Layout;
+use self::page::Page;
+use self::sheet::{Engine, Sheet};
+use self::sprite::{Prepare, Sprite};
+use super::picture::{Encoding, picture_settings, scale_mark};
+use crate::Diagnostic;
+use crate::media::encode::Format;
+use crate::media::limits;
+use crate::step::{BadSetting, Context, Done, Group, Grouping, Input, Listing, Need, Step, Stop, Task};
+
+picture_settings! {
+    /// Puts sprites on pages, with a sheet that tells an engine where each is.
+    pub struct Atlas {
+        /// The engine that the sheet is for.
+        sheet: Engine = Engine::Pixi,
+        /// Whether each folder directly under the glob's fixed start gets an atlas of its own.
+        per_folder: bool = false,
+        /// The longest side of a page.
+        #[schemars(range(min = 1, max = 16384))]
+        max_size: u32 = 2048,
+        /// The least gap between two sprites.
+        #[schemars(range(max = 256))]
+        padding: u32 = 2,
+        /// How many times each sprite's edge pixels are repeated outwards.
+        #[schemars(range(max = 256))]
+        extrude: u32 = 0,
+        /// Whether clear margins are cut off. A nine-slice keeps its own.
+        trim: bool = true,
+        /// Whether a sprite may be turned to fit.
+        rotate: bool = false,
+        /// Whether clear pixels near a sprite take its colour, against dark fringes with straight alpha.
+        bleed: bool = false,
+        /// Whether each side of a page is a power of two.
+        power_of_two: bool = false,
+        /// How many layouts to try for each page. More is slower and a little denser.
+        #[schemars(range(min = 1, max = 10000))]
+        tries: u32 = 3,
+        /// Cuts a source into frames of this width and height.
+        cell: Option<(u32, u32)> = None,
+        /// The point that a sprite is placed and turned by, from 0 to 1 across and down.
+        pivot: Option<(f64, f64)> = None,
+        /// A nine-slice: the left, top, right and bottom borders, in source pixels.
+        borders: Option<(u32, u32, u32, u32)> = None,
+    }
+}
+
+/// The start of every id of a group's outputs.
+fn stem(group: &Group) -> String {
+    if group.name.is_empty() { group.block.to_owned() } else { format!("{}/{}", group.block, group.name) }
+}
+
+/// A page's id without its extension.
+fn page_stem(stem: &str, page: usize, scale: f64) -> String {
+    let number = if page == 0 { String::new() } else { format!("-{page}") };
+    format!("{stem}{number}{}", scale_mark(scale))
+}
+
+impl Atlas {
+    fn page_formats(&self) -> Vec<Format> {
+        self.picture().formats(Format::Png)
+    }
+
+    fn sprite<'a>(cx: &Context<'a>, input: &'a Input, scale: f64) -> Task<'a, Prepare<'a>> {
+        let own: &Self = input.settings();
+        let (reading, linked) = own.picture().reading(cx, input, own.cell);
+        let (filter, trim) = ((scale != 1.0).then_some(own.filter), own.trim && own.borders.is_none());
+        Task::new(Prepare { scale, filter, trim, reading }).input(input).inputs(linked)
+    }
+
+    /// Lays out, draws and describes the sprites at one scale.
+    fn variant(&self, cx: &mut Context, scale: f64, sprites: &[&Done<Sprite>]) -> Result<(), Stop> {
+        let (stem, formats) = (stem(&cx.group()), self.page_formats());
+        let frames = Frames::new(cx.group().inputs, sprites, scale).map_err(|errors| cx.fail_all(errors))?;
+        let Self { max_size, padding, extrude, rotate, power_of_two, tries, .. } = *self;
+        let align = formats.iter().map(|format| format.block()).max().unwrap_or(1);
+        let (sizes, clusters) = (frames.sizes(), frames.clusters(self.sheet.keeps_animations_on_one_page()));
+        let request = Layout { max_size, padding, extrude, rotate, power_of_two, tries, align, sizes, clusters };
+        frames.check_fit(&request).map_err(|errors| cx.fail_all(errors))?;
+        let layout = cx.run(sprites.iter().fold(Task::new(request), |task, sprite| task.after(sprite)))?;
+
+        let (mut pages, mut tasks) = (Vec::new(), Vec::new());
+        for (index, placed) in layout.facts.iter().enumerate() {
+            for &format in &formats {
+                let id = format!("{}.{}", page_stem(&stem, index, scale), format.extension());
+                if cx.wants(&id) {
+                    let encoding = if cx.is_inspecting() { Encoding::PLAIN } else { self.picture().encoding(format) };
+                    let page = Page::new(self, placed, &frames, encoding);
+                    let task = Task::new(page).after(&layout).inputs(self.picture().palette(cx, encoding.format));
+                    tasks.push(placed.places.iter().fold(task, |task, place| frames.read(task, place.image)));
+                    pages.push((id, index, encoding));
+                }
+            }
+        }
+        let sheet = Sheet::new(&stem, scale, &frames, &layout.facts);
+        let inspecting = cx.is_inspecting();
+        for ((id, index, encoding), outcome) in pages.into_iter().zip(cx.run_all(tasks)) {
+            cx.output(&id, &outcome, |()| {
+                let about =
+                    encoding.about(layout.facts[index].size).with_note("page_of", &*stem).with_note("scale", scale);
+                if inspecting {
+                    about.with_note("frames", sheet.inspection(index, self.sheet.turns_clockwise()))
+                } else {
+                    about
+                }
+            });
+        }
+        let encodings: Vec<_> = formats.iter().map(|&format| self.picture().encoding(format)).collect();
+        self.sheet.write(cx, &sheet, &encodings, &layout, sprites)
+    }
+}
+
+impl Step for Atlas {
+    const NAME: &'static str = "Atlas";
+    const VERSION: u32 = 1;
+    const PER_INPUT: &'static [&'static str] = &["trim", "filter", "cell", "pivot", "borders", "linked"];
+
+    fn schema() -> Option<serde_json::Value> {
+        super::schema_of::<Self>()
+    }
+
+    fn check(&self) -> Result<(), BadSetting> {
+        let side = limits::IMAGE_PIXELS.isqrt() as u32;
+        for (setting, value, least, most) in [
+            ("max_size", self.max_size, 1, side),
+            ("padding", self.padding, 0, 256),
+            ("extrude", self.extrude, 0, 256),
+            ("tries", self.tries, 1, 10_000),
+            ("cell", self.cell.map_or(1, |(width, height)| width.min(height)), 1, limits::IMAGE_SIDE),
+        ] {
+            if !(least..=most).contains(&value) {
+                return Err(BadSetting::new(setting, format!("`{setting}` must be from {least} to {most}")));
+            }
+        }
+        if self.pivot.is_some_and(|(x, y)| !x.is_finite() || !y.is_finite()) {
+            return Err(BadSetting::new("pivot", "`pivot` must be two numbers, such as (0.5, 1.0)"));
+        }
+        self.picture().check()?;
+        self.sheet.check(self)
+    }
+
+    fn codecs(&self) -> Vec<&'static str> {
+        self.picture().codecs(&[Format::Png])
+    }
+
+    fn needs(&self) -> Vec<Need> {
+        self.picture().needs()
+    }
+
+    fn grouping(&self) -> Grouping {
+        if self.per_folder { Grouping::ByFolder } else { Grouping::Whole }
+    }
+
+    fn list(&self, group: &Group) -> Listing {
+        let (prefix, formats, mut ids) = (stem(group), self.page_formats(), Vec::new());
+        for &scale in self.scales.iter().filter(|_| !group.inputs.is_empty()) {
+            ids.extend(formats.iter().map(|format| format!("{}.{}", page_stem(&prefix, 0, scale), format.extension())));
+            ids.extend(self.sheet.first_ids(&prefix, scale, &formats));
+        }
+        Listing::AtLeast { ids, prefix }
+    }
+
+    fn run(&self, cx: &mut Context) -> Result<(), Stop> {
+        let (inputs, scales) = (cx.group().inputs, &self.scales);
+        let tasks =
+            inputs.iter().flat_map(|input| scales.iter().map(|&scale| Self::sprite(cx, input, scale))).collect();
+        let sprites = cx.run_all(tasks).into_iter().collect::<Result<Vec<_>, _>>()?;
+        let mut outcome = Ok(());
+        for (index, &scale) in scales.iter().enumerate().filter(|_| !inputs.is_empty()) {
+            let at_scale: Vec<_> = sprites.iter().skip(index).step_by(scales.len()).collect();
+            outcome = outcome.and(self.variant(cx, scale, &at_scale));
+        }
+        outcome
+    }
+
+    fn prepare(&self, cx: &mut Context, id: &str) -> Result<(), Stop> {
+        let input = &cx.group().inputs[0];
+        let scale = if self.scales.contains(&1.0) { 1.0 } else { self.scales[0] };
+        let sprite = cx.run(Self::sprite(cx, input, scale))?;
+        let index = id.strip_prefix(input.name()).and_then(|rest| rest.strip_prefix('#')?.parse().ok()).unwrap_or(0);
+        let Some(frame) = sprite.facts.frames.get(index) else {
+            let message = format!("it has no frame {index}: the last is {}", sprite.facts.frames.len() - 1);
+            return Err(cx.fail(Diagnostic::error("no_such_frame", message)));
+        };
+        let shown = cx.run(Task::new(sprite::Show {}).part(&sprite, index));
+        cx.output(id, &shown, |()| {
+            let about =
+                Encoding::PLAIN.about((frame.trim.w, frame.trim.h)).with_note("frame_count", sprite.facts.frames.len());
+            about
+                .with_note("trim", serde_json::json!(frame.trim))
+                .with_note("source_size", serde_json::json!(sprite.facts.size))
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,112 @@
+//! One source, as trimmed frames at one scale.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Diagnostic;
+use crate::media::art::{self, FrameInfo, Tag};
+use crate::media::resize::{Filter, scaled};
+use crate::media::{Pixels, Rect};
+use crate::step::{Action, Job};
+use crate::steps::picture::{Encoding, Reading};
+
+/// Emits a part for each frame, in the form that `unpack` reads.
+#[derive(Serialize)]
+pub struct Prepare<'a> {
+    pub scale: f64,
+    pub filter: Option<Filter>,
+    pub trim: bool,
+    #[serde(flatten)]
+    pub reading: Reading<'a>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Sprite {
+    /// Of a frame at this scale, before trimming.
+    pub size: (u32, u32),
+    /// The same at scale 1.
+    pub source_size: (u32, u32),
+    /// Whether frames are named `path#0`, `path#1` and so on.
+    pub numbered: bool,
+    pub frames: Vec<Trimmed>,
+    pub tags: Vec<Tag>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Trimmed {
+    /// What is left of the frame. Of a clear frame that is one pixel, since some engines take 0 for the whole page.
+    pub trim: Rect,
+    pub info: FrameInfo,
+}
+
+impl Action for Prepare<'_> {
+    const NAME: &'static str = "sprite";
+    type Facts = Sprite;
+
+    fn codecs(&self) -> Vec<&'static str> {
+        vec![art::codecs()]
+    }
+
+    fn memory(&self, input: &[u8]) -> u64 {
+        Reading::memory(input, self.scale, 3.0)
+    }
+
+    fn run(&self, job: &mut Job) -> Result<Sprite, Diagnostic> {
+        let art = self.reading.open(job)?;
+        let info = art.info();
+        let size = (scaled(info.width, self.scale), scaled(info.height, self.scale));
+        let mut frames = Vec::with_capacity(info.frames.len());
+        for (index, frame) in info.frames.iter().enumerate() {
+            let pixels = art.frame(index, size.0, size.1, self.filter.unwrap_or_default())?;
+            let visible = || pixels.visible_bounds().unwrap_or(Rect { x: 0, y: 0, w: 1, h: 1 });
+            let trim = if self.trim && frame.borders.is_none() { visible() } else { pixels.bounds() };
+            let mut cut = pixels.crop(trim);
+            cut.blacken_clear();
+            job.emit(&pack(&cut));
+            frames.push(Trimmed { trim, info: frame.clone() });
+        }
+        Ok(Sprite {
+            size,
+            source_size: (info.width, info.height),
+            numbered: info.numbered,
+            frames,
+            tags: info.tags.clone(),
+        })
+    }
+}
+
+/// The width, the height, and the pixels in LZ4. Equal frames give equal bytes, which is how twins are found.
+fn pack(pixels: &Pixels) -> Vec<u8> {
+    [&pixels.width.to_le_bytes()[..], &pixels.height.to_le_bytes(), &lz4_flex::block::compress(&pixels.data)].concat()
+}
+
+pub fn unpack(bytes: &[u8]) -> Result<Pixels, Diagnostic> {
+    let read = || {
+        let (width, rest) = bytes.split_first_chunk()?;
+        let (height, data) = rest.split_first_chunk()?;
+        let (width, height) = (u32::from_le_bytes(*width), u32::from_le_bytes(*height));
+        crate::media::limits::check_size(width.into(), height.into()).ok()?;
+        let mut pixels = Pixels::clear(width, height);
+        (lz4_flex::block::decompress_into(data, &mut pixels.data).ok()? == pixels.data.len()).then_some(pixels)
+    };
+    read().ok_or_else(|| {
+        Diagnostic::error("cache_invalid", "a cached sprite cannot be read").with_help("build with --force")
+    })
+}
+
+/// A prepared frame as a PNG.
+#[derive(Serialize)]
+pub struct Show {}
+
+impl Action for Show {
+    const NAME: &'static str = "preview";
+    type Facts = ();
+
+    fn codecs(&self) -> Vec<&'static str> {
+        Encoding::PLAIN.codecs()
+    }
+
+    fn run(&self, job: &mut Job) -> Result<(), Diagnostic> {
+        let pixels = unpack(&job.part(0)?)?;
+        Encoding::PLAIN.emit(job, &pixels, None)
+    }
+}

@@ -1,0 +1,159 @@
+//! `Image`: each input as an image of its own, at each scale and in each format.
+
+use serde::{Deserialize, Serialize};
+
+use super::picture::{Encoding, Reading, picture_settings, scale_mark, scaled_borders};
+use crate::media::encode::{Effort, Format};
+use crate::media::resize::{Filter, scaled};
+use crate::media::{art, decode, jpeg, png};
+use crate::step::{Action, BadSetting, Context, Group, Job, Listing, Need, Step, Stop, Task};
+use crate::{Diagnostic, names};
+
+picture_settings! {
+    /// Gives each input as an image, at each scale and in each format.
+    pub struct Image {
+        /// The longest side at scale 1. A larger source is shrunk to it, and the other scales follow.
+        #[schemars(range(min = 1))]
+        max_size: Option<u32> = None,
+    }
+}
+
+impl Image {
+    /// Each output's id, scale and format. Ids must follow from names, so the extension says which are JPEGs.
+    fn variants(&self, name: &str) -> Vec<(String, f64, Format)> {
+        let (stem, written) = names::split_extension(name);
+        let is_jpeg = ["jpg", "jpeg"].iter().any(|it| written.eq_ignore_ascii_case(it));
+        let formats = self.picture().formats(if is_jpeg { Format::Jpeg } else { Format::Png });
+        let variant = |scale: f64, format: Format| {
+            let kept = written.eq_ignore_ascii_case(format.extension()) || (is_jpeg && format == Format::Jpeg);
+            (format!("{stem}{}.{}", scale_mark(scale), if kept { written } else { format.extension() }), scale, format)
+        };
+        self.scales.iter().flat_map(|&scale| formats.iter().map(move |&format| variant(scale, format))).collect()
+    }
+}
+
+impl Step for Image {
+    const NAME: &'static str = "Image";
+    const VERSION: u32 = 1;
+
+    fn schema() -> Option<serde_json::Value> {
+        super::schema_of::<Self>()
+    }
+
+    fn check(&self) -> Result<(), BadSetting> {
+        if self.max_size == Some(0) {
+            return Err(BadSetting::new("max_size", "`max_size` must be 1 at least"));
+        }
+        self.picture().check()
+    }
+
+    fn codecs(&self) -> Vec<&'static str> {
+        self.picture().codecs(&[Format::Png, Format::Jpeg])
+    }
+
+    fn needs(&self) -> Vec<Need> {
+        self.picture().needs()
+    }
+
+    fn list(&self, group: &Group) -> Listing {
+        Listing::Exactly(self.variants(group.name).into_iter().map(|(id, ..)| id).collect())
+    }
+
+    fn run(&self, cx: &mut Context) -> Result<(), Stop> {
+        let (input, picture) = (&cx.group().inputs[0], self.picture());
+        let (reading, linked) = picture.reading(cx, input, None);
+        let mut variants = self.variants(input.name());
+        variants.retain(|(id, ..)| cx.wants(id));
+        let encoding = |format| if cx.is_inspecting() { Encoding::PLAIN } else { picture.encoding(format) };
+        let encodings: Vec<_> = variants.iter().map(|&(_, _, format)| encoding(format)).collect();
+        let task = |(&(_, scale, _), &encoding): (&(String, f64, Format), &Encoding)| {
+            let resized = scale != 1.0 || self.max_size.is_some();
+            let keep = match encoding.format {
+                Format::Png => !encoding.options.premultiply && encoding.options.effort != Effort::Smallest,
+                format => format == Format::Jpeg && self.quality.is_none(),
+            };
+            let (filter, reading) = (resized.then_some(self.filter), reading.clone());
+            let action = Convert { scale, max_size: self.max_size, filter, keep, reading, encoding };
+            Task::new(action).input(input).inputs(linked.iter().copied()).inputs(picture.palette(cx, encoding.format))
+        };
+        let tasks = variants.iter().zip(&encodings).map(task).collect();
+        for (((id, scale, _), encoding), outcome) in variants.iter().zip(encodings).zip(cx.run_all(tasks)) {
+            cx.output(id, &outcome, |facts| {
+                let about = encoding.about(facts.size).with_note("asset", input.name()).with_note("scale", *scale);
+                facts.borders.into_iter().fold(about, |about, borders| about.with_meta("borders", borders.to_vec()))
+            });
+        }
+        Ok(())
+    }
+}
+
+#[derive(Serialize)]
+struct Convert<'a> {
+    scale: f64,
+    max_size: Option<u32>,
+    filter: Option<Filter>,
+    /// Whether a source in this format that needs no change may keep its compressed data.
+    keep: bool,
+    #[serde(flatten)]
+    reading: Reading<'a>,
+    #[serde(flatten)]
+    encoding: Encoding,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Converted {
+    size: (u32, u32),
+    borders: Option<[u32; 4]>,
+}
+
+impl Action for Convert<'_> {
+    const NAME: &'static str = "image";
+    type Facts = Converted;
+
+    fn codecs(&self) -> Vec<&'static str> {
+        [vec![art::codecs()], self.encoding.codecs()].concat()
+    }
+
+    fn memory(&self, input: &[u8]) -> u64 {
+        let (width, height) = decode::stated_size(input).unwrap_or((0, 0));
+        let (width, height) = (scaled(width, self.scale), scaled(height, self.scale));
+        Reading::memory(input, self.scale, 1.0)
+            + self.encoding.format.memory_needed(width, height, &self.encoding.options)
+    }
+
+    fn run(&self, job: &mut Job) -> Result<Converted, Diagnostic> {
+        let art = self.reading.open(job)?;
+        let info = art.info();
+        if info.frames.len() > 1 {
+            let warning = Diagnostic::warning(
+                "frames_dropped",
+                format!("Image takes the first of its {} frames", info.frames.len()),
+            );
+            job.warn(warning.with_help("put it in an Atlas to keep them all"));
+        }
+        let fit = self.max_size.map_or(1.0, |most| (f64::from(most) / f64::from(info.width.max(info.height))).min(1.0));
+        let scale = self.scale * fit;
+        let size = (scaled(info.width, scale), scaled(info.height, scale));
+        let facts = Converted { size, borders: info.frames[0].borders.map(|it| scaled_borders(it, scale, size)) };
+        if self.keep && !self.reading.nine_patch && size == (info.width, info.height) {
+            let bytes = job.input(0)?;
+            let kept = match (decode::format_of(&bytes), self.encoding.format) {
+                (Some(image::ImageFormat::Png), Format::Png) => png::stripped(&bytes),
+                (Some(image::ImageFormat::Jpeg), Format::Jpeg) => jpeg::stripped(&bytes),
+                _ => None,
+            };
+            if let Some(kept) = kept {
+                job.emit(&kept);
+                return Ok(facts);
+            }
+        }
+        let pixels = art.frame(0, size.0, size.1, self.filter.unwrap_or_default())?;
+        if self.encoding.format == Format::Jpeg && !pixels.is_opaque() {
+            let warning = Diagnostic::warning("alpha_dropped", "JPEG has no alpha, so this image is laid over black");
+            job.warn(warning.with_help("set `format` to Png or Webp to keep it"));
+        }
+        let palette = self.encoding.palette(job)?;
+        self.encoding.emit(job, &pixels, palette.as_ref())?;
+        Ok(facts)
+    }
+}

@@ -1,0 +1,72 @@
+//! What builds tell GC: the records that each project's latest build used, and when any record was last used.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Id, Layout};
+use crate::clock::{SECOND, Time};
+use crate::hash::Hash;
+use crate::{disk, faults};
+
+/// A block's own limits.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Retention {
+    pub owner: u64,
+    pub states: Option<u32>,
+    pub age: Option<Time>,
+}
+
+/// What one project's latest build used.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Pin {
+    /// The project file.
+    pub project: String,
+    pub time: Time,
+    pub records: Vec<Id>,
+    pub retention: Vec<Retention>,
+}
+
+impl Pin {
+    pub fn path(&self, layout: &Layout) -> PathBuf {
+        layout.pins().join(format!("{:.32}", Hash::of(self.project.as_bytes())))
+    }
+
+    /// Saves it, unless it says the same as one from the last hour, so that an idle build writes nothing here.
+    pub fn save(&self, layout: &Layout) -> io::Result<()> {
+        let recent = |old: &Self| (0..3600 * SECOND).contains(&self.time.saturating_sub(old.time));
+        if disk::load(&self.path(layout)).is_ok_and(|old| recent(&old) && Self { time: self.time, ..old } == *self) {
+            return Ok(());
+        }
+        note_uses(layout, &self.records, self.time)?;
+        disk::save(&self.path(layout), self)
+    }
+}
+
+/// A row of the log of uses is a time and an id. It has no checksum, since a bad row only names no record.
+const ROW: usize = 40;
+
+fn rows(uses: impl Iterator<Item = (Id, Time)>) -> Vec<u8> {
+    uses.flat_map(|(id, time)| time.to_le_bytes().into_iter().chain(id.0.0)).collect()
+}
+
+pub fn note_uses(layout: &Layout, records: &[Id], now: Time) -> io::Result<()> {
+    let path = layout.folder().join("uses");
+    faults::point(&path)?;
+    let mut log = std::fs::File::options().append(true).create(true).open(&path)?;
+    // A row that was cut short is filled up, so that it does not shift the ones after it.
+    let torn = log.metadata()?.len() as usize % ROW;
+    log.write_all(&[vec![0; (ROW - torn) % ROW], rows(records.iter().map(|&id| (id, now)))].concat())
+}
+
+pub fn read_uses(layout: &Layout) -> BTreeMap<Id, Time> {
+    let log = disk::read(&layout.folder().join("uses"), 1 << 30).unwrap_or_default();
+    let id = |row: &[u8; ROW]| Id(Hash(std::array::from_fn(|at| row[8 + at])));
+    log.as_chunks().0.iter().map(|row| (id(row), Time::from_le_bytes(std::array::from_fn(|at| row[at])))).collect()
+}
+
+pub fn write_uses(layout: &Layout, uses: BTreeMap<Id, Time>) -> io::Result<()> {
+    disk::replace(&layout.folder().join("uses"), &rows(uses.into_iter()))
+}
