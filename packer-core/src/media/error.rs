@@ -35,13 +35,14 @@ pub fn refuse_placeholder(bytes: &[u8]) -> Result<()> {
     if bytes.is_empty() {
         return Err(MediaError::new("empty_file", "the file is empty").with_help("save or export it again"));
     }
-    if is_lfs_pointer(bytes) {
+    refuse_pointer(bytes)
+}
+
+/// Names a Git LFS pointer, which stands where an asset should be until it is pulled.
+pub fn refuse_pointer(bytes: &[u8]) -> Result<()> {
+    if bytes.len() < 1024 && bytes.starts_with(b"version https://git-lfs.github.com/spec/") {
         return Err(MediaError::new("lfs_pointer", "this is a Git LFS pointer, not the file that it stands for")
             .with_help("run `git lfs install`, then `git lfs pull`"));
     }
     Ok(())
-}
-
-pub fn is_lfs_pointer(bytes: &[u8]) -> bool {
-    bytes.len() < 1024 && bytes.starts_with(b"version https://git-lfs.github.com/spec/")
 }

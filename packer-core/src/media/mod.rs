@@ -16,5 +16,5 @@ pub mod resize;
 pub mod text;
 pub mod versions;
 
-pub use error::{MediaError, Result, is_lfs_pointer, refuse_placeholder};
+pub use error::{MediaError, Result, refuse_placeholder, refuse_pointer};
 pub use pixels::{Pixels, Rect};

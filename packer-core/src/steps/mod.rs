@@ -1,6 +1,7 @@
 //! The built-in steps, a module for each. None knows of the cache.
 
 mod atlas;
+mod command;
 mod copy;
 mod image;
 mod pack;
@@ -11,6 +12,7 @@ use crate::step::erased::StepKind;
 pub fn built_in() -> Vec<StepKind> {
     vec![
         StepKind::of::<atlas::Atlas>(),
+        StepKind::of::<command::Command>(),
         StepKind::of::<copy::Copy>(),
         StepKind::of::<image::Image>(),
         StepKind::of::<pack::Pack>(),
