@@ -1,0 +1,85 @@
+use std::fs;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use packer_core::{Diagnostic, Error, Options, Packer, Status};
+
+use crate::args::Work;
+use crate::context::{Context, Outcome, asset_name};
+use crate::ui::{GOOD, words};
+
+/// Make one output or one sprite, from only the sources that it needs
+///
+/// The bytes are those that a build would give. The output folder and the next build's reasons are left alone.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  whypack preview units/orcs/grunt.png -o grunt.png
+  whypack preview units/orcs.png -o page.png --set units.padding=8")]
+pub struct Args {
+    /// An output's id, or a sprite's source
+    asset: String,
+    /// Write it to FILE, or with `-` to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Look in this block only, when several take the source
+    #[arg(long, value_name = "BLOCK")]
+    block: Option<String>,
+    /// Give a picture as a plain PNG, whatever its format
+    #[arg(long)]
+    png: bool,
+    /// Neither read nor write the cache
+    #[arg(long)]
+    no_cache: bool,
+    #[command(flatten)]
+    work: Work,
+}
+
+pub fn run(args: Args, context: &Context) -> Outcome {
+    let (packer, mut options, ui) = (context.packer()?, context.options(), &context.ui);
+    args.work.apply(&mut options);
+    options.blocks.extend(args.block);
+    options.inspect = args.png;
+    options.no_cache = args.no_cache;
+    let (file, piped) = (&args.output, args.output == Path::new("-"));
+    let refusal = match piped {
+        true if ui.json => Some("standard output cannot hold both the asset and the JSON".to_owned()),
+        true => io::stdout().is_terminal().then(|| "an asset's bytes would garble the terminal".to_owned()),
+        false => is_precious(&packer, file, &options).map(|what| format!("{} is {what}", file.display())),
+    };
+    if let Some(why) = refusal {
+        return Err(Error::usage(Diagnostic::error("usage", why).with_help("give another file to --output")));
+    }
+
+    let asset = asset_name(&packer, &args.asset);
+    let preview = ui.working("Building", || packer.preview(&asset, &options))?;
+    let report = &preview.report;
+    ui.diagnostics(&report.diagnostics);
+    if piped {
+        ui.bytes(&preview.bytes);
+        return Ok(report.ok);
+    }
+    let written = file.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(file, &preview.bytes));
+    written.map_err(|cause| Diagnostic::error("io", format!("cannot write {}: {cause}", file.display())))?;
+    ui.account(report, |text| {
+        for output in &report.outputs {
+            let (size, time) = (words::size(preview.bytes.len() as u64), words::duration(report.duration_ms));
+            let how = if output.status == Status::Built { "built" } else { "from the cache" };
+            text.label(GOOD, "Wrote").plain(format_args!("{} to {} ", output.id, file.display()));
+            text.plain(format_args!("({size}, {how} in {time})")).end();
+        }
+    });
+    Ok(report.ok)
+}
+
+/// What a file is, if writing over it would lose something that a build cannot make again.
+fn is_precious(packer: &Packer, file: &Path, options: &Options) -> Option<&'static str> {
+    let (real, plain) = (file.canonicalize().ok()?, std::path::absolute(file).ok()?);
+    if packer.root().join("whypack.ron").canonicalize().is_ok_and(|project_file| project_file == real) {
+        return Some("the project file");
+    }
+    let source = packer.describe(options).ok()?.source;
+    // A source may be a link, or lie in a linked folder, and then its real path is elsewhere.
+    let linked = plain.starts_with(&source) && !plain.iter().any(|part| part == "..");
+    (linked || real.starts_with(source.canonicalize().ok()?)).then_some("in the source folder, which is read-only")
+}

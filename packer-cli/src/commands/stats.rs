@@ -1,0 +1,47 @@
+use packer_core::answer::EntryState;
+
+use crate::args::Settings;
+use crate::context::{Context, Outcome};
+use crate::ui::{Table, words};
+
+/// Show what the cache holds for each block, and the time that it has saved
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    settings: Settings,
+}
+
+pub fn run(args: Args, context: &Context) -> Outcome {
+    let (packer, mut options) = (context.packer()?, context.options());
+    args.settings.apply(&mut options);
+    let stats = packer.stats(&options)?;
+    context.ui.answer(&stats, |text| {
+        let mut table = Table::new(["block", "entry", ">states", ">hits", ">misses", ">hit rate", ">cache", ">saved"]);
+        for block in &stats.blocks {
+            let entry = match block.entry {
+                EntryState::Complete => "complete",
+                EntryState::Partial => "partial",
+                EntryState::Uncached => "uncached",
+                _ => "empty",
+            };
+            table.row([
+                block.name.clone(),
+                entry.to_owned(),
+                block.states.to_string(),
+                block.hits.to_string(),
+                block.misses.to_string(),
+                // Rounded down, so that 100% means no miss at all.
+                block.hit_rate.map_or("-".to_owned(), |rate| format!("{}%", (rate * 100.0 + 1e-9).floor())),
+                words::size(block.cache_bytes),
+                words::duration(block.saved_ms.round() as u64),
+            ]);
+        }
+        table.write(text);
+        text.end();
+        let saved = words::duration(stats.blocks.iter().map(|block| block.saved_ms).sum::<f64>().round() as u64);
+        let (held, most) = (words::size(stats.cache_bytes), words::size(stats.max_bytes));
+        text.plain(format_args!("The cache holds {held} of at most {most}. "));
+        text.plain(format_args!("It saved {saved} of work in {}.", words::count(stats.builds, "build"))).end();
+    });
+    Ok(true)
+}

@@ -1,0 +1,43 @@
+use packer_core::Status;
+
+use crate::context::{Context, Outcome, asset_name};
+use crate::ui::{BOLD, tree, words};
+
+/// Explain an output's last change down to its root causes, or show what a source feeds
+///
+/// It answers from what earlier builds recorded. For what the next build will do, see `whypack build --dry-run`.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  whypack why game.wpak
+  whypack why units/orcs/grunt.png")]
+pub struct Args {
+    /// An output's id, or a source
+    asset: String,
+}
+
+pub fn run(args: Args, context: &Context) -> Outcome {
+    let (packer, ui) = (context.packer()?, &context.ui);
+    let why = packer.why(&asset_name(&packer, &args.asset))?;
+    ui.answer(&why, |text| {
+        if let Some(change) = &why.change {
+            let happened = match change.status {
+                Status::Failed => "failed".to_owned(),
+                Status::Fresh => "was found to be right".to_owned(),
+                status => format!("was {status}"),
+            };
+            text.add(BOLD, &why.asset).plain(format_args!(" {happened} {}, because", words::ago(change.time_ms))).end();
+            tree::branches(text, &change.reasons, ui.verbose);
+        }
+        if !why.feeds.is_empty() {
+            if why.change.is_some() {
+                text.end();
+                text.plain("The source ");
+            }
+            text.add(BOLD, &why.asset).plain(" feeds").end();
+            tree::branches(text, &why.feeds, ui.verbose);
+        }
+    });
+    why.change.iter().for_each(|change| ui.diagnostics(&change.diagnostics));
+    Ok(true)
+}

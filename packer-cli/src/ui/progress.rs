@@ -1,0 +1,90 @@
+//! Signs of life during long work: a bar on a terminal, and a line now and then elsewhere.
+
+use std::io::{self, IsTerminal};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use anstream::{AutoStream, ColorChoice};
+use indicatif::{ProgressBar, ProgressStyle};
+use packer_core::Event;
+
+use super::note;
+use super::text::{NOTE, Text};
+
+/// Work that ends before the first of these shows nothing.
+const BAR_PERIOD: Duration = Duration::from_millis(100);
+const LINE_PERIOD: Duration = Duration::from_secs(10);
+
+/// Workers only store their counts. A thread of its own draws them.
+#[derive(Default)]
+pub struct Progress {
+    done: AtomicU64,
+    total: AtomicU64,
+    bar: Mutex<Option<ProgressBar>>,
+}
+
+impl Progress {
+    pub fn hear(&self, event: Event) {
+        match event {
+            Event::Progress { done, total, .. } => {
+                self.done.store(done, Relaxed);
+                self.total.store(total, Relaxed);
+            }
+            Event::Waiting { on, .. } => {
+                let _cleared = self.clear();
+                note(&Text::of(|text| {
+                    text.label(NOTE, "Waiting").plain(format_args!("for another whypack to finish with {on}")).end();
+                }));
+            }
+            _ => {}
+        }
+    }
+
+    pub fn during<T>(&self, verb: &'static str, work: impl FnOnce() -> T) -> T {
+        self.total.store(0, Relaxed);
+        std::thread::scope(|scope| {
+            let (_working, ended) = mpsc::channel();
+            // If no thread can start, the work goes on unseen.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, move || self.draw(verb, &ended));
+            work()
+        })
+    }
+
+    fn draw(&self, verb: &'static str, ended: &Receiver<()>) {
+        let terminal = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        while ended.recv_timeout(if terminal { BAR_PERIOD } else { LINE_PERIOD }) == Err(RecvTimeoutError::Timeout) {
+            let total = self.total.load(Relaxed);
+            let done = self.done.load(Relaxed).min(total);
+            if total > 0 && terminal {
+                self.bar().get_or_insert_with(|| bar(verb)).update(|state| {
+                    state.set_len(total);
+                    state.set_pos(done);
+                });
+            } else if total > 0 {
+                note(&Text::of(|text| text.label(NOTE, verb).plain(format_args!("{done}/{total}")).end()));
+            }
+        }
+        drop(self.clear());
+    }
+
+    fn bar(&self) -> MutexGuard<'_, Option<ProgressBar>> {
+        self.bar.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Takes the bar off the screen, where it stays until the guard is dropped.
+    fn clear(&self) -> MutexGuard<'_, Option<ProgressBar>> {
+        let mut bar = self.bar();
+        bar.take().inspect(ProgressBar::finish_and_clear);
+        bar
+    }
+}
+
+fn bar(verb: &'static str) -> ProgressBar {
+    let label = Text::of(|text| _ = text.label(NOTE, verb));
+    let coloured = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
+    let style = ProgressStyle::with_template("{prefix}[{bar:30}] {pos}/{len}").expect("the template is well formed");
+    let bar = ProgressBar::no_length().with_style(style.progress_chars("=> "));
+    bar.with_prefix(if coloured { label.as_str().to_owned() } else { label.unstyled() })
+}

@@ -1,0 +1,77 @@
+//! A build's report in words.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anstyle::Style;
+use packer_core::answer::Counts;
+use packer_core::{Output, Reason, Report, Status};
+
+use super::causes::{self, Shape};
+use super::text::{BAD, DIM, GOOD, NOTE, Text, WARN, width};
+use super::words;
+
+/// The most outputs of one block that are listed when they share a cause.
+const MOST_LISTED: usize = 8;
+/// A longer id pushes its own cause out, and leaves the others close to theirs.
+const WIDEST_ID: usize = 44;
+
+fn style(status: Status) -> Style {
+    match status {
+        Status::Failed => BAD,
+        Status::Built => GOOD,
+        Status::Removed => WARN,
+        Status::Fresh => DIM,
+        _ => NOTE,
+    }
+}
+
+/// `restored` says that it came from the cache, so what matters is why it had to be.
+fn telling(output: &Output) -> impl Iterator<Item = &Reason> {
+    output.reasons.iter().filter(|reason| output.reasons.len() == 1 || !matches!(reason, Reason::CacheHit { .. }))
+}
+
+/// A line for each output that is not fresh, or for each crowd of them with one cause, in the order of the blocks.
+pub fn changes(text: &mut Text, report: &Report, verbose: bool) {
+    let places: BTreeMap<&str, usize> = report.blocks.iter().map(|block| &*block.name).zip(0..).collect();
+    let mut crowds = BTreeMap::<_, Vec<&Output>>::new();
+    for output in report.outputs.iter().filter(|output| verbose || output.status != Status::Fresh) {
+        let shapes: BTreeSet<Shape> = telling(output).filter(|_| !verbose).map(Shape::of).collect();
+        crowds.entry((&output.block, output.status, shapes)).or_default().push(output);
+    }
+    let mut lines = Vec::new();
+    for crowd in crowds.values() {
+        if verbose || crowd.len() <= MOST_LISTED {
+            lines.extend(crowd.iter().map(|&output| (output, output.id.clone(), causes::in_words(telling(output)))));
+        } else {
+            let cause = causes::in_words(crowd.iter().flat_map(|output| telling(output)));
+            lines.push((crowd[0], format!("{} outputs of {}", crowd.len(), crowd[0].block), cause));
+        }
+    }
+    lines.sort_by_key(|(first, ..)| (places.get(&*first.block), &first.id));
+    let column = lines.iter().map(|(_, name, _)| width(name)).filter(|it| *it <= WIDEST_ID).max().unwrap_or(0);
+    for (first, name, cause) in lines {
+        text.label(style(first.status), first.status).plain(&name);
+        text.spaces(column.saturating_sub(width(&name)) + 3).add(DIM, cause).end();
+    }
+}
+
+/// `2 built, 517 fresh`.
+pub fn counts(counts: Counts) -> String {
+    let Counts { failed, built, pending, restored, removed, fresh, .. } = counts;
+    let statuses = [Status::Failed, Status::Built, Status::Pending, Status::Restored, Status::Removed, Status::Fresh];
+    let present = [failed, built, pending, restored, removed, fresh].into_iter().zip(statuses).filter(|it| it.0 > 0);
+    let parts: Vec<String> = present.map(|(count, status)| format!("{count} {status}")).collect();
+    if parts.is_empty() { "no outputs".to_owned() } else { parts.join(", ") }
+}
+
+pub fn summary(text: &mut Text, report: &Report, dry_run: bool) {
+    let errors = report.diagnostics.iter().filter(|it| it.is_error()).count();
+    let problems = [(errors, "error"), (report.diagnostics.len() - errors, "warning")];
+    let problems: Vec<_> = problems.into_iter().filter(|it| it.0 > 0).map(|(n, noun)| words::count(n, noun)).collect();
+    text.label(if report.ok { GOOD } else { BAD }, if dry_run { "Planned" } else { "Finished" });
+    text.plain(format_args!("{} in {}", counts(Counts::of(&report.outputs)), words::duration(report.duration_ms)));
+    if !problems.is_empty() {
+        text.plain(", with ").add(if report.ok { WARN } else { BAD }, problems.join(" and "));
+    }
+    text.plain(if dry_run { " (a dry run: nothing was written)" } else { "" }).end();
+}

@@ -1,0 +1,79 @@
+//! Trees, drawn with lines.
+
+use std::mem::discriminant;
+
+use packer_core::Reason;
+use packer_core::answer::Feed;
+
+use super::text::{DIM, Text};
+
+/// How many of a long run of like branches are shown.
+const SHOWN: usize = 8;
+
+pub trait Node: Sized {
+    fn write(&self, text: &mut Text);
+    fn children(&self) -> &[Self];
+    /// Whether a count of the two could stand for both.
+    fn is_like(&self, other: &Self) -> bool;
+}
+
+impl Node for Reason {
+    fn write(&self, text: &mut Text) {
+        text.plain(format_args!("{self:#}{}", if self.because().is_empty() { "" } else { ", because" }));
+    }
+
+    fn children(&self) -> &[Self] {
+        self.because()
+    }
+
+    fn is_like(&self, other: &Self) -> bool {
+        discriminant(self) == discriminant(other) && !matches!(self, Self::ConfigChanged { .. })
+    }
+}
+
+impl Node for Feed {
+    fn write(&self, text: &mut Text) {
+        text.plain(&self.id).add(DIM, format_args!(" (block {})", self.block));
+    }
+
+    fn children(&self) -> &[Self] {
+        &self.feeds
+    }
+
+    fn is_like(&self, other: &Self) -> bool {
+        self.block == other.block
+    }
+}
+
+/// Writes the branches under a line that is written already. Unless `all`, it counts the end of a long run.
+pub fn branches<N: Node>(text: &mut Text, nodes: &[N], all: bool) {
+    level(text, nodes, all, "");
+}
+
+fn level<N: Node>(text: &mut Text, nodes: &[N], all: bool, indent: &str) {
+    let mut runs: Vec<Vec<&N>> = Vec::new();
+    for node in nodes {
+        match runs.iter_mut().find(|run| run[0].is_like(node)) {
+            Some(run) => run.push(node),
+            None => runs.push(vec![node]),
+        }
+    }
+    let mut lines = Vec::new();
+    for run in runs {
+        let shown = if all || run.len() <= SHOWN + 2 { run.len() } else { SHOWN };
+        lines.extend(run[..shown].iter().map(|node| Ok(*node)));
+        lines.extend((shown < run.len()).then_some(Err(run.len() - shown)));
+    }
+    for (index, line) in lines.iter().enumerate() {
+        let (branch, under) = if index + 1 == lines.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
+        text.add(DIM, format_args!("{indent}{branch}"));
+        match line {
+            Ok(node) => {
+                node.write(text);
+                text.end();
+                level(text, node.children(), all, &format!("{indent}{under}"));
+            }
+            Err(more) => text.add(DIM, format_args!("and {more} more like these (--verbose lists them)")).end(),
+        }
+    }
+}

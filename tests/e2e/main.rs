@@ -1,0 +1,6 @@
+//! End-to-end tests, which run the real binary on temporary projects.
+//!
+//! After a deliberate change to a message, `cargo insta test --accept` brings the snapshots up to date.
+
+mod build;
+mod support;
