@@ -3,4 +3,8 @@
 //! After a deliberate change to a message, `cargo insta test --accept` brings the snapshots up to date.
 
 mod build;
+mod company;
+mod damage;
+mod equivalence;
+mod faults;
 mod support;

@@ -10,13 +10,13 @@ use serde::{Deserialize, Serialize};
 /// Gives each input in capitals, under its own name and `suffix`. Text that holds `!` fails, and `?` panics.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Shout<const VERSION: u32> {
+pub struct Shout {
     suffix: String,
 }
 
-impl<const VERSION: u32> Step for Shout<VERSION> {
+impl Step for Shout {
     const NAME: &'static str = "Shout";
-    const VERSION: u32 = VERSION;
+    const VERSION: u32 = 1;
 
     fn list(&self, group: &Group) -> Listing {
         Listing::Exactly(vec![format!("{}{}", group.name, self.suffix)])
@@ -27,6 +27,22 @@ impl<const VERSION: u32> Step for Shout<VERSION> {
         let done = cx.run(Task::new(Capitals { suffix: &self.suffix }).input(input));
         cx.output(&format!("{}{}", input.name(), self.suffix), &done, |()| About::new("file"));
         Ok(())
+    }
+}
+
+/// `Shout`, as a later release has it.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct NewShout {
+    suffix: String,
+}
+
+impl Step for NewShout {
+    const NAME: &'static str = "Shout";
+    const VERSION: u32 = 2;
+
+    fn run(&self, cx: &mut Context) -> Result<(), Stop> {
+        Shout { suffix: self.suffix.clone() }.run(cx)
     }
 }
 

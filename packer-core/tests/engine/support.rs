@@ -61,7 +61,7 @@ impl Game {
         };
         let store = self.store.clone().unwrap_or_else(|| self.path(".whypack/store"));
         let packer = Packer::find(self.folder.path()).unwrap().with_clock(tick).with_store(store);
-        packer.with_step::<Shout<1>>().with_step::<Words>().with_step::<Nothing>().with_step::<Hooked>()
+        packer.with_step::<Shout>().with_step::<Words>().with_step::<Nothing>().with_step::<Hooked>()
     }
 
     pub fn build(&self) -> Report {

@@ -4,7 +4,7 @@ use std::fs;
 
 use packer_core::Options;
 
-use crate::steps::{Shout, hook};
+use crate::steps::{NewShout, hook};
 use crate::support::{Game, causes};
 
 const SHOUT: &str = r#""text": (inputs: ["*.txt"], step: Shout())"#;
@@ -13,7 +13,7 @@ const SHOUT: &str = r#""text": (inputs: ["*.txt"], step: Shout())"#;
 fn a_new_version_of_a_step_runs_it_again_and_says_so() {
     let game = Game::new(SHOUT, &[("a.txt", "one")]);
     game.build();
-    let report = game.packer().with_step::<Shout<2>>().build(&Options::default()).unwrap();
+    let report = game.packer().with_step::<NewShout>().build(&Options::default()).unwrap();
     assert_eq!((report.work.ran, report.work.written), (1, 0));
     assert_eq!(causes(&report, "a.txt"), ["whypack changed: Shout 1 → Shout 2"]);
 }

@@ -23,6 +23,11 @@ impl Project {
         "levels": (inputs: ["levels/**"], step: Copy()),
         "game": (inputs: ["@units", "@cards", "@levels"], step: Pack(preload: ["levels/**"])),"#;
 
+    /// The folder of the example game, which no test may build in.
+    pub fn example_root() -> PathBuf {
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets-fixtures")
+    }
+
     /// An empty folder, with no project file.
     pub fn empty() -> Self {
         let folder = tempfile::Builder::new().prefix("whypack-").tempdir().unwrap();
