@@ -10,7 +10,8 @@ use crate::support::{Project, Run, sprite};
 fn builds_previews_and_gc_at_once_all_succeed() {
     let game = Project::small_game();
     let preview = ["preview", "units/orcs.png", "-o", "seen"];
-    let commands: [&[&str]; 6] = [&["build"], &preview, &["gc", "--max-size", "1KB"], &["build"], &["stats"], &["build"]];
+    let commands: [&[&str]; 6] =
+        [&["build"], &preview, &["gc", "--max-size", "1KB"], &["build"], &["stats"], &["build"]];
     for turn in 0..6 {
         game.write("assets/units/orcs/grunt.png", sprite(100 + turn));
         let start = |args| game.command(args).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

@@ -54,7 +54,8 @@ const BORROWED: &[(&str, &str)] = &[
     ("ui/panel.9.png", "units/ui/panel.9.png"),
 ];
 
-const SVG: &str = r#"<svg xmlns="http://www.w3.org/2000/svg" width="20" height="14"><circle cx="9" cy="7" r="$r"/></svg>"#;
+const SVG: &str =
+    r#"<svg xmlns="http://www.w3.org/2000/svg" width="20" height="14"><circle cx="9" cy="7" r="$r"/></svg>"#;
 
 struct Player {
     game: Project,
@@ -117,7 +118,8 @@ impl Player {
 
     fn edit_sources(&mut self) -> String {
         let (png, added, stem) = (self.any_png(), self.any_added(), self.new_stem());
-        let kind = self.pick(&["add", "add", "paint", "resave", "copy", "move", "delete", "undo", "borrow", "draw", "disguise"]);
+        let kind = self
+            .pick(&["add", "add", "paint", "resave", "copy", "move", "delete", "undo", "borrow", "draw", "disguise"]);
         match (kind, added) {
             ("paint", _) => {
                 let mut pixels = decode(&self.game.read(&png));
@@ -134,12 +136,23 @@ impl Player {
             ("undo", _) => self.undo.pop().into_iter().for_each(|(path, bytes)| _ = self.game.write(&path, bytes)),
             ("borrow", _) => {
                 let (from, to) = self.pick(BORROWED);
-                self.game.write(&format!("assets/{to}"), fs::read(Project::example_root().join("assets").join(from)).unwrap());
+                self.game.write(
+                    &format!("assets/{to}"),
+                    fs::read(Project::example_root().join("assets").join(from)).unwrap(),
+                );
             }
-            ("draw", _) => _ = self.game.write(&format!("{stem}v.svg"), SVG.replace("$r", &self.rng.u8(2..7).to_string())),
+            ("draw", _) => {
+                _ = self.game.write(&format!("{stem}v.svg"), SVG.replace("$r", &self.rng.u8(2..7).to_string()))
+            }
             ("disguise", _) => disguise(&self.game, "assets/levels/one.txt"),
             _ => {
-                let format = self.pick(&[ImageFormat::Png, ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::WebP, ImageFormat::Tga]);
+                let format = self.pick(&[
+                    ImageFormat::Png,
+                    ImageFormat::Png,
+                    ImageFormat::Jpeg,
+                    ImageFormat::WebP,
+                    ImageFormat::Tga,
+                ]);
                 let picture = self.picture(format);
                 self.game.write(&format!("{stem}.png"), picture);
             }
@@ -191,7 +204,8 @@ impl Player {
     }
 
     fn build_and_compare(&mut self) {
-        let previewed = self.rng.bool().then(|| self.pick(&["units/orcs.png", "units/elves.png", "icons.png", "game.wpak"]));
+        let previewed =
+            self.rng.bool().then(|| self.pick(&["units/orcs.png", "units/elves.png", "icons.png", "game.wpak"]));
         let (jobs, planned) = (self.pick(&["1", "2", "8"]), self.rng.bool());
         let (game, profile) = (&self.game, self.profile);
         if let Some(id) = previewed {
@@ -209,7 +223,7 @@ impl Player {
             let kinds = report.kinds(id);
             assert!(kinds.iter().any(|kind| *kind != "cache_hit"), "{id} changed for no reason: {kinds:?}");
             let lost = self.forgot || self.chosen[4] == 1;
-            assert!(lost || !kinds.contains(&"cache_missing"), "{id} has no better reason than {kinds:?}");
+            assert!(lost || !kinds.contains(&"cache_missing"), "a reason is lacking in {}", report.output(id));
         }
         self.forgot = false;
     }

@@ -50,7 +50,8 @@ impl<'a> Entry<'a> {
     }
 
     fn notes(&self) -> String {
-        let size = self.meta.get("width").zip(self.meta.get("height")).map(|(width, height)| format!("{width}×{height}"));
+        let size =
+            self.meta.get("width").zip(self.meta.get("height")).map(|(width, height)| format!("{width}×{height}"));
         size.into_iter().chain(self.preload.then(|| "preload".to_owned())).collect::<Vec<_>>().join(", ")
     }
 }

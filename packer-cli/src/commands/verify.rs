@@ -27,7 +27,9 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     ui.diagnostics(&verdict.diagnostics);
     let compared = words::count(verdict.compared, "output");
     if verdict.ok {
-        ui.account(&verdict, |text| text.label(GOOD, "Verified").plain(format_args!("{compared}: no byte differs")).end());
+        ui.account(&verdict, |text| {
+            text.label(GOOD, "Verified").plain(format_args!("{compared}: no byte differs")).end()
+        });
         return Ok(true);
     }
     ui.answer(&verdict, |text| {

@@ -47,6 +47,12 @@ fn age(seconds: u64) -> String {
 fn an_amount_that_rounds_up_takes_the_next_unit() {
     let sizes = [0, 999, 1000, 999_949, 999_950, 500_000_000].map(size);
     assert_eq!(sizes, ["0 B", "999 B", "1.0 kB", "999.9 kB", "1.0 MB", "500.0 MB"]);
-    assert_eq!([999, 1000, 59_949, 59_950, 61_000].map(duration), ["999 ms", "1.0 s", "59.9 s", "1 min 0 s", "1 min 1 s"]);
-    assert_eq!([1, 2, 60, 7199, 172_800].map(age), ["just now", "2 seconds ago", "1 minute ago", "1 hour ago", "2 days ago"]);
+    assert_eq!(
+        [999, 1000, 59_949, 59_950, 61_000].map(duration),
+        ["999 ms", "1.0 s", "59.9 s", "1 min 0 s", "1 min 1 s"]
+    );
+    assert_eq!(
+        [1, 2, 60, 7199, 172_800].map(age),
+        ["just now", "2 seconds ago", "1 minute ago", "1 hour ago", "2 days ago"]
+    );
 }

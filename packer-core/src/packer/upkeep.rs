@@ -109,9 +109,11 @@ impl Packer {
         let layout = Layout::of(&project.store);
         let _alone = lock_store(&layout, options)?;
         let mut marks: BTreeMap<u64, Time> = disk::load(&layout.marks()).unwrap_or_default();
+        // The clock may have gone back since a record was made.
+        let newest = gc::Census::of(&Shelf::open(&layout.segments(), false)).newest();
         for block in &options.blocks {
             let mark = marks.entry(owner(&project, block)).or_insert(Time::MIN);
-            *mark = self.clock.now().max(mark.saturating_add(1));
+            *mark = self.clock.now().max(newest).max(mark.saturating_add(1));
         }
         disk::save(&layout.marks(), &marks).map_err(|cause| Diagnostic::io("write", &layout.marks(), &cause))?;
         Ok(Invalidated { schema: SCHEMA, blocks: options.blocks.clone() })

@@ -34,6 +34,11 @@ impl Census {
         Self { records, sizes }
     }
 
+    /// When the newest record was made.
+    pub fn newest(&self) -> Time {
+        self.records.values().map(|record| record.time).max().unwrap_or(Time::MIN)
+    }
+
     /// Marks a record and all under it, and gives the items that were not marked before.
     fn mark(&self, id: Id, marked: &mut Items) -> Vec<(Kind, Hash)> {
         let (mut new, mut stack) = (Vec::new(), vec![id]);

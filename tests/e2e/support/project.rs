@@ -146,7 +146,8 @@ impl Project {
     pub fn assert_clean_bytes(&self, args: &[&str]) {
         let twin = Self::empty();
         fs::create_dir(twin.path("assets")).unwrap();
-        for path in tree(&self.root).keys().filter(|path| !path.starts_with("dist/") && !path.starts_with(".whypack/")) {
+        for path in tree(&self.root).keys().filter(|path| !path.starts_with("dist/") && !path.starts_with(".whypack/"))
+        {
             fs::create_dir_all(twin.path(path).parent().unwrap()).unwrap();
             fs::copy(self.path(path), twin.path(path)).unwrap();
         }

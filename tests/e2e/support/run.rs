@@ -41,7 +41,8 @@ impl Run {
     /// Standard output, which must be one JSON document.
     #[track_caller]
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|cause| panic!("standard output is not JSON: {cause}\n{self}"))
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|cause| panic!("standard output is not JSON: {cause}\n{self}"))
     }
 
     #[track_caller]
