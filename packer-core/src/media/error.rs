@@ -12,13 +12,15 @@ pub struct MediaError {
     pub help: Option<String>,
     /// The line of a text file that is at fault, counted from 1.
     pub line: Option<u32>,
+    /// The place in that line, in characters from 1.
+    pub column: Option<u32>,
 }
 
 pub type Result<T> = std::result::Result<T, MediaError>;
 
 impl MediaError {
     pub fn new(code: &'static str, message: impl Display) -> Self {
-        Self { code, message: message.to_string(), help: None, line: None }
+        Self { code, message: message.to_string(), help: None, line: None, column: None }
     }
 
     pub fn with_help(self, help: impl Display) -> Self {

@@ -35,6 +35,9 @@ pub const AUDIO_CHANNELS: u16 = 8;
 /// The rates of a sound, in frames a second.
 #[cfg(feature = "audio")]
 pub const AUDIO_RATES: std::ops::RangeInclusive<u32> = 1000..=768_000;
+/// The highest rate that the Vorbis encoder takes.
+#[cfg(feature = "audio")]
+pub const OGG_RATE: u32 = 200_000;
 /// The bytes of one JSON or RON file.
 pub const DATA_BYTES: u64 = 256 << 20;
 /// The brackets around one JSON or RON value.

@@ -86,6 +86,9 @@ pub fn groups(block: &Block, inputs: Vec<Input>) -> Vec<Group> {
 pub fn digest_input(input: &Input, key: &mut Digest, expects: &mut Digest) {
     let digest = if input.upstream().is_some() { expects } else { key };
     digest.text(&input.name).hash(input.settings.hash).hash(input.fingerprint());
+    if let Some(platform) = input.platform() {
+        digest.text(platform);
+    }
 }
 
 impl Group {

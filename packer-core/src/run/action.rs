@@ -107,7 +107,7 @@ fn identify<A: Action>(scope: &Scope, task: &Task<A>) -> (Id, Vec<u8>) {
     let fields = serde_json::to_vec(&task.action).expect("an action's fields must be ones that JSON can hold");
     let (mut key, mut expects) = (Digest::new("action"), scope.expects());
     key.text(scope.block.kind.name).number(scope.block.kind.version.into()).text(A::NAME).bytes(&fields);
-    key.text(&task.action.codecs().join(", ")).number(task.inputs.len() as u64);
+    key.text(&task.codecs().join(", ")).number(task.inputs.len() as u64);
     for input in &task.inputs {
         match input.upstream() {
             None => key.number(0).hash(input.content().hash),

@@ -126,8 +126,8 @@ impl<'a> Context<'a> {
         let entry = settled.result.as_ref().ok().map(|(_, entry)| entry);
         let mut parts = Digest::new("");
         entry.iter().flat_map(|entry| &entry.parts).for_each(|part| _ = parts.hash(part.hash));
-        let codecs = task.action.codecs();
-        debug_assert!(self.tracer.declares(&codecs), "{codecs:?} are not among the step's codecs");
+        let codecs = task.codecs();
+        debug_assert!(self.tracer.declares(&task.action.codecs()), "{codecs:?} are not among the step's codecs");
         let edge =
             |part: &super::task::Part| Edge { node: part.node, part: part.index, bytes: part.content.hash.brief() };
         let node = Node {

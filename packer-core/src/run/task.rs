@@ -1,7 +1,7 @@
 //! An action with its inputs, and what comes of it.
 
 use crate::content::Content;
-use crate::step::Input;
+use crate::step::{Action, Input};
 
 /// An action, with all that it may read.
 #[must_use]
@@ -50,6 +50,15 @@ impl<'a, A> Task<'a, A> {
     pub fn after<F>(mut self, done: &Done<F>) -> Self {
         self.after.push(done.node);
         self
+    }
+}
+
+impl<A: Action> Task<'_, A> {
+    /// The action's codecs, and the platform if an input brings it in.
+    pub(super) fn codecs(&self) -> Vec<&'static str> {
+        let mut codecs = self.action.codecs();
+        codecs.extend(self.inputs.iter().find_map(|input| input.platform()).filter(|mark| !codecs.contains(mark)));
+        codecs
     }
 }
 

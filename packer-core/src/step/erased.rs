@@ -13,6 +13,7 @@ pub trait AnyStep: Any + Send + Sync {
     fn values(&self) -> BTreeMap<String, Value>;
     fn check(&self) -> Result<(), BadSetting>;
     fn codecs(&self) -> Vec<&'static str>;
+    fn is_portable(&self, input: &str) -> bool;
     fn needs(&self) -> Vec<Need>;
     fn cacheable(&self) -> bool;
     fn grouping(&self) -> Grouping;
@@ -33,6 +34,9 @@ impl<S: Step> AnyStep for S {
     }
     fn codecs(&self) -> Vec<&'static str> {
         Step::codecs(self)
+    }
+    fn is_portable(&self, input: &str) -> bool {
+        Step::is_portable(self, input)
     }
     fn needs(&self) -> Vec<Need> {
         Step::needs(self)

@@ -73,6 +73,11 @@ impl Input {
         }
     }
 
+    /// The mark that joins every key that it is in, if what the step makes of it may differ between machines.
+    pub(crate) fn platform(&self) -> Option<&'static str> {
+        (!self.settings.step.is_portable(&self.name)).then(|| crate::platform::TAG.as_str())
+    }
+
     pub(crate) fn upstream(&self) -> Option<usize> {
         if let Origin::Block(block, _) = self.origin { Some(block) } else { None }
     }

@@ -43,6 +43,12 @@ pub trait Step: Serialize + DeserializeOwned + Default + Send + Sync + 'static {
         Vec::new()
     }
 
+    /// Whether the input with this name gives the same bytes on every CPU and system. If not, the results that read it
+    /// are shared among like machines only.
+    fn is_portable(&self, _input: &str) -> bool {
+        true
+    }
+
     /// The files that it reads besides its inputs.
     fn needs(&self) -> Vec<Need> {
         Vec::new()
@@ -174,6 +180,20 @@ impl BadSetting {
     /// Names the setting, and says what is wrong with it.
     pub fn new(setting: &'static str, message: impl std::fmt::Display) -> Self {
         Self { setting, diagnostic: Diagnostic::error("bad_setting", message) }
+    }
+
+    /// Refuses a number that is set and out of range.
+    pub(crate) fn unless_within<T: PartialOrd + std::fmt::Display>(
+        setting: &'static str,
+        value: Option<T>,
+        range: std::ops::RangeInclusive<T>,
+    ) -> Result<(), Self> {
+        match value {
+            Some(value) if !range.contains(&value) => {
+                Err(Self::new(setting, format!("`{setting}` must be from {} to {}", range.start(), range.end())))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Says what to do about it.

@@ -2,21 +2,34 @@
 
 mod atlas;
 mod command;
+#[cfg(feature = "audio")]
+mod audio;
 mod copy;
+mod data;
 mod image;
 mod pack;
 mod picture;
 
+use crate::Diagnostic;
 use crate::step::erased::StepKind;
 
 pub fn built_in() -> Vec<StepKind> {
     vec![
         StepKind::of::<atlas::Atlas>(),
         StepKind::of::<command::Command>(),
+        #[cfg(feature = "audio")]
+        StepKind::of::<audio::Audio>(),
         StepKind::of::<copy::Copy>(),
+        StepKind::of::<data::Data>(),
         StepKind::of::<image::Image>(),
         StepKind::of::<pack::Pack>(),
     ]
+}
+
+/// For a source whose name says that its results are the same everywhere, and whose content says otherwise.
+fn misnamed(format: &str) -> Diagnostic {
+    let message = format!("it is {format} under another extension, so a shared cache may give another machine's bytes");
+    Diagnostic::warning("misnamed", message).with_help("give it the right extension")
 }
 
 /// A step's JSON Schema, in one piece, so that a form needs to follow no reference.

@@ -43,6 +43,11 @@ impl Format {
         }
     }
 
+    /// The name in a pack's `meta`.
+    pub fn meta_name(self) -> &'static str {
+        if self == Self::Pcm16 { "pcm16" } else { self.extension() }
+    }
+
     /// The name that messages use.
     pub fn name(self) -> &'static str {
         match self {

@@ -22,6 +22,22 @@ pub enum Syntax {
     Ron,
 }
 
+impl Syntax {
+    /// The language of files with this extension. Tiled, LDtk and glTF save JSON under their own.
+    pub fn of(extension: &str) -> Option<Self> {
+        match &*extension.to_ascii_lowercase() {
+            "json" | "tmj" | "tsj" | "ldtk" | "ldtkl" | "gltf" => Some(Self::Json),
+            "ron" => Some(Self::Ron),
+            _ => None,
+        }
+    }
+
+    /// The name in a pack's `meta`.
+    pub fn name(self) -> &'static str {
+        if self == Self::Json { "json" } else { "ron" }
+    }
+}
+
 /// The same data as UTF-8, with no white space, comments or trailing commas.
 pub fn minify(bytes: &[u8], syntax: Syntax) -> Result<Vec<u8>> {
     refuse_placeholder(bytes)?;
@@ -49,7 +65,8 @@ impl Place {
     }
 
     fn error(self, code: &'static str, cause: impl Display) -> MediaError {
-        MediaError::new(code, format!("line {}, column {}: {cause}", self.0, self.1)).at_line(self.0)
+        let error = MediaError::new(code, format!("line {}, column {}: {cause}", self.0, self.1));
+        MediaError { column: Some(self.1 as u32), ..error.at_line(self.0) }
     }
 
     fn too_deep(self) -> MediaError {

@@ -1,0 +1,72 @@
+//! `Data`: each JSON or RON input, checked and minified.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::media::data::{self, Syntax};
+use crate::media::{MediaError, text};
+use crate::step::{About, Action, Context, Group, Job, Listing, Step, Stop, Task};
+use crate::{Diagnostic, names};
+
+/// Checks JSON or RON, and takes out its white space and comments.
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Data {
+    /// The language. Unset, the extension tells.
+    syntax: Option<Syntax>,
+}
+
+impl Step for Data {
+    const NAME: &'static str = "Data";
+    const VERSION: u32 = 1;
+
+    fn schema() -> Option<serde_json::Value> {
+        super::schema_of::<Self>()
+    }
+
+    fn list(&self, group: &Group) -> Listing {
+        Listing::Exactly(vec![group.name.to_owned()])
+    }
+
+    fn run(&self, cx: &mut Context) -> Result<(), Stop> {
+        let input = &cx.group().inputs[0];
+        let Some(syntax) = self.syntax.or_else(|| Syntax::of(names::split_extension(input.name()).1)) else {
+            let error = Diagnostic::error("unknown_syntax", "its extension does not say whether it is JSON or RON");
+            return Err(cx.fail(error.with_help("set `syntax` to Json or Ron, or leave it out with a `!` input")));
+        };
+        let minified = cx.run(Task::new(Minify { syntax }).input(input));
+        cx.output(input.name(), &minified, |()| About::new("data").with_meta("format", syntax.name()));
+        Ok(())
+    }
+}
+
+#[derive(Serialize)]
+struct Minify {
+    syntax: Syntax,
+}
+
+impl Action for Minify {
+    const NAME: &'static str = "data";
+    type Facts = ();
+
+    fn memory(&self, input: &[u8]) -> u64 {
+        input.len() as u64 * 3
+    }
+
+    fn run(&self, job: &mut Job) -> Result<(), Diagnostic> {
+        let minified = job.decoded(|bytes| data::minify(bytes, self.syntax).map_err(|error| placed(error, bytes)))?;
+        job.emit(&minified);
+        Ok(())
+    }
+}
+
+/// The error, with the line that is at fault.
+fn placed(error: MediaError, bytes: &[u8]) -> Diagnostic {
+    let (Some(line), Some(column), Ok(text)) = (error.line, error.column, text::decode(bytes)) else {
+        return error.into();
+    };
+    let start: usize = text.split_inclusive('\n').take(line as usize - 1).map(str::len).sum();
+    let mut chars = text[start..].char_indices().map(|(at, c)| start + at..start + at + c.len_utf8());
+    let span = chars.nth((column as usize).saturating_sub(1)).unwrap_or(text.len()..text.len());
+    Diagnostic::from(error).with_place(&text, span)
+}
