@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::notes::Notes;
 use crate::media::audio::{self, Format};
 use crate::media::limits;
 use crate::step::{About, Action, BadSetting, Context, Group, Job, Listing, Step, Stop, Task};
@@ -79,13 +80,13 @@ impl Step for Audio {
         }
         cx.output(&self.id(input.name()), &sound, |sound| {
             let loops: Vec<_> = sound.loops.iter().map(|&(start, end)| vec![start, end]).collect();
-            About::new("audio")
+            let about = About::new("audio")
                 .with_meta("format", format.meta_name())
                 .with_meta("rate", sound.rate)
                 .with_meta("channels", sound.channels)
                 .with_meta("frames", sound.frames)
-                .with_meta("loops", loops)
-                .with_note("asset", input.name())
+                .with_meta("loops", loops);
+            Notes::of_asset(input.name(), None).on(about)
         });
         Ok(())
     }

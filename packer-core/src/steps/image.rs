@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::picture::{Encoding, Reading, picture_settings, scale_mark, scaled_borders};
+use super::notes::Notes;
+use super::picture::{Encoding, Reading, is_svg, picture_settings, scale_mark, scaled_borders};
 use crate::media::encode::{Effort, Format};
 use crate::media::resize::{Filter, scaled};
 use crate::media::{art, decode, jpeg, png};
@@ -51,6 +52,10 @@ impl Step for Image {
         self.picture().codecs(&[Format::Png, Format::Jpeg])
     }
 
+    fn is_portable(&self, input: &str) -> bool {
+        !is_svg(input)
+    }
+
     fn needs(&self) -> Vec<Need> {
         self.picture().needs()
     }
@@ -79,7 +84,7 @@ impl Step for Image {
         let tasks = variants.iter().zip(&encodings).map(task).collect();
         for (((id, scale, _), encoding), outcome) in variants.iter().zip(encodings).zip(cx.run_all(tasks)) {
             cx.output(id, &outcome, |facts| {
-                let about = encoding.about(facts.size).with_note("asset", input.name()).with_note("scale", *scale);
+                let about = Notes::of_asset(input.name(), Some(*scale)).on(encoding.about(facts.size));
                 facts.borders.into_iter().fold(about, |about, borders| about.with_meta("borders", borders.to_vec()))
             });
         }

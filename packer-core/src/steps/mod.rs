@@ -7,8 +7,11 @@ mod audio;
 mod copy;
 mod data;
 mod image;
+mod manifest;
+mod notes;
 mod pack;
 mod picture;
+mod text;
 
 use crate::Diagnostic;
 use crate::step::erased::StepKind;
@@ -22,6 +25,7 @@ pub fn built_in() -> Vec<StepKind> {
         StepKind::of::<copy::Copy>(),
         StepKind::of::<data::Data>(),
         StepKind::of::<image::Image>(),
+        StepKind::of::<manifest::Manifest>(),
         StepKind::of::<pack::Pack>(),
     ]
 }

@@ -153,14 +153,20 @@ impl Picture<'_> {
         cell: Option<(u32, u32)>,
     ) -> (Reading<'a>, Vec<&'a Input>) {
         let (stem, extension) = names::split_extension(input.name());
-        let globs = self.linked.iter().filter(|_| extension.eq_ignore_ascii_case("svg"));
+        let globs = self.linked.iter().filter(|_| is_svg(input.name()));
         let mut files: Vec<&Input> = globs.flat_map(|glob| cx.needed(&Need::Sources(glob.clone()))).collect();
         files.sort_by_key(|file| file.name());
         files.dedup_by_key(|file| file.name());
         let folder = stem.rsplit_once('/').filter(|_| !files.is_empty()).map_or("", |(folder, _)| folder).to_owned();
         let nine_patch = stem.ends_with(".9") && extension.eq_ignore_ascii_case("png");
-        (Reading { cell, nine_patch, linked: files.iter().map(|file| file.name()).collect(), folder }, files)
+        let (svg, linked) = (is_svg(input.name()), files.iter().map(|file| file.name()).collect());
+        (Reading { cell, nine_patch, svg, linked, folder }, files)
     }
+}
+
+/// Whether a name says SVG. resvg calls the platform's maths library, so its pixels may differ between machines.
+pub fn is_svg(name: &str) -> bool {
+    names::split_extension(name).1.eq_ignore_ascii_case("svg")
 }
 
 pub fn check_glob(setting: &'static str, glob: &str) -> Result<Pattern, BadSetting> {
@@ -177,6 +183,7 @@ pub fn scale_mark(scale: f64) -> String {
 pub struct Reading<'a> {
     cell: Option<(u32, u32)>,
     pub nine_patch: bool,
+    svg: bool,
     linked: Vec<&'a str>,
     folder: String,
 }
@@ -187,7 +194,12 @@ impl Reading<'_> {
         let files: Vec<(&str, &[u8])> =
             self.linked.iter().copied().zip(linked.iter().map(|bytes| &bytes[..])).collect();
         let links = Links { files: &files, folder: &self.folder };
-        job.decoded(|bytes| Ok(Art::open(bytes, art::Options { cell: self.cell, nine_patch: self.nine_patch, links })?))
+        let options = art::Options { cell: self.cell, nine_patch: self.nine_patch, links };
+        let art = job.decoded(|bytes| Ok(Art::open(bytes, options)?))?;
+        if art.is_vector() && !self.svg {
+            job.warn(super::misnamed("SVG"));
+        }
+        Ok(art)
     }
 
     /// The memory for opening these bytes and making this many copies of a frame at a scale.

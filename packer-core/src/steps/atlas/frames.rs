@@ -53,7 +53,8 @@ impl<'a> Frames<'a> {
                 images.extend((image == images.len()).then_some(all.len()));
                 let name = if done.facts.numbered { format!("{source}#{part}") } else { source.to_owned() };
                 let borders = set.or(frame.info.borders).map(|it| [scaled_borders(it, scale, *size), it]);
-                let (trim, duration_ms, pivot) = (frame.trim, frame.info.duration_ms, own.pivot.or(frame.info.pivot));
+                let (trim, pivot) = (frame.trim, own.pivot.or(frame.info.pivot));
+                let duration_ms = own.duration_ms.or(frame.info.duration_ms);
                 all.push(Frame { name, source, sprite, part, image, size: *size, trim, duration_ms, pivot, borders });
             }
         }
@@ -64,11 +65,12 @@ impl<'a> Frames<'a> {
             Diagnostic::error("name_collision", format!("a frame of {} has this name too", frame.source))
                 .with_path(&frame.name)
         }));
-        if errors.is_empty() {
-            Ok(Self { all, animations: animations::find(firsts.into_iter()), images, sprites })
-        } else {
-            Err(errors)
+        let mut animations = animations::find(firsts.into_iter());
+        for animation in &mut animations {
+            let set = animation.frames.iter().find_map(|&frame| inputs[all[frame].sprite].settings::<Atlas>().looping);
+            animation.looping = set.unwrap_or(animation.looping);
         }
+        if errors.is_empty() { Ok(Self { all, animations, images, sprites }) } else { Err(errors) }
     }
 
     /// The first frame that has this image.

@@ -11,9 +11,10 @@ mod sprite;
 use self::frames::Frames;
 use self::layout::Layout;
 use self::page::Page;
-use self::sheet::{Engine, Sheet};
+use self::sheet::Sheet;
+pub use self::sheet::{Engine, Names};
 use self::sprite::{Prepare, Sprite};
-use super::picture::{Encoding, picture_settings, scale_mark};
+use super::picture::{Encoding, is_svg, picture_settings, scale_mark};
 use crate::Diagnostic;
 use crate::media::encode::Format;
 use crate::media::limits;
@@ -22,8 +23,8 @@ use crate::step::{BadSetting, Context, Done, Group, Grouping, Input, Listing, Ne
 picture_settings! {
     /// Puts sprites on pages, with a sheet that tells an engine where each is.
     pub struct Atlas {
-        /// The engine that the sheet is for.
-        sheet: Engine = Engine::Pixi,
+        /// The engine that the sheet is for. Unset, it is the JSON of PixiJS, with pages in any format.
+        sheet: Option<Engine> = None,
         /// Whether each folder directly under the glob's fixed start gets an atlas of its own.
         per_folder: bool = false,
         /// The longest side of a page.
@@ -52,6 +53,11 @@ picture_settings! {
         pivot: Option<(f64, f64)> = None,
         /// A nine-slice: the left, top, right and bottom borders, in source pixels.
         borders: Option<(u32, u32, u32, u32)> = None,
+        /// How long each frame of a source shows, in milliseconds. Unset, it is the source's own, or else 100.
+        #[schemars(range(min = 1))]
+        duration_ms: Option<u32> = None,
+        /// Whether an animation starts again at its end. Unset, all do but an Aseprite tag with a repeat count.
+        looping: Option<bool> = None,
     }
 }
 
@@ -67,6 +73,10 @@ fn page_stem(stem: &str, page: usize, scale: f64) -> String {
 }
 
 impl Atlas {
+    fn engine(&self) -> Engine {
+        self.sheet.unwrap_or(Engine::Pixi)
+    }
+
     fn page_formats(&self) -> Vec<Format> {
         self.picture().formats(Format::Png)
     }
@@ -84,15 +94,16 @@ impl Atlas {
         let frames = Frames::new(cx.group().inputs, sprites, scale).map_err(|errors| cx.fail_all(errors))?;
         let Self { max_size, padding, extrude, rotate, power_of_two, tries, .. } = *self;
         let align = formats.iter().map(|format| format.block()).max().unwrap_or(1);
-        let (sizes, clusters) = (frames.sizes(), frames.clusters(self.sheet.keeps_animations_on_one_page()));
+        let (sizes, clusters) = (frames.sizes(), frames.clusters(self.engine().keeps_animations_on_one_page()));
         let request = Layout { max_size, padding, extrude, rotate, power_of_two, tries, align, sizes, clusters };
         frames.check_fit(&request).map_err(|errors| cx.fail_all(errors))?;
         let layout = cx.run(sprites.iter().fold(Task::new(request), |task, sprite| task.after(sprite)))?;
 
+        let sheet = Sheet::new(&stem, scale, &frames, &layout.facts);
         let (mut pages, mut tasks) = (Vec::new(), Vec::new());
         for (index, placed) in layout.facts.iter().enumerate() {
             for &format in &formats {
-                let id = format!("{}.{}", page_stem(&stem, index, scale), format.extension());
+                let id = sheet.page_id(index, format);
                 if cx.wants(&id) {
                     let encoding = if cx.is_inspecting() { Encoding::PLAIN } else { self.picture().encoding(format) };
                     let page = Page::new(self, placed, &frames, encoding);
@@ -102,28 +113,26 @@ impl Atlas {
                 }
             }
         }
-        let sheet = Sheet::new(&stem, scale, &frames, &layout.facts);
         let inspecting = cx.is_inspecting();
         for ((id, index, encoding), outcome) in pages.into_iter().zip(cx.run_all(tasks)) {
             cx.output(&id, &outcome, |()| {
                 let about =
                     encoding.about(layout.facts[index].size).with_note("page_of", &*stem).with_note("scale", scale);
                 if inspecting {
-                    about.with_note("frames", sheet.inspection(index, self.sheet.turns_clockwise()))
+                    about.with_note("frames", sheet.inspection(index, self.engine().turns_clockwise()))
                 } else {
                     about
                 }
             });
         }
-        let encodings: Vec<_> = formats.iter().map(|&format| self.picture().encoding(format)).collect();
-        self.sheet.write(cx, &sheet, &encodings, &layout, sprites)
+        sheet::write(cx, self, &sheet, &layout, sprites)
     }
 }
 
 impl Step for Atlas {
     const NAME: &'static str = "Atlas";
     const VERSION: u32 = 1;
-    const PER_INPUT: &'static [&'static str] = &["trim", "filter", "cell", "pivot", "borders", "linked"];
+    const PER_INPUT: &'static [&'static str] = &["trim", "filter", "cell", "pivot", "borders", "duration_ms", "looping", "linked"];
 
     fn schema() -> Option<serde_json::Value> {
         super::schema_of::<Self>()
@@ -136,21 +145,24 @@ impl Step for Atlas {
             ("padding", self.padding, 0, 256),
             ("extrude", self.extrude, 0, 256),
             ("tries", self.tries, 1, 10_000),
+            ("duration_ms", self.duration_ms.unwrap_or(1), 1, 3_600_000),
             ("cell", self.cell.map_or(1, |(width, height)| width.min(height)), 1, limits::IMAGE_SIDE),
         ] {
-            if !(least..=most).contains(&value) {
-                return Err(BadSetting::new(setting, format!("`{setting}` must be from {least} to {most}")));
-            }
+            BadSetting::unless_within(setting, Some(value), least..=most)?;
         }
         if self.pivot.is_some_and(|(x, y)| !x.is_finite() || !y.is_finite()) {
             return Err(BadSetting::new("pivot", "`pivot` must be two numbers, such as (0.5, 1.0)"));
         }
         self.picture().check()?;
-        self.sheet.check(self)
+        self.sheet.map_or(Ok(()), |engine| engine.check(self))
     }
 
     fn codecs(&self) -> Vec<&'static str> {
         self.picture().codecs(&[Format::Png])
+    }
+
+    fn is_portable(&self, input: &str) -> bool {
+        !is_svg(input)
     }
 
     fn needs(&self) -> Vec<Need> {
@@ -162,10 +174,15 @@ impl Step for Atlas {
     }
 
     fn list(&self, group: &Group) -> Listing {
-        let (prefix, formats, mut ids) = (stem(group), self.page_formats(), Vec::new());
+        let (mut prefix, formats, mut ids) = (stem(group), self.page_formats(), Vec::new());
         for &scale in self.scales.iter().filter(|_| !group.inputs.is_empty()) {
             ids.extend(formats.iter().map(|format| format!("{}.{}", page_stem(&prefix, 0, scale), format.extension())));
-            ids.extend(self.sheet.first_ids(&prefix, scale, &formats));
+            ids.extend(sheet::first_ids(self, &prefix, scale));
+        }
+        // Godot's frames are files, named after their sources.
+        for input in group.inputs.iter().filter(|_| self.engine() == Engine::Godot) {
+            let shared = prefix.bytes().zip(input.name().bytes()).take_while(|(a, b)| a == b).count();
+            prefix.truncate(prefix.floor_char_boundary(shared));
         }
         Listing::AtLeast { ids, prefix }
     }

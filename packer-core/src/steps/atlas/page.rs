@@ -38,7 +38,7 @@ impl Page {
         Self {
             size: placed.size,
             places: placed.places.iter().map(|place| (place.x, place.y, place.turned)).collect(),
-            clockwise: placed.places.iter().any(|place| place.turned).then(|| atlas.sheet.turns_clockwise()),
+            clockwise: placed.places.iter().any(|place| place.turned).then(|| atlas.engine().turns_clockwise()),
             extrude: atlas.extrude,
             bleed: atlas.bleed,
             origins: origins.map(|frame| (frame.source.to_owned(), frame.trim.x, frame.trim.y)).collect(),

@@ -3,113 +3,29 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
+use serde_json::Value;
 
-use super::{Sheet, SheetFrame, SheetPage};
+use super::json::{self, Frame, Size};
+use super::{File, Names, Sheet, SheetFrame, file_name};
 use crate::Diagnostic;
-use crate::media::Rect;
 use crate::media::encode::Format;
-use crate::step::{About, Action, Context, Done, Job, Task};
-use crate::steps::atlas::layout::Placed;
-use crate::steps::atlas::page_stem;
-use crate::steps::atlas::sprite::Sprite;
-use crate::steps::picture::Encoding;
-
-/// The sheet for the first format is `name.json`, and those for the others are like `name.webp.json`.
-pub fn id(page: &str, formats: &[Format], format: usize) -> String {
-    if format == 0 { format!("{page}.json") } else { format!("{page}.{}.json", formats[format].extension()) }
-}
-
-/// The last part of an id as a relative URL. PixiJS joins it to the sheet's own URL as it stands.
-fn link(id: &str) -> String {
-    let file = id.rsplit('/').next().unwrap_or(id);
-    file.replace('%', "%25").replace('#', "%23").replace('?', "%3F")
-}
-
-pub fn write(
-    cx: &mut Context,
-    sheet: &Sheet,
-    encodings: &[Encoding],
-    layout: &Done<Vec<Placed>>,
-    sprites: &[&Done<Sprite>],
-) {
-    for split in sheet
-        .animations
-        .iter()
-        .filter(|it| it.frames.iter().any(|&at| sheet.names[at].1 != sheet.names[it.frames[0]].1))
-    {
-        let message =
-            format!("the animation `{}` does not fit on one page, so the sheet has its frames only", split.name);
-        cx.warn(Diagnostic::warning("animation_split", message).with_help("raise `max_size`"));
-    }
-    let formats: Vec<Format> = encodings.iter().map(|encoding| encoding.format).collect();
-    let stem = |page| page_stem(sheet.stem, page, sheet.scale);
-    let (mut ids, mut tasks) = (Vec::new(), Vec::new());
-    for (index, page) in sheet.pages.iter().enumerate() {
-        for (at, format) in formats.iter().enumerate() {
-            let own = id(&stem(index), &formats, at);
-            if cx.wants(&own) {
-                // Only the first page lists the others: pages that list each other have hung the loader.
-                let others =
-                    (1..sheet.pages.len()).filter(|_| index == 0).map(|other| link(&id(&stem(other), &formats, at)));
-                let image = link(&format!("{}.{}", stem(index), format.extension()));
-                let animations = sheet.animations_on(index).map(|(it, frames)| (&*it.name, frames)).collect();
-                let action = Describe { page, animations, image, scale: sheet.scale, others: others.collect() };
-                tasks.push(
-                    page.frames.iter().fold(Task::new(action).after(layout), |task, it| task.after(sprites[it.sprite])),
-                );
-                ids.push((own, index, format.name()));
-            }
-        }
-    }
-    for ((id, page, format), outcome) in ids.into_iter().zip(cx.run_all(tasks)) {
-        let about =
-            About::new("sheet").with_meta("engine", "pixi").with_note("asset", sheet.stem).with_note("page", page);
-        cx.output(&id, &outcome, |()| about.with_note("scale", sheet.scale).with_note("format", format));
-    }
-}
-
-#[derive(Serialize)]
-struct Describe<'a> {
-    page: &'a SheetPage<'a>,
-    animations: BTreeMap<&'a str, Vec<&'a str>>,
-    image: String,
-    scale: f64,
-    others: Vec<String>,
-}
+use crate::steps::atlas::animations::Animation;
+use crate::steps::atlas::{Atlas, page_stem};
+use crate::steps::text;
 
 #[derive(Serialize)]
 struct Document<'a> {
-    frames: BTreeMap<&'a str, Frame>,
-    animations: &'a BTreeMap<&'a str, Vec<&'a str>>,
+    frames: BTreeMap<&'a str, Frame<Own>>,
+    animations: BTreeMap<&'a str, Vec<&'a str>>,
     meta: Meta<'a>,
 }
 
 #[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Frame {
-    frame: Rect,
-    rotated: bool,
-    trimmed: bool,
-    sprite_source_size: Rect,
-    source_size: Size,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    anchor: Option<Point>,
+struct Own {
     #[serde(skip_serializing_if = "Option::is_none")]
     borders: Option<Borders>,
     #[serde(skip_serializing_if = "Option::is_none")]
     duration: Option<u32>,
-}
-
-#[derive(Serialize)]
-struct Size {
-    w: u32,
-    h: u32,
-}
-
-#[derive(Serialize)]
-struct Point {
-    x: f64,
-    y: f64,
 }
 
 #[derive(Serialize)]
@@ -123,40 +39,62 @@ struct Borders {
 #[derive(Serialize)]
 struct Meta<'a> {
     app: &'a str,
-    image: &'a str,
+    image: String,
     size: Size,
     scale: String,
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    related_multi_packs: &'a [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    related_multi_packs: Vec<String>,
 }
 
-impl Frame {
-    fn of(frame: &SheetFrame) -> Self {
-        Self {
-            frame: frame.rect,
-            rotated: frame.rotated,
-            trimmed: (frame.trim.w, frame.trim.h) != frame.size,
-            sprite_source_size: frame.trim,
-            source_size: Size { w: frame.size.0, h: frame.size.1 },
-            anchor: frame.pivot.map(|(x, y)| Point { x, y }),
-            // PixiJS divides rectangles by the scale, and leaves borders alone.
-            borders: frame.borders.map(|[_, [left, top, right, bottom]]| Borders { left, top, right, bottom }),
-            duration: frame.duration_ms,
-        }
-    }
+fn frame(frame: &SheetFrame) -> Frame<Own> {
+    // PixiJS divides rectangles by the scale, and leaves borders alone.
+    let borders = frame.borders.map(|[_, [left, top, right, bottom]]| Borders { left, top, right, bottom });
+    Frame::new(frame, Own { borders, duration: frame.duration_ms })
 }
 
-impl Action for Describe<'_> {
-    const NAME: &'static str = "sheet";
-    type Facts = ();
+pub fn files(atlas: &Atlas, sheet: &Sheet) -> Vec<File> {
+    let formats = atlas.page_formats();
+    let file = |index: usize, format: Format| {
+        let id = |page| json::id(&page_stem(sheet.stem, page, sheet.scale), &formats, format);
+        // PixiJS joins these to the sheet's own URL as they stand.
+        let url = |id: &String| text::url(file_name(id));
+        // Only the first page lists the others: pages that list each other have hung the loader.
+        let others: Vec<String> = (1..sheet.pages.len()).filter(|_| index == 0).map(id).collect();
+        let (page, image) = (&sheet.pages[index], sheet.page_id(index, format));
+        let document = Document {
+            frames: page.frames.iter().map(|it| (it.name, frame(it))).collect(),
+            animations: sheet.animations_on(index).map(|(it, frames)| (&*it.name, frames)).collect(),
+            meta: Meta {
+                app: "whypack",
+                image: url(&image),
+                size: page.size.into(),
+                scale: sheet.scale.to_string(),
+                related_multi_packs: others.iter().map(url).collect(),
+            },
+        };
+        let mut file = File::new(sheet, id(index), text::json(&document), page.frames.iter());
+        file.notes.pages = Some(format.extension().to_owned());
+        file.notes.premultiplied = atlas.picture().encoding(format).is_premultiplied();
+        [image].into_iter().chain(others).for_each(|id| file.link(&text::json(&url(&id)), id));
+        file
+    };
+    (0..sheet.pages.len()).flat_map(|index| formats.iter().map(move |&format| (index, format))).map(|(index, format)| file(index, format)).collect()
+}
 
-    fn run(&self, job: &mut Job) -> Result<(), Diagnostic> {
-        let (size, scale) = (Size { w: self.page.size.0, h: self.page.size.1 }, self.scale.to_string());
-        let meta = Meta { app: "whypack", image: &self.image, size, scale, related_multi_packs: &self.others };
-        let frames = self.page.frames.iter().map(|frame| (frame.name, Frame::of(frame))).collect();
-        job.emit(
-            &serde_json::to_vec(&Document { frames, animations: &self.animations, meta }).expect("a sheet is JSON"),
-        );
-        Ok(())
-    }
+/// A warning for each animation that no sheet can hold.
+pub fn split_animations(sheet: &Sheet) -> impl Iterator<Item = Diagnostic> {
+    let is_split = |animation: &&Animation| {
+        let pages = || sheet.frames_of(animation).map(|(page, _)| page);
+        pages().min() != pages().max()
+    };
+    sheet.animations.iter().filter(is_split).map(|Animation { name, .. }| {
+        let message = format!("the animation `{name}` does not fit on one page, so the sheet has its frames only");
+        Diagnostic::warning("animation_split", message).with_help("raise `max_size`")
+    })
+}
+
+pub fn names(text: &str) -> Names {
+    let document: Value = serde_json::from_str(text).unwrap_or_default();
+    let keys = |field: &str| document[field].as_object().into_iter().flat_map(|map| map.keys().cloned()).collect();
+    Names { frames: keys("frames"), animations: keys("animations") }
 }

@@ -1,0 +1,59 @@
+//! What the sheets of PixiJS and Phaser share.
+
+use serde::Serialize;
+
+use super::SheetFrame;
+use crate::media::Rect;
+use crate::media::encode::Format;
+
+/// The sheet for the first format is `name.json`, and those for the others are like `name.webp.json`.
+pub fn id(stem: &str, formats: &[Format], format: Format) -> String {
+    if format == formats[0] { format!("{stem}.json") } else { format!("{stem}.{}.json", format.extension()) }
+}
+
+/// A frame, with the fields that only one engine has.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Frame<Own> {
+    frame: Rect,
+    rotated: bool,
+    trimmed: bool,
+    sprite_source_size: Rect,
+    source_size: Size,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    anchor: Option<Point>,
+    #[serde(flatten)]
+    own: Own,
+}
+
+#[derive(Serialize)]
+pub struct Size {
+    w: u32,
+    h: u32,
+}
+
+#[derive(Serialize)]
+struct Point {
+    x: f64,
+    y: f64,
+}
+
+impl From<(u32, u32)> for Size {
+    fn from((w, h): (u32, u32)) -> Self {
+        Self { w, h }
+    }
+}
+
+impl<Own> Frame<Own> {
+    pub fn new(frame: &SheetFrame, own: Own) -> Self {
+        Self {
+            frame: frame.rect,
+            rotated: frame.rotated,
+            trimmed: frame.is_trimmed(),
+            sprite_source_size: frame.trim,
+            source_size: frame.size.into(),
+            anchor: frame.pivot.map(|(x, y)| Point { x, y }),
+            own,
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Phaser: a multiatlas, and a file of animations.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::json::{self, Frame, Size};
+use super::{Engine, File, Names, Sheet, SheetFrame, bad_name};
+use crate::Diagnostic;
+use crate::media::Rect;
+use crate::media::encode::Format;
+use crate::steps::atlas::animations::Animation;
+use crate::steps::atlas::{Atlas, page_stem};
+use crate::steps::text;
+
+#[derive(Serialize)]
+struct Document<'a> {
+    textures: Vec<Texture<'a>>,
+    meta: Value,
+}
+
+#[derive(Serialize)]
+struct Texture<'a> {
+    image: String,
+    size: Size,
+    scale: f64,
+    frames: Vec<Frame<Own<'a>>>,
+}
+
+#[derive(Serialize)]
+struct Own<'a> {
+    filename: &'a str,
+    /// The centre of a nine-slice.
+    #[serde(rename = "scale9Borders", skip_serializing_if = "Option::is_none")]
+    centre: Option<Rect>,
+}
+
+fn frame<'a>(frame: &SheetFrame<'a>) -> Frame<Own<'a>> {
+    let centre = |[[x, y, right, bottom], _]: [[u32; 4]; 2]| {
+        Rect { x, y, w: frame.size.0 - x - right, h: frame.size.1 - y - bottom }
+    };
+    Frame::new(frame, Own { filename: frame.name, centre: frame.borders.map(centre) })
+}
+
+fn multiatlas(sheet: &Sheet, formats: &[Format], format: Format) -> File {
+    // Phaser looks for a page under the loader's path, and not beside the sheet, so the whole id is given.
+    let url = |page: usize| text::url(&sheet.page_id(page, format));
+    let textures = sheet.pages.iter().enumerate().map(|(index, page)| Texture {
+        image: url(index),
+        size: page.size.into(),
+        scale: sheet.scale,
+        frames: page.frames.iter().map(frame).collect(),
+    });
+    let document = Document { textures: textures.collect(), meta: json!({"app": "whypack"}) };
+    let id = json::id(&page_stem(sheet.stem, 0, sheet.scale), formats, format);
+    let mut file = File::new(sheet, id, text::json(&document), sheet.frames());
+    file.notes.pages = Some(format.extension().to_owned());
+    for page in 0..sheet.pages.len() {
+        file.link(&format!("\"image\":{}", text::json(&url(page))), sheet.page_id(page, format));
+    }
+    file
+}
+
+fn animations(sheet: &Sheet) -> File {
+    let animation = |animation: &Animation| {
+        let beat = sheet.beat_ms(animation);
+        let frame = |(_, frame): (usize, &SheetFrame)| match frame.shown_ms() {
+            duration if duration == beat => json!({"frame": frame.name, "key": sheet.stem}),
+            duration => json!({"duration": duration, "frame": frame.name, "key": sheet.stem}),
+        };
+        json!({
+            "frameRate": 1000.0 / f64::from(beat),
+            "frames": sheet.frames_of(animation).map(frame).collect::<Value>(),
+            "key": animation.name,
+            "repeat": if animation.looping { -1 } else { 0 },
+            "type": "frame",
+        })
+    };
+    let document = json!({"anims": sheet.animations.iter().map(animation).collect::<Value>()});
+    let mut file = File::new(sheet, format!("{}.anims.json", sheet.stem), text::json(&document), sheet.frames());
+    (file.notes.animations, file.notes.scale) = (true, None);
+    file
+}
+
+pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>> {
+    if let Some(frame) = sheet.frames().find(|frame| frame.name == "__BASE") {
+        return Err(vec![bad_name(Engine::Phaser, frame.name, "it means the whole page").with_path(frame.source)]);
+    }
+    let formats = atlas.page_formats();
+    let mut files: Vec<File> = formats.iter().map(|&format| multiatlas(sheet, &formats, format)).collect();
+    // One file of animations serves every scale.
+    files.extend((sheet.scale == atlas.scales[0] && !sheet.animations.is_empty()).then(|| animations(sheet)));
+    Ok(files)
+}
+
+pub fn names(text: &str) -> Names {
+    fn items(list: &Value) -> impl Iterator<Item = &Value> {
+        list.as_array().into_iter().flatten()
+    }
+    let document: Value = serde_json::from_str(text).unwrap_or_default();
+    let frames = items(&document["textures"]).flat_map(|texture| items(&texture["frames"]));
+    Names {
+        frames: frames.filter_map(|it| Some(it["filename"].as_str()?.to_owned())).collect(),
+        animations: items(&document["anims"]).filter_map(|it| Some(it["key"].as_str()?.to_owned())).collect(),
+    }
+}

@@ -1,0 +1,123 @@
+//! A manifest's inputs as assets: the things that a game asks for, each with its scales and formats.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::Manifest;
+use crate::step::{About, Input};
+use crate::steps::atlas::Engine;
+use crate::steps::notes::Notes;
+use crate::steps::text;
+use crate::{Diagnostic, names};
+
+/// One input.
+pub struct File<'a> {
+    pub input: &'a Input,
+    pub about: About,
+    pub notes: Notes,
+    /// Where a game finds it: the input's name, or its hashed name.
+    pub id: String,
+}
+
+impl<'a> File<'a> {
+    pub fn new(input: &'a Input) -> Self {
+        let about = input.about();
+        Self { input, notes: Notes::read(&about), about, id: input.name().to_owned() }
+    }
+
+    pub fn url(&self) -> String {
+        text::url(&self.id)
+    }
+
+    pub fn scale(&self) -> f64 {
+        self.notes.scale.unwrap_or(1.0)
+    }
+
+    /// Its extension in lower case, or for a sheet that of its pages.
+    pub fn format(&self) -> String {
+        let own = names::split_extension(self.input.name()).1;
+        self.notes.pages.as_deref().unwrap_or(own).to_ascii_lowercase()
+    }
+
+    /// The engine that it is for, if it is a sheet.
+    pub fn engine(&self) -> Option<Engine> {
+        Engine::named(self.about.meta.get("engine")?.as_str()?)
+    }
+
+    /// The language that `Data` read it in.
+    pub fn syntax(&self) -> Option<&str> {
+        self.about.meta.get("format").filter(|_| self.about.kind == "data")?.as_str()
+    }
+
+    pub fn is_premultiplied(&self) -> bool {
+        self.notes.premultiplied || self.about.meta.contains_key("premultiplied")
+    }
+}
+
+pub struct Asset<'a> {
+    pub name: &'a str,
+    pub kind: &'a str,
+    pub bundle: &'a str,
+    /// One at least.
+    pub files: Vec<&'a File<'a>>,
+}
+
+impl<'a> Asset<'a> {
+    /// The files of which an engine loads one. An image that it can decode in no format is left to the game.
+    pub fn alternatives(&self, engine: Engine) -> Result<Vec<&'a File<'a>>, Diagnostic> {
+        let all = self.files.iter().copied().filter(|file| !file.notes.animations);
+        let (known, other): (Vec<_>, Vec<_>) =
+            all.partition(|file| engine.image_extensions().contains(&&*file.format().replace("jpeg", "jpg")));
+        let foreign = self.files.iter().find_map(|file| Some((file, file.engine().filter(|&own| own != engine)?)));
+        let (file, message, help) = match (foreign, other.first()) {
+            (Some((file, own)), _) => (
+                file,
+                format!("{} cannot load a sheet for {}", engine.title(), own.title()),
+                "set the atlas's `sheet` and the manifest's `targets` to one engine",
+            ),
+            (None, Some(file)) if known.is_empty() && file.engine().is_some() => (
+                file,
+                format!("{} cannot load its .{} pages", engine.title(), file.format()),
+                "add Png or Webp to the atlas's `formats`",
+            ),
+            _ => return Ok(if known.is_empty() { other } else { known }),
+        };
+        Err(Diagnostic::error("wrong_engine", message).with_path(file.input.name()).with_help(help))
+    }
+}
+
+/// Sorted by name. A file that a sheet names is loaded with that sheet, and is no asset.
+pub fn gather<'a>(files: &'a [File<'a>]) -> Result<Vec<Asset<'a>>, Vec<Diagnostic>> {
+    let linked: HashSet<&str> = files.iter().flat_map(|file| &file.notes.links).map(|(_, id)| &**id).collect();
+    let mut named = BTreeMap::<&str, Vec<&File>>::new();
+    for file in files.iter().filter(|file| !linked.contains(file.input.name())) {
+        named.entry(file.notes.asset.as_deref().unwrap_or(file.input.name())).or_default().push(file);
+    }
+    let (mut assets, mut errors) = (Vec::new(), Vec::new());
+    for (name, files) in named {
+        let kind = &*files[0].about.kind;
+        if let Some(other) = files.iter().find(|file| file.about.kind != kind) {
+            let message = format!("both it and {} would be the asset `{name}`", files[0].input.name());
+            let error = Diagnostic::error("name_collision", message).with_path(other.input.name());
+            errors.push(error.with_help("rename one, or leave it out with a `!` input"));
+        }
+        let set = files.iter().find_map(|file| file.input.settings::<Manifest>().bundle.as_deref());
+        let top = name.split_once('/').map_or(if kind == "sheet" { name } else { "default" }, |(folder, _)| folder);
+        assets.push(Asset { name, kind, bundle: set.unwrap_or(top), files });
+    }
+    if errors.is_empty() { Ok(assets) } else { Err(errors) }
+}
+
+/// The entries of each asset, by bundle.
+pub fn bundles<'a, T>(
+    assets: &[Asset<'a>],
+    mut entries: impl FnMut(&Asset<'a>) -> Result<Vec<T>, Diagnostic>,
+) -> Result<BTreeMap<&'a str, Vec<T>>, Vec<Diagnostic>> {
+    let (mut bundles, mut errors) = (BTreeMap::<_, Vec<T>>::new(), Vec::new());
+    for asset in assets {
+        match entries(asset) {
+            Ok(entries) => bundles.entry(asset.bundle).or_default().extend(entries),
+            Err(error) => errors.push(error),
+        }
+    }
+    if errors.is_empty() { Ok(bundles) } else { Err(errors) }
+}

@@ -1,0 +1,128 @@
+//! `Manifest`: a list of its inputs for a game to load by, and the inputs under content-hashed names.
+
+mod assets;
+mod constants;
+mod hashed;
+mod phaser;
+mod pixi;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use self::assets::File;
+use super::text::Text;
+use crate::Diagnostic;
+use crate::step::{About, BadSetting, Context, Group, Grouping, Listing, Step, Stop, Task};
+
+/// Lists its inputs for an engine or a compiler, and can give them content-hashed names.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Manifest {
+    /// What to write.
+    targets: Vec<Target>,
+    /// Whether each input is given again, with a hash of its content in its name.
+    hash: bool,
+    /// With `hash`, whether an input keeps its name all the same. Use it in an override.
+    keep_name: bool,
+    /// The bundle that an asset is loaded with. Unset, it is the asset's top folder.
+    bundle: Option<String>,
+}
+
+impl Default for Manifest {
+    fn default() -> Self {
+        Self { targets: vec![Target::Pixi], hash: false, keep_name: false, bundle: None }
+    }
+}
+
+/// What a manifest is for.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+enum Target {
+    /// A PixiJS Assets manifest.
+    Pixi,
+    /// A Phaser asset pack for each scale.
+    Phaser,
+    /// Rust constants.
+    Rust,
+    /// TypeScript constants.
+    TypeScript,
+}
+
+impl Target {
+    fn id(self, stem: &str) -> String {
+        format!("{stem}.{}", ["json", "pack.json", "rs", "ts"][self as usize])
+    }
+
+    fn is_code(self) -> bool {
+        matches!(self, Self::Rust | Self::TypeScript)
+    }
+}
+
+impl Step for Manifest {
+    const NAME: &'static str = "Manifest";
+    const VERSION: u32 = 1;
+    const PER_INPUT: &'static [&'static str] = &["bundle", "keep_name"];
+
+    fn schema() -> Option<serde_json::Value> {
+        super::schema_of::<Self>()
+    }
+
+    fn check(&self) -> Result<(), BadSetting> {
+        if self.targets.is_empty() {
+            return Err(BadSetting::new("targets", "`targets` needs one target at least"));
+        }
+        if (0..self.targets.len()).any(|at| self.targets[..at].contains(&self.targets[at])) {
+            return Err(BadSetting::new("targets", "`targets` has a target twice"));
+        }
+        if self.bundle.as_deref() == Some("") {
+            return Err(BadSetting::new("bundle", "a bundle needs a name"));
+        }
+        Ok(())
+    }
+
+    fn grouping(&self) -> Grouping {
+        Grouping::Whole
+    }
+
+    fn list(&self, group: &Group) -> Listing {
+        let ids = self.targets.iter().map(|target| target.id(group.block)).collect();
+        match self {
+            Self { hash: true, .. } => Listing::AtLeast { ids, prefix: String::new() },
+            _ if self.targets.contains(&Target::Phaser) => Listing::AtLeast { ids, prefix: format!("{}@", group.block) },
+            _ => Listing::Exactly(ids),
+        }
+    }
+
+    fn run(&self, cx: &mut Context) -> Result<(), Stop> {
+        let Group { block, inputs, .. } = cx.group();
+        let mut files: Vec<File> = inputs.iter().map(File::new).collect();
+        if self.hash {
+            hashed::rename(cx, &mut files)?;
+        } else if !self.targets.iter().all(|target| target.is_code()) {
+            for source in inputs.iter().filter(|input| input.upstream().is_none()) {
+                let warning = Diagnostic::warning("listed_source", "the manifest lists it, and does not publish it");
+                cx.warn(warning.with_path(source.name()).with_help("give the manifest a `Copy()` block that takes it"));
+            }
+        }
+        let assets = assets::gather(&files).map_err(|errors| cx.fail_all(errors))?;
+        let settings = serde_json::json!({"hash": self.hash});
+        let mut outcome = Ok(());
+        for &target in &self.targets {
+            let texts = match target {
+                Target::Pixi => pixi::write(cx, &assets).map(|text| vec![(block.to_owned(), text)]),
+                Target::Phaser => phaser::write(block, &assets).map_err(|errors| cx.fail_all(errors)),
+                Target::Rust | Target::TypeScript => {
+                    constants::write(cx, target, &files, &assets).map(|text| vec![(block.to_owned(), text)])
+                }
+            };
+            outcome = outcome.and(texts.map(|texts| {
+                for (stem, text) in texts {
+                    if cx.wants(&target.id(&stem)) {
+                        let written = cx.run(Task::new(Text::new(&text, &settings)));
+                        cx.output(&target.id(&stem), &written, |()| About::new("manifest"));
+                    }
+                }
+            }));
+        }
+        outcome
+    }
+}
