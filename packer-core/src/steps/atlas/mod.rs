@@ -117,7 +117,7 @@ impl Atlas {
         for ((id, index, encoding), outcome) in pages.into_iter().zip(cx.run_all(tasks)) {
             cx.output(&id, &outcome, |()| {
                 let about =
-                    encoding.about(layout.facts[index].size).with_note("page_of", &*stem).with_note("scale", scale);
+                    encoding.about(layout.facts[index].size);
                 if inspecting {
                     about.with_note("frames", sheet.inspection(index, self.engine().turns_clockwise()))
                 } else {

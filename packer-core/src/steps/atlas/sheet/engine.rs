@@ -66,7 +66,14 @@ impl Engine {
             let help = format!("it loads .{known}; for a loader of your own, leave `sheet` unset");
             return refuse(setting, &format!("a page in {format:?}"), &help);
         }
+        let textures = |option| formats.iter().any(|format| matches!(format, Format::Dds(_)) && format.uses(option));
         match self {
+            Self::Pixi if atlas.srgb && textures("srgb") => {
+                refuse("srgb", "an sRGB texture without darkening it", "set `srgb: false`")
+            }
+            Self::Pixi if atlas.premultiply && textures("premultiply") => {
+                refuse("premultiply", "a premultiplied DDS page", "set `premultiply: false`")
+            }
             Self::Phaser | Self::Godot if atlas.rotate => refuse("rotate", "a turned sprite", "set `rotate: false`"),
             Self::Phaser if atlas.premultiply => {
                 refuse("premultiply", "a premultiplied page", "set `premultiply: false`: it multiplies as it loads")
