@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::notes::Notes;
-use super::picture::{Encoding, Reading, is_svg, picture_settings, scale_mark, scaled_borders};
+use super::picture::{Encoding, Reading, alpha_dropped, is_svg, picture_settings, scale_mark, scaled_borders};
 use crate::media::encode::{Effort, Format};
 use crate::media::resize::{Filter, scaled};
 use crate::media::{art, decode, jpeg, png};
@@ -154,8 +154,7 @@ impl Action for Convert<'_> {
         }
         let pixels = art.frame(0, size.0, size.1, self.filter.unwrap_or_default())?;
         if self.encoding.format == Format::Jpeg && !pixels.is_opaque() {
-            let warning = Diagnostic::warning("alpha_dropped", "JPEG has no alpha, so this image is laid over black");
-            job.warn(warning.with_help("set `format` to Png or Webp to keep it"));
+            job.warn(alpha_dropped());
         }
         let palette = self.encoding.palette(job)?;
         self.encoding.emit(job, &pixels, palette.as_ref())?;

@@ -169,6 +169,11 @@ pub fn is_svg(name: &str) -> bool {
     names::split_extension(name).1.eq_ignore_ascii_case("svg")
 }
 
+pub fn alpha_dropped() -> Diagnostic {
+    Diagnostic::warning("alpha_dropped", "JPEG has no alpha, so clear pixels are laid over black")
+        .with_help("set `format` to Png or Webp to keep them")
+}
+
 pub fn check_glob(setting: &'static str, glob: &str) -> Result<Pattern, BadSetting> {
     Pattern::new(glob).map_err(|diagnostic| BadSetting { setting, diagnostic })
 }

@@ -7,10 +7,10 @@ use super::frames::Frames;
 use super::layout::Placed;
 use super::sprite::unpack;
 use crate::Diagnostic;
-use crate::media::encode::Palette;
+use crate::media::encode::{Format, Palette};
 use crate::media::{Pixels, Rect};
 use crate::step::{Action, Job};
-use crate::steps::picture::Encoding;
+use crate::steps::picture::{Encoding, alpha_dropped};
 
 /// How far colour bleeds: past the reach of filtering at a quarter of the size.
 const BLEED: u32 = 4;
@@ -73,11 +73,13 @@ impl Action for Page {
     fn run(&self, job: &mut Job) -> Result<(), Diagnostic> {
         let palette = self.encoding.palette(job)?;
         let mut page = Pixels::clear(self.size.0, self.size.1);
+        let mut loses_alpha = false;
         for (index, &(x, y, turned)) in self.places.iter().enumerate() {
             let mut image = unpack(&job.part(index)?)?;
             if let Some((palette, origin)) = palette.as_ref().zip(self.origins.get(index)) {
                 check_colours(palette, &image, origin)?;
             }
+            loses_alpha |= self.encoding.format == Format::Jpeg && !image.is_opaque();
             if turned {
                 image = image.turned(self.clockwise.unwrap_or(true));
             }
@@ -85,6 +87,9 @@ impl Action for Page {
             if self.extrude > 0 {
                 page.extrude(Rect { x, y, w: image.width, h: image.height }, self.extrude);
             }
+        }
+        if loses_alpha {
+            job.warn(alpha_dropped());
         }
         if self.bleed {
             page.bleed(BLEED);
