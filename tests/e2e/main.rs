@@ -7,4 +7,5 @@ mod company;
 mod damage;
 mod equivalence;
 mod faults;
+mod steps;
 mod support;
