@@ -72,7 +72,7 @@ impl Step for Audio {
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        let (input, Self { format, rate, channels, normalize, .. }) = (&cx.group().inputs[0], *self);
+        let (input, &Self { format, rate, channels, normalize, .. }) = (&cx.group().inputs[0], self);
         let quality = (format == Format::Ogg).then_some(self.quality);
         let sound = cx.run(Task::new(Convert { format, rate, channels, normalize, quality }).input(input));
         if sound.as_ref().is_ok_and(|sound| !sound.facts.portable) && self.is_portable(input.name()) {
@@ -81,7 +81,7 @@ impl Step for Audio {
         cx.output(&self.id(input.name()), &sound, |sound| {
             let loops: Vec<_> = sound.loops.iter().map(|&(start, end)| vec![start, end]).collect();
             let about = About::new("audio")
-                .with_meta("format", format.meta_name())
+                .with_meta("format", format.name())
                 .with_meta("rate", sound.rate)
                 .with_meta("channels", sound.channels)
                 .with_meta("frames", sound.frames)

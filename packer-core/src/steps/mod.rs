@@ -1,9 +1,9 @@
 //! The built-in steps, a module for each. None knows of the cache.
 
 mod atlas;
-mod command;
 #[cfg(feature = "audio")]
 mod audio;
+mod command;
 mod copy;
 mod data;
 mod image;

@@ -45,7 +45,8 @@ fn trim_cuts_margins_and_leaves_one_pixel_of_a_clear_sprite() {
     let game = overridden("Atlas()", r#""whole.png": (trim: false)"#);
     put(&game, "clear.png", &RgbaImage::new(5, 5));
     game.write("assets/cut.png", sprite(1)).write("assets/whole.png", sprite(2)).build(&[]);
-    let cut = |name: &str| numbers(&document(&game, "all.json")["frames"][name]["spriteSourceSize"], ["x", "y", "w", "h"]);
+    let cut =
+        |name: &str| numbers(&document(&game, "all.json")["frames"][name]["spriteSourceSize"], ["x", "y", "w", "h"]);
     assert_eq!(["cut.png", "whole.png", "clear.png"].map(cut), [[2, 2, 12, 8], [0, 0, 16, 12], [0, 0, 1, 1]]);
 }
 
@@ -55,7 +56,9 @@ fn padding_is_the_least_gap_and_the_page_ends_with_its_sprites() {
     crowd(&game);
     game.build(&[]);
     let all = edges(&game);
-    let gap = |a: &[u32; 4], b: &[u32; 4]| [(0, 2), (1, 3)].map(|(s, e)| a[s].saturating_sub(b[e]).max(b[s].saturating_sub(a[e])));
+    let gap = |a: &[u32; 4], b: &[u32; 4]| {
+        [(0, 2), (1, 3)].map(|(s, e)| a[s].saturating_sub(b[e]).max(b[s].saturating_sub(a[e])))
+    };
     let gaps = all.iter().enumerate().flat_map(|(at, a)| all[..at].iter().map(move |b| gap(a, b)));
     assert_eq!(gaps.map(|[across, down]| across.max(down)).min(), Some(5));
     let most = |side: usize| all.iter().map(|it| it[side]).max().unwrap();
@@ -78,7 +81,10 @@ fn extrude_repeats_edge_pixels_outwards() {
     let (game, source) = (project("Atlas(extrude: 2)"), noise(1, 4, 3, 0));
     put(&game, "a.png", &source);
     game.build(&[]);
-    assert_eq!(picture(&game, "all.png"), RgbaImage::from_fn(8, 7, |x, y| source[(x.clamp(2, 5) - 2, y.clamp(2, 4) - 2)]));
+    assert_eq!(
+        picture(&game, "all.png"),
+        RgbaImage::from_fn(8, 7, |x, y| source[(x.clamp(2, 5) - 2, y.clamp(2, 4) - 2)])
+    );
 }
 
 #[test]

@@ -7,10 +7,14 @@ fn keys_keep_their_order_and_numbers_their_spelling_however_the_text_is_saved() 
     for (extension, clean, wanted) in [json, ron] {
         let (game, windows) = (project("Data()"), format!("\u{feff}{}", clean.replace('\n', "\r\n")));
         let utf16 = |bytes: fn(u16) -> [u8; 2]| windows.encode_utf16().flat_map(bytes).collect();
-        let forms: [Vec<u8>; 4] = [clean.into(), windows.clone().into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)];
+        let forms: [Vec<u8>; 4] =
+            [clean.into(), windows.clone().into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)];
         forms.iter().zip(0..).for_each(|(bytes, n)| _ = game.write(&format!("assets/{n}.{extension}"), bytes));
         game.build(&[]);
-        assert_eq!(game.outputs().into_values().map(|it| String::from_utf8(it).unwrap()).collect::<Vec<_>>(), [wanted; 4]);
+        assert_eq!(
+            game.outputs().into_values().map(|it| String::from_utf8(it).unwrap()).collect::<Vec<_>>(),
+            [wanted; 4]
+        );
     }
 }
 
@@ -19,7 +23,10 @@ fn an_error_shows_the_line() {
     let game = project("Data()");
     game.write("assets/a.json", "{\r\n  \"hp\": 3\r\n  \"mp\": 4\r\n}").write("assets/b.ron", "(\n  hp: 3;\n)");
     let shown = game.run(&["build"]).exits(1).stderr;
-    assert!(["a.json:3:3", "3 │   \"mp\": 4", "b.ron:2:8", "2 │   hp: 3;"].iter().all(|it| shown.contains(it)), "{shown}");
+    assert!(
+        ["a.json:3:3", "3 │   \"mp\": 4", "b.ron:2:8", "2 │   hp: 3;"].iter().all(|it| shown.contains(it)),
+        "{shown}"
+    );
 }
 
 #[test]

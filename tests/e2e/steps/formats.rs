@@ -68,7 +68,8 @@ fn a_jpeg_page_warns_of_the_alpha_that_it_loses() {
 fn a_texture_states_its_kind_colour_space_and_levels() {
     let game = project("Image(formats: [Ktx2(Bc7), Dds(Bc1)], mipmaps: true)");
     put(&game, "a.png", &gradient(16, 8));
-    let word = |id: &str, at: usize| u32::from_le_bytes(game.read(&format!("dist/{id}"))[at..][..4].try_into().unwrap());
+    let word =
+        |id: &str, at: usize| u32::from_le_bytes(game.read(&format!("dist/{id}"))[at..][..4].try_into().unwrap());
     let headers = || [word("a.ktx2", 12), word("a.ktx2", 40), word("a.dds", 128), word("a.dds", 28)];
     game.build(&[]);
     assert_eq!(headers(), [146, 5, 72, 5]);

@@ -40,7 +40,8 @@ fn pixi_gets_bundles_of_assets_with_their_scales_and_formats() {
 
 #[test]
 fn phaser_gets_a_pack_for_each_scale_with_the_same_keys() {
-    let game = game("Phaser", r#"Manifest(targets: [Phaser], bundle: "rest"), overrides: {"units*": (bundle: "boot")}"#);
+    let game =
+        game("Phaser", r#"Manifest(targets: [Phaser], bundle: "rest"), overrides: {"units*": (bundle: "boot")}"#);
     let file = |key: &str, kind: &str, url: &str| json!({"key": key, "type": kind, "url": url});
     let pack = |card: &str| {
         json!({
@@ -56,7 +57,8 @@ fn phaser_gets_a_pack_for_each_scale_with_the_same_keys() {
 #[test]
 fn a_game_that_uses_a_renamed_asset_does_not_compile() {
     let game = game("Pixi", "Manifest(targets: [Rust])");
-    let uses = "[assets::CARDS_1_PNG, bundles::UNITS, files::UNITS_1_PNG, frames::UNITS_BOSS_PNG, animations::UNITS_RUN]";
+    let uses =
+        "[assets::CARDS_1_PNG, bundles::UNITS, files::UNITS_1_PNG, frames::UNITS_BOSS_PNG, animations::UNITS_RUN]";
     game.write("game.rs", format!("include!(\"dist/list.rs\"); pub const USED: [&str; 5] = {uses};"));
     let compile = || {
         let flags = ["--crate-type=lib", "--emit=metadata", "-Dwarnings", "--out-dir"];

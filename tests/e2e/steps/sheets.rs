@@ -142,6 +142,10 @@ fn a_setting_that_the_engine_cannot_load_is_refused() {
 fn a_name_that_a_sheet_cannot_hold_is_an_error() {
     for (sheet, name) in [("LibGdx", "a:b.png"), ("LibGdx", " a.png"), ("Godot", "a::b.png"), ("Phaser", "__BASE")] {
         let game = project(&format!("Atlas(sheet: {sheet})"));
-        assert_complains(game.write(&format!("assets/{name}"), png(1, 4, 4)), 1, &format!("cannot hold the name {name:?}"));
+        assert_complains(
+            game.write(&format!("assets/{name}"), png(1, 4, 4)),
+            1,
+            &format!("cannot hold the name {name:?}"),
+        );
     }
 }

@@ -28,7 +28,8 @@ fn an_aseprite_file_gives_frames_tags_durations_and_a_pivot() {
 #[test]
 fn an_animated_gif_gives_frames_and_image_warns_that_it_takes_the_first() {
     let (game, pictures, mut gif) = (project("Atlas()"), [1, 2].map(|seed| noise(seed, 8, 8, 0)), Vec::new());
-    let frame = |(picture, ms): (&RgbaImage, u32)| Frame::from_parts(picture.clone(), 0, 0, Delay::from_numer_denom_ms(ms, 1));
+    let frame =
+        |(picture, ms): (&RgbaImage, u32)| Frame::from_parts(picture.clone(), 0, 0, Delay::from_numer_denom_ms(ms, 1));
     GifEncoder::new(&mut gif).encode_frames(pictures.iter().zip([50, 250]).map(frame)).unwrap();
     game.write("assets/a.gif", gif).build(&[]);
     assert!(frames(&game, "all.json").values().eq(&pictures));

@@ -44,17 +44,8 @@ impl Format {
     }
 
     /// The name in a pack's `meta`.
-    pub fn meta_name(self) -> &'static str {
-        if self == Self::Pcm16 { "pcm16" } else { self.extension() }
-    }
-
-    /// The name that messages use.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Wav => "WAV",
-            Self::Pcm16 => "raw PCM16",
-            Self::Ogg => "Ogg Vorbis",
-        }
+        if self == Self::Pcm16 { "pcm16" } else { self.extension() }
     }
 
     /// The versions of every crate that shapes an output in this format, decoders included.

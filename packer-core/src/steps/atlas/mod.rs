@@ -116,8 +116,7 @@ impl Atlas {
         let inspecting = cx.is_inspecting();
         for ((id, index, encoding), outcome) in pages.into_iter().zip(cx.run_all(tasks)) {
             cx.output(&id, &outcome, |()| {
-                let about =
-                    encoding.about(layout.facts[index].size);
+                let about = encoding.about(layout.facts[index].size);
                 if inspecting {
                     about.with_note("frames", sheet.inspection(index, self.engine().turns_clockwise()))
                 } else {
@@ -132,7 +131,8 @@ impl Atlas {
 impl Step for Atlas {
     const NAME: &'static str = "Atlas";
     const VERSION: u32 = 1;
-    const PER_INPUT: &'static [&'static str] = &["trim", "filter", "cell", "pivot", "borders", "duration_ms", "looping", "linked"];
+    const PER_INPUT: &'static [&'static str] =
+        &["trim", "filter", "cell", "pivot", "borders", "duration_ms", "looping", "linked"];
 
     fn schema() -> Option<serde_json::Value> {
         super::schema_of::<Self>()

@@ -26,7 +26,8 @@ impl Action for ReadNames {
 
 /// `ui/ok-2.png` is `UI_OK_2_PNG`. Compilers differ on which letters beyond ASCII they take, so those go by number.
 fn identifier(name: &str) -> String {
-    let spelled = name.chars().map(|c| if c.is_ascii() { c.to_ascii_uppercase().into() } else { format!("_U{:X}_", c as u32) });
+    let spelled =
+        name.chars().map(|c| if c.is_ascii() { c.to_ascii_uppercase().into() } else { format!("_U{:X}_", c as u32) });
     let spelled: String = spelled.collect();
     let words: Vec<&str> = spelled.split(|c: char| !c.is_ascii_alphanumeric()).filter(|it| !it.is_empty()).collect();
     let start = if words.first().is_some_and(|word| word.as_bytes()[0].is_ascii_digit()) { "_" } else { "" };

@@ -87,7 +87,9 @@ impl Step for Manifest {
         let ids = self.targets.iter().map(|target| target.id(group.block)).collect();
         match self {
             Self { hash: true, .. } => Listing::AtLeast { ids, prefix: String::new() },
-            _ if self.targets.contains(&Target::Phaser) => Listing::AtLeast { ids, prefix: format!("{}@", group.block) },
+            _ if self.targets.contains(&Target::Phaser) => {
+                Listing::AtLeast { ids, prefix: format!("{}@", group.block) }
+            }
             _ => Listing::Exactly(ids),
         }
     }

@@ -30,7 +30,8 @@ fn source(asset: &Asset, file: &File) -> Value {
     }
     if file.is_premultiplied() {
         let mode = json!("premultiplied-alpha");
-        let (key, value) = if asset.kind == "sheet" { ("textureOptions", json!({"alphaMode": mode})) } else { ("alphaMode", mode) };
+        let (key, value) =
+            if asset.kind == "sheet" { ("textureOptions", json!({"alphaMode": mode})) } else { ("alphaMode", mode) };
         data.insert(key.to_owned(), value);
     }
     let mut source = json!({"format": file.format(), "resolution": resolution, "src": file.url()});
@@ -73,7 +74,9 @@ impl Action for Vet {
 }
 
 pub fn write<'a>(cx: &mut Context<'a>, assets: &[Asset]) -> Result<String, Stop> {
-    let is_data = |input: &&crate::step::Input| input.name().to_ascii_lowercase().ends_with(".json") && input.about().kind == "data";
+    let is_data = |input: &&crate::step::Input| {
+        input.name().to_ascii_lowercase().ends_with(".json") && input.about().kind == "data"
+    };
     let checks = cx.group().inputs.iter().filter(is_data).map(|input| Task::new(Vet {}).input(input));
     cx.run_all(checks.collect());
     let bundles = assets::bundles(assets, entry).map_err(|errors| cx.fail_all(errors))?;

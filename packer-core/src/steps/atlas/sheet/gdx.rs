@@ -43,7 +43,9 @@ fn region(name: &str, index: Option<usize>, frame: &SheetFrame) -> String {
     let origin = |(x, y): (f64, f64)| [x * f64::from(width), (1.0 - y) * f64::from(height)].map(|it| it.round() as i32);
     let fields = [
         Some(format!("bounds: {x}, {y}, {w}, {h}")),
-        frame.is_trimmed().then(|| format!("offsets: {}, {}, {width}, {height}", frame.trim.x, height - h - frame.trim.y)),
+        frame
+            .is_trimmed()
+            .then(|| format!("offsets: {}, {}, {width}, {height}", frame.trim.x, height - h - frame.trim.y)),
         frame.rotated.then(|| "rotate: true".to_owned()),
         frame.borders.map(|[[left, top, right, bottom], _]| format!("split: {left}, {right}, {top}, {bottom}")),
         frame.pivot.map(origin).map(|[x, y]| format!("origin: {x}, {y}")),
@@ -65,7 +67,9 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>>
     let mut pages = Vec::new();
     for (index, page) in sheet.pages.iter().enumerate() {
         let (start, (width, height)) = (start(index), page.size);
-        let head = format!("{start}{width}, {height}\nformat: RGBA8888\nfilter: {filter}, {filter}\nrepeat: none\npma: {pma}\n");
+        let head = format!(
+            "{start}{width}, {height}\nformat: RGBA8888\nfilter: {filter}, {filter}\nrepeat: none\npma: {pma}\n"
+        );
         pages.push(page.frames.iter().fold(head, |text, frame| text + &region(frame.name, None, frame)));
     }
     for animation in sheet.animations {

@@ -25,7 +25,9 @@ fn texture(page: usize, frame: &SheetFrame) -> String {
     let properties = [
         Some(format!("atlas = ExtResource(\"page_{page}\")")),
         Some(format!("region = Rect2({x}, {y}, {w}, {h})")),
-        frame.is_trimmed().then(|| format!("margin = Rect2({left}, {top}, {}, {})", frame.size.0 - w, frame.size.1 - h)),
+        frame
+            .is_trimmed()
+            .then(|| format!("margin = Rect2({left}, {top}, {}, {})", frame.size.0 - w, frame.size.1 - h)),
         Some("filter_clip = true".to_owned()),
         frame.pivot.map(|(x, y)| format!("metadata/pivot = Vector2({x:?}, {y:?})")),
         frame.borders.map(|[[l, t, r, b], _]| format!("metadata/borders = Vector4i({l}, {t}, {r}, {b})")),
@@ -34,12 +36,20 @@ fn texture(page: usize, frame: &SheetFrame) -> String {
 }
 
 /// A resource file that uses these frames, each with its page.
-fn resource(sheet: &Sheet, format: Format, name: &str, kind: &str, frames: &[(usize, &SheetFrame)], body: &str) -> File {
+fn resource(
+    sheet: &Sheet,
+    format: Format,
+    name: &str,
+    kind: &str,
+    frames: &[(usize, &SheetFrame)],
+    body: &str,
+) -> File {
     let id = format!("{name}{}.tres", scale_mark(sheet.scale));
     // Godot reads the escapes of a JSON string.
     let path = |page: usize| format!("path={}", text::json(&relative(&id, &sheet.page_id(page, format))));
     let pages: BTreeMap<usize, String> = frames.iter().map(|&(page, _)| (page, path(page))).collect();
-    let uses = pages.iter().map(|(page, path)| format!("[ext_resource type=\"Texture2D\" {path} id=\"page_{page}\"]\n"));
+    let uses =
+        pages.iter().map(|(page, path)| format!("[ext_resource type=\"Texture2D\" {path} id=\"page_{page}\"]\n"));
     let text = format!("[gd_resource type=\"{kind}\" format=3]\n\n{}\n{body}", uses.collect::<String>());
     let mut file = File::new(sheet, id, text, frames.iter().map(|&(_, frame)| frame));
     file.notes.asset = Some(name.to_owned());
@@ -53,7 +63,8 @@ fn sprite_frames(sheet: &Sheet, format: Format) -> File {
         let (beat, mut steps) = (f64::from(sheet.beat_ms(animation)), Vec::new());
         for (index, (page, frame)) in animation.frames.iter().zip(sheet.frames_of(animation)) {
             if seen.insert(index) {
-                body += &format!("[sub_resource type=\"AtlasTexture\" id=\"frame_{index}\"]\n{}\n", texture(page, frame));
+                body +=
+                    &format!("[sub_resource type=\"AtlasTexture\" id=\"frame_{index}\"]\n{}\n", texture(page, frame));
                 used.push((page, frame));
             }
             let duration = f64::from(frame.shown_ms()) / beat;
@@ -61,14 +72,16 @@ fn sprite_frames(sheet: &Sheet, format: Format) -> File {
         }
         let (steps, looping, speed) = (steps.join(", "), animation.looping, 1000.0 / beat);
         let name = text::json(&animation.name);
-        animations.push(format!("{{\n\"frames\": [{steps}],\n\"loop\": {looping},\n{NAME}{name},\n\"speed\": {speed:?}\n}}"));
+        animations
+            .push(format!("{{\n\"frames\": [{steps}],\n\"loop\": {looping},\n{NAME}{name},\n\"speed\": {speed:?}\n}}"));
     }
     body += &format!("[resource]\nanimations = [{}]\n", animations.join(", "));
     resource(sheet, format, sheet.stem, "SpriteFrames", &used, &body)
 }
 
 pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>> {
-    let refuse = |name: &str| name.contains(':').then(|| bad_name(Engine::Godot, name, "a colon has a meaning in a path"));
+    let refuse =
+        |name: &str| name.contains(':').then(|| bad_name(Engine::Godot, name, "a colon has a meaning in a path"));
     let errors = sheet.frames().filter_map(|frame| Some(refuse(frame.name)?.with_path(frame.source)));
     let errors: Vec<_> = errors.chain(refuse(sheet.stem)).collect();
     if !errors.is_empty() {

@@ -90,7 +90,9 @@ pub fn write(
         file.sprites.iter().fold(task, |task, &sprite| task.after(sprites[sprite]))
     });
     for (file, outcome) in files.iter().zip(cx.run_all(tasks.collect())) {
-        cx.output(&file.id, &outcome, |()| file.notes.on(About::new("sheet").with_meta("engine", atlas.engine().name())));
+        cx.output(&file.id, &outcome, |()| {
+            file.notes.on(About::new("sheet").with_meta("engine", atlas.engine().name()))
+        });
     }
     Ok(())
 }

@@ -35,8 +35,11 @@ struct Own<'a> {
 }
 
 fn frame<'a>(frame: &SheetFrame<'a>) -> Frame<Own<'a>> {
-    let centre = |[[x, y, right, bottom], _]: [[u32; 4]; 2]| {
-        Rect { x, y, w: frame.size.0 - x - right, h: frame.size.1 - y - bottom }
+    let centre = |[[x, y, right, bottom], _]: [[u32; 4]; 2]| Rect {
+        x,
+        y,
+        w: frame.size.0 - x - right,
+        h: frame.size.1 - y - bottom,
     };
     Frame::new(frame, Own { filename: frame.name, centre: frame.borders.map(centre) })
 }

@@ -78,7 +78,10 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Vec<File> {
         [image].into_iter().chain(others).for_each(|id| file.link(&text::json(&url(&id)), id));
         file
     };
-    (0..sheet.pages.len()).flat_map(|index| formats.iter().map(move |&format| (index, format))).map(|(index, format)| file(index, format)).collect()
+    (0..sheet.pages.len())
+        .flat_map(|index| formats.iter().map(move |&format| (index, format)))
+        .map(|(index, format)| file(index, format))
+        .collect()
 }
 
 /// A warning for each animation that no sheet can hold.
