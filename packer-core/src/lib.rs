@@ -15,6 +15,9 @@ mod content;
 mod diagnostic;
 mod disk;
 mod faults;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzz;
 mod hash;
 mod media;
 mod names;

@@ -71,7 +71,8 @@ impl Comparison<'_> {
             }
             let last = |id: &str| before.iter().find(|output| *output.id == *id);
             let made = group.entry.outputs.iter().filter(|made| {
-                group.ran.contains_key(&made.id) || last(&made.id).is_none_or(|last| last.hash != made.content.hash)
+                let differs = |last: &&OutputState| last.hash != made.content.hash || last.about != made.brief_about();
+                group.ran.contains_key(&made.id) || last(&made.id).is_none_or(differs)
             });
             let unmade = result.unmade.iter().filter(|(_, of)| *of == index).map(|(id, _)| id);
             let is_gone = |output: &&&OutputState| {

@@ -213,6 +213,7 @@ fn next_state(
                 trace: entry.trace,
                 hash,
                 size,
+                about: made.brief_about(),
                 stamp: row.stamp,
                 change,
             });

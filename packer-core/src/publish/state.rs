@@ -41,6 +41,8 @@ pub struct OutputState {
     pub trace: Hash,
     pub hash: Hash,
     pub size: u64,
+    /// A brief hash of what is said about it, which later blocks read as they do its bytes.
+    pub about: u64,
     /// The file's stamp when it last had these bytes, and whether that can be trusted.
     pub stamp: Option<(Stamp, bool)>,
     pub change: LastChange,

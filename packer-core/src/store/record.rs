@@ -109,6 +109,12 @@ pub struct Made {
     pub about: String,
 }
 
+impl Made {
+    pub fn brief_about(&self) -> u64 {
+        Hash::of(self.about.as_bytes()).brief()
+    }
+}
+
 /// A block's entry is a list of these.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct GroupEntry {

@@ -1,0 +1,213 @@
+//! One way in to every parser that whypack wrote, for seeded tests and for `tests/fuzz`.
+//!
+//! Checksums are made right here, since they would keep nearly every input from the code behind them.
+
+use std::fs;
+use std::path::Path;
+use std::sync::{LazyLock, Mutex};
+
+use crate::hash::Hash;
+use crate::media::art::{self, Art};
+use crate::media::data::{self, Syntax};
+use crate::media::encode::Palette;
+use crate::media::resize::Filter;
+use crate::plan::{Differ, Trace};
+use crate::project::{Choices, FILE_NAME, Project};
+use crate::publish::{Ledger, State};
+use crate::scan::Fingerprints;
+use crate::store::{ActionEntry, GroupEntry, Id, Kind, Layout, Pin, Record, Shelf};
+use crate::{Options, Packer, disk, names, steps};
+
+const PROJECT: &str = r#"(
+    source: "assets", cache: (max_size: "9MB", max_age: "3d"), // a comment
+    blocks: {
+        "a": (inputs: ["**/*.{png,gif}", "!x/**"], step: Atlas(scales: [1, 0.5]), overrides: { "*.png": (trim: false) }),
+        "b": (inputs: ["@a:**"], step: Pack(codec: Zstd), publish: true, keep_states: 2),
+    },
+    profiles: { "release": { "*": (level: 19), "a": (format: Ktx2(Bc1)) } },
+)"#;
+
+const ART: [&[u8]; 4] = [
+    include_bytes!("../../assets-fixtures/assets/sprites/monsters/ghost.aseprite"),
+    include_bytes!("../../assets-fixtures/assets/sprites/items/coin.gif"),
+    include_bytes!("../../assets-fixtures/assets/ui/panel.9.png"),
+    br#"<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"><g id="a"><path d="M0 0L8 8H0z"/></g></svg>"#,
+];
+
+/// Work past this is left out, as slow and no more telling.
+const MEMORY: u64 = 16 << 20;
+
+static SCRATCH: LazyLock<Mutex<tempfile::TempDir>> = LazyLock::new(|| Mutex::new(tempfile::tempdir().unwrap()));
+
+/// Gives the rest of the bytes to the parser that the first one picks.
+pub fn parse(bytes: &[u8]) {
+    let parsers = [pack, segment, entry, state, trace, ledger, project, set, art, sound, text];
+    if let Some((&which, bytes)) = bytes.split_first() {
+        parsers[usize::from(which) % parsers.len()](bytes);
+    }
+}
+
+/// Whole inputs for [`parse`], to start from.
+pub fn samples() -> Vec<Vec<u8>> {
+    let folder = tempfile::tempdir().unwrap();
+    let (root, unsealed) = (folder.path(), |sealed: Vec<u8>| sealed[8..sealed.len() - 32].to_vec());
+    disk::replace(&root.join(FILE_NAME), PROJECT.as_bytes()).unwrap();
+    disk::replace(&root.join("assets/a.png"), ART[2]).unwrap();
+    assert!(Packer::find(root).unwrap().with_store(root.join("store")).build(&Options::default()).unwrap().ok);
+
+    let (layout, state) = (Layout::of(&root.join("store")), State::load(&root.join(".whypack")).unwrap());
+    let (shelf, read) = (Shelf::open(&layout.segments(), false), |path: &Path| fs::read(path).unwrap());
+    let mut samples = vec![
+        (0, read(&root.join("dist/b.wpak"))),
+        (1, read(&disk::list(&layout.segments())[0])),
+        (3, unsealed(disk::seal(&state))),
+        (3, unsealed(read(&disk::list(&layout.pins())[0]))),
+        (4, shelf.blob(state.blocks["a"].outputs[0].trace).unwrap()),
+        (5, br#"["ui/a.png","ui"]"#.to_vec()),
+        (6, PROJECT.into()),
+        (7, "a.scales=[1.0, 0.25]".into()),
+        (7, "a.palette=Some(\"p.gpl\")".into()),
+        (9, include_bytes!("../../assets-fixtures/assets/sounds/coin.wav")[..600].to_vec()),
+        (10, include_bytes!("../../assets-fixtures/assets/data/items.json").to_vec()),
+        (10, include_bytes!("../../assets-fixtures/assets/data/monsters.ron").to_vec()),
+        (10, include_bytes!("../../assets-fixtures/assets/palettes/hollow.gpl").to_vec()),
+    ];
+    samples.extend(ART.map(|bytes| (8, bytes.to_vec())));
+    let records = shelf.sizes().into_keys().filter(|(kind, _)| *kind == Kind::Record);
+    samples.extend(records.map(|(_, name)| (2, shelf.record(Id(name)).unwrap().entry)));
+    samples.into_iter().map(|(which, bytes)| [vec![which], bytes].concat()).collect()
+}
+
+fn pack(bytes: &[u8]) {
+    let mut bytes = bytes.to_vec();
+    let length = bytes.get(8..16).map_or(0, |length| u64::from_le_bytes(length.try_into().unwrap()));
+    if let Some(hash) = bytes.get(32..).and_then(|rest| rest.get(..length as usize)).map(Hash::of) {
+        bytes[24..32].copy_from_slice(&hash.0[..8]);
+    }
+    let mut limits = packer_reader::Limits::default();
+    limits.decoded_size = MEMORY;
+    let Ok(pack) = packer_reader::Pack::from_bytes_with(bytes, limits) else { return };
+    let _ = (pack.verify(), pack.read_preloaded());
+}
+
+fn segment(bytes: &[u8]) {
+    let Some((body, _)) = bytes.split_last_chunk::<32>() else { return };
+    let Some((rest, rows)) = body.split_last_chunk::<8>() else { return };
+    let index = &rest[rest.len().saturating_sub((u64::from_le_bytes(*rows) as usize).saturating_mul(48))..];
+    let folder = SCRATCH.lock().unwrap();
+    fs::write(folder.path().join("a.seg"), [body, &Hash::of(index).0].concat()).unwrap();
+    let shelf = Shelf::open(folder.path(), false);
+    for (_, name) in shelf.sizes().into_keys() {
+        assert!(shelf.blob(name).is_none_or(|blob| Hash::of(&blob) == name));
+        let _ = (shelf.record(Id(name)), shelf.probe(name));
+    }
+}
+
+fn entry(bytes: &[u8]) {
+    let _ = (postcard::from_bytes::<Record>(bytes), postcard::from_bytes::<ActionEntry>(bytes));
+    let groups: Vec<GroupEntry> = postcard::from_bytes(bytes).unwrap_or_default();
+    for group in groups.into_iter().chain(postcard::from_bytes(bytes)) {
+        let _ = (group.blobs().count(), group.warnings.list());
+    }
+}
+
+fn state(bytes: &[u8]) {
+    let _ = (postcard::from_bytes::<Pin>(bytes), postcard::from_bytes::<Fingerprints>(bytes));
+    let state: State = postcard::from_bytes(bytes).unwrap_or_default();
+    for output in state.blocks.values().flat_map(|block| &block.outputs) {
+        let _ = (state.published(&output.id), output.change.reasons());
+    }
+}
+
+fn trace(bytes: &[u8]) {
+    let Some(old) = postcard::from_bytes(bytes).ok().filter(Trace::is_sound) else { return };
+    let (project, mut new) = (load(PROJECT.as_bytes(), &[]).unwrap(), old.clone());
+    new.nodes.iter_mut().for_each(|node| node.id ^= 1);
+    let differ = Differ::new(&project.blocks[0], &old, &new);
+    for id in old.outputs.keys() {
+        let _ = (differ.output(id, &|_, _| Vec::new()), old.feeds("a.png", id));
+    }
+}
+
+fn ledger(bytes: &[u8]) {
+    let folder = SCRATCH.lock().unwrap();
+    let line = [format!("whypack ledger 1\n{:.8} ", Hash::of(bytes)).as_bytes(), bytes].concat();
+    fs::write(Ledger::path(folder.path()), line).unwrap();
+    assert!(Ledger::load(folder.path()).owned.keys().all(|id| names::unsafe_because(id).is_none()));
+}
+
+fn load(text: &[u8], sets: &[String]) -> Option<Project> {
+    let folder = SCRATCH.lock().unwrap();
+    fs::write(folder.path().join(FILE_NAME), text).unwrap();
+    let choices = Choices { steps: &steps::built_in(), store: None, profile: None, sets, trials: &[] };
+    Project::load(folder.path(), choices).inspect_err(|error| assert!(!error.diagnostics.is_empty())).ok()
+}
+
+fn project(bytes: &[u8]) {
+    for block in load(bytes, &[]).iter().flat_map(|project| &project.blocks) {
+        let _ = (block.takes(None, "é/b.png"), block.reaches("é/"), block.settings_for("b.png"));
+    }
+}
+
+fn set(bytes: &[u8]) {
+    let Some(changed) = load(PROJECT.as_bytes(), &[String::from_utf8_lossy(bytes).into_owned()]) else { return };
+    let plain = load(PROJECT.as_bytes(), &[]).unwrap();
+    for (old, new) in plain.blocks.iter().zip(&changed.blocks) {
+        let differing = old.settings.values.iter().zip(&new.settings.values).filter(|(old, new)| old != new);
+        assert!(differing.count() <= 1, "one --set changed several settings");
+    }
+}
+
+fn art(bytes: &[u8]) {
+    let opened = (art::memory_needed(bytes) < MEMORY).then(|| Art::open(bytes, art::Options::default()));
+    if let Some(Ok(art)) = opened {
+        let _ = art.frame(art.info().frames.len() - 1, 4, 4, Filter::Nearest);
+    }
+}
+
+#[cfg(feature = "audio")]
+fn sound(bytes: &[u8]) {
+    use crate::media::audio::{self, Format};
+    let options = audio::Options { format: Format::Wav, rate: None, channels: Some(1), normalize: None, quality: 1 };
+    let _ = (audio::memory_needed(bytes) < MEMORY).then(|| audio::convert(bytes, &options));
+}
+
+#[cfg(not(feature = "audio"))]
+fn sound(_: &[u8]) {}
+
+fn text(bytes: &[u8]) {
+    let _ = Palette::read(bytes);
+    for syntax in [Syntax::Json, Syntax::Ron] {
+        if let Ok(once) = data::minify(bytes, syntax) {
+            assert_eq!(data::minify(&once, syntax).ok(), Some(once));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_parser_panics_on_mutated_input() {
+        let mut rng = fastrand::Rng::with_seed(6);
+        for sample in samples() {
+            parse(&sample);
+            for _ in 0..120 {
+                let mut bytes = sample.clone();
+                for _ in 0..rng.u8(1..4) {
+                    let (at, from) = (rng.usize(1..=bytes.len()), rng.usize(..sample.len()));
+                    let new = match rng.u8(..4) {
+                        0 => vec![rng.u8(..)],
+                        1 => vec![255; rng.usize(1..9)],
+                        2 => sample[from..sample.len().min(from + rng.usize(..12))].to_vec(),
+                        _ => Vec::new(),
+                    };
+                    let replaced = if rng.bool() { new.len() } else { rng.usize(..6) };
+                    bytes.splice(at..bytes.len().min(at + replaced), new);
+                }
+                parse(&bytes);
+            }
+        }
+    }
+}
