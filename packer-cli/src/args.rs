@@ -62,11 +62,15 @@ pub struct Work {
     /// Use N threads [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     jobs: Option<u16>,
+    /// Fetch results from the remote cache at URL, or with `off` from none [default: WHYPACK_REMOTE, or the project's]
+    #[arg(long, value_name = "URL")]
+    remote: Option<String>,
 }
 
 impl Work {
     pub fn apply(&self, options: &mut Options) {
         self.settings.apply(options);
         options.jobs = self.jobs.map(usize::from);
+        options.remote.clone_from(&self.remote);
     }
 }

@@ -38,7 +38,7 @@ pub use diagnostic::{Diagnostic, Error, Place, Severity};
 pub use options::{Event, Options};
 pub use packer::Packer;
 pub use project::{parse_age, parse_size};
-pub use report::{BlockReport, Output, Reason, Report, Status, Work};
+pub use report::{BlockReport, Output, Reason, Report, Status, Traffic, Work};
 
 /// What the commands other than `build` answer. Each is also the JSON of that command.
 pub mod answer {

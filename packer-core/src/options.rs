@@ -26,6 +26,10 @@ pub struct Options {
     pub rehash: bool,
     /// Neither read nor write anything but the sources and the output folder.
     pub no_cache: bool,
+    /// The URL of the remote cache, or `off`. It wins over `WHYPACK_REMOTE` and the project file.
+    pub remote: Option<String>,
+    /// In a build: upload the results that the remote cache lacks.
+    pub remote_write: bool,
     /// In a preview of an image or an atlas page: give a plain PNG whatever the format, and for a page put its frames
     /// and animations in the note `frames`.
     pub inspect: bool,
@@ -56,6 +60,9 @@ pub enum Event {
         /// Units known.
         total: u64,
     },
+    /// All is done but uploads to the remote cache, and those are taking a while.
+    #[non_exhaustive]
+    Uploading {},
 }
 
 impl Options {

@@ -7,5 +7,7 @@ mod company;
 mod damage;
 mod equivalence;
 mod faults;
+#[cfg(feature = "remote")]
+mod remote;
 mod steps;
 mod support;

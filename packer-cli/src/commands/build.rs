@@ -26,6 +26,9 @@ pub struct Args {
     no_cache: bool,
     #[command(flatten)]
     work: Work,
+    /// Upload the results that the remote cache lacks
+    #[arg(long, conflicts_with = "no_cache")]
+    remote_write: bool,
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
@@ -36,6 +39,7 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     options.force = args.force;
     options.rehash = args.rehash;
     options.no_cache = args.no_cache;
+    options.remote_write = args.remote_write;
     let report = context.ui.working(if args.dry_run { "Planning" } else { "Building" }, || packer.build(&options))?;
     context.ui.report(&report, args.dry_run);
     Ok(report.ok)

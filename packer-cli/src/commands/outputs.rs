@@ -27,6 +27,7 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     options.blocks = args.blocks;
     let mut listing = ui.working("Listing", || packer.outputs(&options))?;
     listing.outputs.retain(|output| output.published || args.all || !options.blocks.is_empty());
+    ui.diagnostics(&listing.diagnostics);
     ui.answer(&listing, |text| {
         if !ui.verbose {
             return listing.outputs.iter().for_each(|output| text.plain(&output.id).end());

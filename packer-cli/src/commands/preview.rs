@@ -2,7 +2,7 @@ use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use packer_core::{Diagnostic, Error, Options, Packer, Status};
+use packer_core::{Diagnostic, Error, Options, Packer, Reason, Status};
 
 use crate::args::Work;
 use crate::context::{Context, Outcome, asset_name};
@@ -64,7 +64,11 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     ui.account(report, |text| {
         for output in &report.outputs {
             let (size, time) = (words::size(preview.bytes.len() as u64), words::duration(report.duration_ms));
-            let how = if output.status == Status::Built { "built" } else { "from the cache" };
+            let how = match output.reasons[..] {
+                _ if output.status == Status::Built => "built",
+                [Reason::CacheHit { remote: true, .. }] => "from the remote cache",
+                _ => "from the cache",
+            };
             text.label(GOOD, "Wrote").plain(format_args!("{} to {} ", output.id, file.display()));
             text.plain(format_args!("({size}, {how} in {time})")).end();
         }

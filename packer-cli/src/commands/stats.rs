@@ -42,6 +42,11 @@ pub fn run(args: Args, context: &Context) -> Outcome {
         let (held, most) = (words::size(stats.cache_bytes), words::size(stats.max_bytes));
         text.plain(format_args!("The cache holds {held} of at most {most}. "));
         text.plain(format_args!("It saved {saved} of work in {}.", words::count(stats.builds, "build"))).end();
+        let shared = stats.blocks.iter().filter(|block| block.remote_hits > 0);
+        let shared: Vec<_> = shared.map(|block| format!("{} of {}", block.remote_hits, block.name)).collect();
+        if !shared.is_empty() {
+            text.plain(format_args!("Hits from the remote cache: {}.", shared.join(", "))).end();
+        }
     });
     Ok(true)
 }

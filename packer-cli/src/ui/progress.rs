@@ -1,7 +1,7 @@
 //! Signs of life during long work: a bar on a terminal, and a line now and then elsewhere.
 
 use std::io::{self, IsTerminal};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -22,6 +22,8 @@ const LINE_PERIOD: Duration = Duration::from_secs(10);
 pub struct Progress {
     done: AtomicU64,
     total: AtomicU64,
+    /// False under `--quiet`.
+    shown: AtomicBool,
     bar: Mutex<Option<ProgressBar>>,
 }
 
@@ -38,12 +40,18 @@ impl Progress {
                     text.label(NOTE, "Waiting").plain(format_args!("for another whypack to finish with {on}")).end();
                 }));
             }
+            Event::Uploading { .. } if self.shown.load(Relaxed) => {
+                self.total.store(0, Relaxed);
+                let _cleared = self.clear();
+                note(&Text::of(|text| text.label(NOTE, "Uploading").plain("to the remote cache").end()));
+            }
             _ => {}
         }
     }
 
     pub fn during<T>(&self, verb: &'static str, work: impl FnOnce() -> T) -> T {
         self.total.store(0, Relaxed);
+        self.shown.store(true, Relaxed);
         std::thread::scope(|scope| {
             let (_working, ended) = mpsc::channel();
             // If no thread can start, the work goes on unseen.

@@ -25,9 +25,9 @@ fn style(status: Status) -> Style {
     }
 }
 
-/// `restored` says that it came from the cache, so what matters is why it had to be.
+/// `restored` says that it came from the cache, so what matters is why it had to be, and that it was downloaded.
 fn telling(output: &Output) -> impl Iterator<Item = &Reason> {
-    output.reasons.iter().filter(|reason| output.reasons.len() == 1 || !matches!(reason, Reason::CacheHit { .. }))
+    output.reasons.iter().filter(|reason| output.reasons.len() == 1 || !matches!(reason, Reason::CacheHit { remote: false, .. }))
 }
 
 /// A line for each output that is not fresh, or for each crowd of them with one cause, in the order of the blocks.
@@ -65,6 +65,14 @@ pub fn counts(counts: Counts) -> String {
 }
 
 pub fn summary(text: &mut Text, report: &Report, dry_run: bool) {
+    if let Some(traffic) = report.remote {
+        let moved = [(traffic.downloaded_bytes, "downloaded"), (traffic.uploaded_bytes, "uploaded")];
+        text.label(NOTE, "Remote").plain(words::count(traffic.requests, "request"));
+        for (bytes, how) in moved.into_iter().filter(|(bytes, _)| *bytes > 0) {
+            text.plain(format_args!(", {} {how}", words::size(bytes)));
+        }
+        text.end();
+    }
     let errors = report.diagnostics.iter().filter(|it| it.is_error()).count();
     let problems = [(errors, "error"), (report.diagnostics.len() - errors, "warning")];
     let problems: Vec<_> = problems.into_iter().filter(|it| it.0 > 0).map(|(n, noun)| words::count(n, noun)).collect();

@@ -27,8 +27,9 @@ impl Packer {
         let project = self.project(options)?;
         let selected = project.select(&options.blocks)?;
         Scan::check_folder(&project)?;
+        let remote = self.remote(&project, options)?;
         let output_lock = (!options.dry_run).then(|| lock_output(&project, options)).transpose()?;
-        let session = Session::open(self, &project, options);
+        let session = Session::open(self, &project, options).with_remote(remote);
         let loaded = if options.no_cache { Err(Unusable::Absent) } else { State::load(&project.state) };
         let (lost, last) = (loaded.as_ref().err().copied(), loaded.unwrap_or_default());
         let (mut publication, blocks, fingerprints) = session.rounds(Reach::Stamps, |round| {
@@ -139,7 +140,9 @@ fn block_reports(round: &Round, results: &[Option<BlockResult>]) -> Vec<BlockRep
         let groups = result.as_ref()?.groups.iter();
         let [hits, misses, micros] =
             groups.fold([0; 3], |[a, b, c], it| [a + it.hits, b + it.misses, c + it.saved_micros]);
-        Some(BlockReport { name: block.name.clone(), hits, misses, saved_ms: micros as f64 / 1000.0 })
+        let fetched = round.cache.remote.as_ref().map(|remote| remote.hits(owner(round.project, &block.name)));
+        let remote_hits = fetched.unwrap_or(0).min(hits);
+        Some(BlockReport { name: block.name.clone(), hits, remote_hits, misses, saved_ms: micros as f64 / 1000.0 })
     };
     round.project.blocks.iter().zip(results).filter_map(report).collect()
 }

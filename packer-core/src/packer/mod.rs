@@ -24,6 +24,7 @@ use crate::scan::Fingerprints;
 use crate::step::Step;
 use crate::step::erased::StepKind;
 use crate::store::Shelf;
+use crate::store::remote::{Outage, Remote};
 use crate::{Diagnostic, Error, Options, steps};
 
 /// A project, and what is kept warm between its builds.
@@ -37,6 +38,7 @@ pub struct Packer {
     fingerprints: Mutex<Option<Arc<Fingerprints>>>,
     /// The results of blocks with `cache: Memory`.
     memory: Mutex<Arc<Shelf>>,
+    outage: Arc<Outage>,
 }
 
 fn absolute(path: &Path) -> PathBuf {
@@ -54,8 +56,8 @@ impl Packer {
             Error::usage(Diagnostic::error("no_project", message).with_help("`whypack init` writes one"))
         })?;
         let store = std::env::var_os("WHYPACK_CACHE_DIR").filter(|it| !it.is_empty()).map(|it| absolute(it.as_ref()));
-        let (clock, fingerprints, memory) = Default::default();
-        Ok(Self { root: root.to_owned(), steps: steps::built_in(), store, clock, fingerprints, memory })
+        let (clock, fingerprints, memory, outage) = Default::default();
+        Ok(Self { root: root.to_owned(), steps: steps::built_in(), store, clock, fingerprints, memory, outage })
     }
 
     /// Lets the project file use a step of your own. It takes the place of any other step of its name.
@@ -81,6 +83,10 @@ impl Packer {
     /// The folder of the project file.
     pub fn root(&self) -> &Path {
         &self.root
+    }
+
+    fn remote(&self, project: &Project, options: &Options) -> Result<Option<Remote>, Error> {
+        Remote::open(project, options, self.outage.clone(), self.clock.clone())
     }
 
     fn project(&self, options: &Options) -> Result<Project, Error> {

@@ -36,6 +36,9 @@ pub struct Outputs {
     pub outputs: Vec<Listed>,
     /// What it took to list the outputs of steps that must run to know them.
     pub work: Work,
+    /// Warnings.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 /// One id.
@@ -73,10 +76,11 @@ impl Packer {
     /// Makes one output, or one source as its step prepares it, and leaves the output folder and the next build's
     /// reasons alone. `options.blocks` narrows where to look.
     pub fn preview(&self, asset: &str, options: &Options) -> Result<Preview, Error> {
-        let options = &Options { dry_run: false, ..options.clone() };
+        let options = &Options { dry_run: false, remote_write: false, ..options.clone() };
         let (project, asset) = (self.project(options)?, asset_name(asset));
         let named = options.blocks.iter().map(|name| project.block_named(name)).collect::<Result<Vec<_>, _>>()?;
-        let (session, source) = (Session::open(self, &project, options), source_of(&asset));
+        let remote = self.remote(&project, options)?;
+        let (session, source) = (Session::open(self, &project, options).with_remote(remote), source_of(&asset));
         let takers = takers(&project, options, source);
 
         // A source that speaks for itself needs no walk of the others. An atlas of a folder could share its name.
@@ -113,10 +117,11 @@ impl Packer {
 
     /// Lists the ids of `options.blocks`, or of all. Only a step that cannot list its outputs is run.
     pub fn outputs(&self, options: &Options) -> Result<Outputs, Error> {
-        let options = &Options { dry_run: false, ..options.clone() };
+        let options = &Options { dry_run: false, remote_write: false, ..options.clone() };
         let project = self.project(options)?;
         project.select(&options.blocks)?;
-        let session = Session::open(self, &project, options);
+        let remote = self.remote(&project, options)?;
+        let session = Session::open(self, &project, options).with_remote(remote);
         let mut outputs = session.rounds(Reach::Names, |round| {
             let (mut demand, mut outputs) = (Demand::new(round), Vec::new());
             for (index, block) in project.blocks.iter().enumerate() {
@@ -128,7 +133,8 @@ impl Packer {
             if options.is_cancelled() { Err(cancelled()) } else { Ok(outputs) }
         })?;
         outputs.sort();
-        Ok(Outputs { schema: SCHEMA, outputs, work: session.report(Vec::new()).work })
+        let Report { work, diagnostics, .. } = session.report(Vec::new());
+        Ok(Outputs { schema: SCHEMA, outputs, work, diagnostics })
     }
 }
 
@@ -138,7 +144,7 @@ fn deliver(
     find: impl FnOnce(&mut Demand) -> Result<Option<Found>, Error>,
 ) -> Result<Option<Preview>, Error> {
     let mut demand = Demand::new(round);
-    let Some(Found { block, made, ran }) = find(&mut demand)? else { return Ok(None) };
+    let Some(Found { block, record, made, ran }) = find(&mut demand)? else { return Ok(None) };
     let unstable = || Diagnostic::error("unstable_input", "its source kept changing while it was being read");
     let bytes = round.read(&made.content).ok_or_else(|| unstable().with_path(&made.id))?;
     if !round.options.no_cache {
@@ -147,7 +153,7 @@ fn deliver(
     }
     let (status, reason) = match ran {
         Some(cause) => (Status::Built, cause.reason().unwrap_or(Reason::CacheMissing {})),
-        None => (Status::Restored, Reason::CacheHit {}),
+        None => (Status::Restored, Reason::CacheHit { remote: round.is_remote(record, &made) }),
     };
     let (id, block) = (made.id.to_string(), round.project.blocks[block].name.clone());
     let outputs = vec![Output { id, block, status, size: Some(made.content.size), reasons: vec![reason] }];

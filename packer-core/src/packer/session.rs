@@ -11,6 +11,7 @@ use crate::project::Project;
 use crate::publish::State;
 use crate::run::{Counters, Round, Shared, Shifts, lock};
 use crate::scan::{Fingerprints, Reach, Scan};
+use crate::store::remote::Remote;
 use crate::store::{Cache, Use};
 use crate::{Diagnostic, Error, Options, Report};
 
@@ -51,6 +52,11 @@ impl<'a> Session<'a> {
         Self { packer, options, project, cache, now: packer.clock.now(), counters: Counters::default(), began }
     }
 
+    pub fn with_remote(mut self, remote: Option<Remote>) -> Self {
+        self.cache.remote = remote;
+        self
+    }
+
     fn fingerprints(&self, reach: Reach) -> Arc<Fingerprints> {
         let warm = lock(&self.packer.fingerprints).clone();
         // Hashing one file is quicker than loading the stamps of all.
@@ -72,7 +78,7 @@ impl<'a> Session<'a> {
             .thread_name(|_| "whypack-worker".to_owned())
             .build()
             .map_err(|cause| Diagnostic::error("io", format!("cannot start threads: {cause}")))?;
-        let result = pool.install(|| {
+        let all_rounds = || {
             let (scan, mut fingerprints) = rayon::join(|| Scan::new(project, reach), || self.fingerprints(reach));
             let (mut scan, mut suspicious, mut retries) = (scan?, false, 0);
             loop {
@@ -99,7 +105,11 @@ impl<'a> Session<'a> {
                 fingerprints = Arc::new(fingerprints.without(changed.iter().map(|name| &**name)));
                 (scan, retries) = (Scan::new(project, reach)?, retries + 1);
             }
-        });
+        };
+        let result = match &cache.remote {
+            Some(remote) => remote.beside(&cache.disk, options, || pool.install(all_rounds)),
+            None => pool.install(all_rounds),
+        };
         cache.disk.commit();
         result.map_err(|error| if options.is_cancelled() { cancelled() } else { error })
     }
@@ -109,6 +119,7 @@ impl<'a> Session<'a> {
         diagnostics.extend(self.project.warnings.iter().cloned().chain(self.cache.close()));
         Report {
             work: self.counters.work(),
+            remote: self.cache.remote.as_ref().and_then(Remote::traffic),
             duration_ms: self.began.elapsed().as_millis() as u64,
             ..Report::new(diagnostics)
         }

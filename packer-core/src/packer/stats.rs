@@ -39,6 +39,9 @@ pub struct BlockStats {
     pub entry: EntryState,
     /// Actions that the cache spared.
     pub hits: u64,
+    /// Those of the hits that came from the remote cache.
+    #[serde(skip_serializing_if = "crate::report::is_zero")]
+    pub remote_hits: u64,
     /// Actions that ran.
     pub misses: u64,
     /// From 0 to 1, if there were any actions.
@@ -86,6 +89,7 @@ impl Packer {
                 () => EntryState::Empty,
             };
             let past = history.iter().flat_map(|build| &build.blocks).filter(|past| past.name == block.name);
+            let remote_hits = past.clone().map(|past| past.remote_hits).sum();
             let (hits, misses, saved_ms) =
                 past.fold((0, 0, 0.0), |(a, b, c), it| (a + it.hits, b + it.misses, c + it.saved_ms));
             let hit_rate = (hits + misses > 0).then(|| hits as f64 / (hits + misses) as f64);
@@ -93,6 +97,7 @@ impl Packer {
                 name: block.name.clone(),
                 entry,
                 hits,
+                remote_hits,
                 misses,
                 hit_rate,
                 cache_bytes,

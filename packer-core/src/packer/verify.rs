@@ -32,7 +32,7 @@ pub struct Verdict {
     pub differing: Vec<Mismatch>,
     /// Files in the output folder that differ from a clean build's. One that is not there yet does not count.
     pub outdated: Vec<Mismatch>,
-    /// Errors that kept something from being compared.
+    /// Errors that kept something from being compared, and a warning if the remote cache failed.
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -56,7 +56,7 @@ struct Pass {
 impl Packer {
     /// Builds through the cache and again in scratch space with none, and compares. The output folder is only read.
     pub fn verify(&self, options: &Options) -> Result<Verdict, Error> {
-        let project = self.project(options)?;
+        let (project, options) = (self.project(options)?, &Options { remote_write: false, ..options.clone() });
         let cached =
             self.pass(&project, &Options { dry_run: false, no_cache: false, force: false, ..options.clone() })?;
         let clean = self.pass(&project, &Options { dry_run: false, no_cache: true, ..options.clone() })?;
@@ -84,8 +84,8 @@ impl Packer {
         let outdated = published.filter(|((_, id), content)| !folder.holds(id, content));
         let outdated: Vec<_> = outdated.map(|((block, id), _)| mismatch(*block, id)).collect();
 
-        let diagnostics = crate::Report::new([cached.errors, clean.errors].concat()).diagnostics;
-        let ok = nondeterministic.is_empty() && differing.is_empty() && outdated.is_empty() && diagnostics.is_empty();
+        let crate::Report { ok, diagnostics, .. } = crate::Report::new([cached.errors, clean.errors].concat());
+        let ok = ok && nondeterministic.is_empty() && differing.is_empty() && outdated.is_empty();
         Ok(Verdict {
             schema: SCHEMA,
             ok,
@@ -99,7 +99,8 @@ impl Packer {
 
     fn pass(&self, project: &Project, options: &Options) -> Result<Pass, Error> {
         let selected = project.select(&options.blocks)?;
-        Session::open(self, project, options).rounds(Reach::Stamps, |round| {
+        let remote = self.remote(project, options)?;
+        Session::open(self, project, options).with_remote(remote).rounds(Reach::Stamps, |round| {
             let mut pass = Pass::default();
             for (block, result) in plan::settle_all(round, &selected, &State::default())?.into_iter().enumerate() {
                 let Some(result) = result else { continue };
@@ -113,6 +114,7 @@ impl Packer {
                 }
             }
             pass.errors.retain(Diagnostic::is_error);
+            pass.errors.extend(round.cache.remote.as_ref().and_then(|remote| remote.warning()));
             if options.is_cancelled() { Err(cancelled()) } else { Ok(pass) }
         })
     }

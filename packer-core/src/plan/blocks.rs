@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use super::group::{self, End, GroupResult, Hold};
-use super::{check, inputs};
+use super::{check, inputs, share};
 use crate::hash::{Digest, Hash};
 use crate::project::Block;
 use crate::publish::State;
@@ -146,11 +146,14 @@ fn settle(
     let record = (!unsure && keyed.candidates.contains(&id)).then(|| scope.lookup(round, id).ok()).flatten();
     let entries = record.and_then(|record| record.entry::<Vec<GroupEntry>>());
     if let Some(entries) = entries.filter(|entries| round.can_trust(entries.iter().flat_map(GroupEntry::blobs))) {
-        let groups = entries.into_iter().map(GroupResult::hit).collect();
+        let groups: Vec<_> = entries.into_iter().map(GroupResult::hit).collect();
+        share::settled(round, &scope, || inputs::groups(block, inputs), &groups);
         return Ok(BlockResult { id, groups, hit: true, unsure, diagnostics, unmade: Vec::new() });
     }
 
-    let groups = settle_groups(round, &scope, &inputs::groups(block, inputs), &hold);
+    let planned = inputs::groups(block, inputs);
+    let groups = settle_groups(round, &scope, &planned, &hold);
+    share::settled(round, &scope, || planned, &groups);
     let result = BlockResult { id, unmade: unmade(block, &groups, last), groups, hit: false, unsure, diagnostics };
     if result.is_complete() {
         let entries: Vec<&GroupEntry> = result.groups.iter().map(|group| &group.entry).collect();
@@ -164,7 +167,9 @@ fn settle(
 }
 
 fn settle_groups(round: &Round, scope: &Scope, groups: &[inputs::Group], hold: &Hold) -> Vec<GroupResult> {
-    let found: Vec<_> = groups.par_iter().map(|group| group::look_up(round, scope, group, hold)).collect();
+    let mut found: Vec<_> = groups.par_iter().map(|group| group::look_up(round, scope, group, hold)).collect();
+    share::fetch(round, scope, groups, &mut found);
+    share::fetch_inputs(round, &found);
     round.advance(0, found.iter().filter_map(|found| found.as_ref().err()).map(group::Missing::weight).sum());
     let finish =
         |found: Result<_, group::Missing>| found.unwrap_or_else(|missing| missing.run(round, scope, Want::All));

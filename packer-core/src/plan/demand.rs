@@ -1,13 +1,14 @@
 //! Settles only the groups that one output needs. The groups, keys and records are those of a build.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::group::{self, End, GroupResult, Hold, Missing};
+use super::group::{End, GroupResult, Missing};
 use super::inputs::{self, Group};
+use super::share;
 use crate::run::{Cause, Round, Scope, Want};
 use crate::step::{Input, Listing, Origin, Value};
 use crate::store::{Id, Made};
@@ -20,6 +21,8 @@ pub struct Demand<'a> {
     /// By block and group, once the step has gone through whole.
     settled: BTreeMap<(usize, usize), Rc<GroupResult>>,
     scopes: BTreeMap<usize, Scope<'a>>,
+    /// The blocks that the remote was asked for whole.
+    scouted: BTreeSet<usize>,
     pub diagnostics: Vec<Diagnostic>,
     pub used: Vec<Id>,
 }
@@ -27,6 +30,8 @@ pub struct Demand<'a> {
 /// An output that was asked for.
 pub struct Found {
     pub block: usize,
+    /// Its group's record.
+    pub record: Id,
     pub made: Arc<Made>,
     /// Why its action ran, if it did.
     pub ran: Option<Cause>,
@@ -34,8 +39,8 @@ pub struct Found {
 
 impl<'a> Demand<'a> {
     pub fn new(round: &'a Round<'a>) -> Self {
-        let (groups, settled, scopes) = Default::default();
-        Self { round, groups, settled, scopes, diagnostics: Vec::new(), used: Vec::new() }
+        let (groups, settled, scopes, scouted) = Default::default();
+        Self { round, groups, settled, scopes, scouted, diagnostics: Vec::new(), used: Vec::new() }
     }
 
     /// A block's groups. Upstream groups that cannot list their ids are settled to find them out.
@@ -68,8 +73,9 @@ impl<'a> Demand<'a> {
 
     /// All a block's ids, each with its group.
     pub fn ids(&mut self, block: usize) -> Result<Vec<(Arc<str>, usize)>, Error> {
-        let mut ids = Vec::new();
-        for (index, (_, listing)) in self.groups(block)?.iter().enumerate() {
+        let (mut ids, groups) = (Vec::new(), self.groups(block)?);
+        self.scout(block, groups.iter().filter(|(_, listing)| !matches!(listing, Listing::Exactly(_))).count());
+        for (index, (_, listing)) in groups.iter().enumerate() {
             if let Listing::Exactly(listed) = listing {
                 ids.extend(listed.iter().map(|id| (id.as_str().into(), index)));
             } else {
@@ -77,6 +83,14 @@ impl<'a> Demand<'a> {
             }
         }
         Ok(ids)
+    }
+
+    /// Asks the remote for a whole block, if about this many of its groups are to be settled one by one.
+    fn scout(&mut self, block: usize, count: usize) {
+        let all = self.groups.get(&block).map_or(0, |groups| groups.len());
+        if share::is_worth_a_set(count, all) && self.scouted.insert(block) {
+            share::scout(self.round, block);
+        }
     }
 
     /// A group with its inputs made and fingerprinted.
@@ -87,6 +101,9 @@ impl<'a> Demand<'a> {
                 round.fingerprint(source);
             }
         });
+        for upstream in inputs.iter().filter_map(Input::upstream).collect::<BTreeSet<_>>() {
+            self.scout(upstream, inputs.iter().filter(|input| input.upstream() == Some(upstream)).count());
+        }
         for input in &mut inputs {
             if let Origin::Block(upstream, value) = &mut input.origin {
                 *value =
@@ -103,7 +120,7 @@ impl<'a> Demand<'a> {
         let (groups, round) = (self.groups(block)?, self.round);
         let group = self.ready(&groups[index].0, &groups[index].0.inputs)?;
         let scope = &self.scopes[&block];
-        let result = match group::look_up(round, scope, &group, &Hold::default()) {
+        let result = match share::look_up(round, scope, &group, want) {
             Ok(hit) if hit.end == End::Complete && matches!(want, Want::Inspected(_)) => {
                 Err(Missing::unrecorded(round, &group)?)
             }
@@ -127,7 +144,7 @@ impl<'a> Demand<'a> {
 
     fn found(block: usize, result: &GroupResult, id: &str) -> Option<Found> {
         let made = result.entry.outputs.iter().find(|made| *made.id == *id)?.clone();
-        Some(Found { block, ran: result.ran.get(id).copied(), made })
+        Some(Found { block, record: result.entry.id, ran: result.ran.get(id).copied(), made })
     }
 
     /// Makes the output that was asked for, if this block has it.

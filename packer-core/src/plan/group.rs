@@ -147,7 +147,9 @@ impl<'a> Missing<'a> {
             let message = format!("{} makes this output twice", group.maker(scope.block));
             finished.diagnostics.push(Diagnostic::error("duplicate_output", message).with_path(id));
         }
-        conclude(round, scope, group, *id, finished, Vec::new())
+        let result = conclude(round, scope, group, *id, finished, Vec::new());
+        super::share::made(round, scope, group, &result);
+        result
     }
 }
 

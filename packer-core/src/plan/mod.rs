@@ -9,6 +9,7 @@ mod demand;
 mod explain;
 mod group;
 mod inputs;
+mod share;
 mod trace;
 
 pub use self::blocks::{BlockResult, settle_all};

@@ -8,6 +8,7 @@ use super::settings::has_setting;
 use super::syntax::{Document, Node};
 use super::{Block, Choices, FILE_NAME, Project, graph, parse_age, parse_size, unknown_block};
 use crate::media::text;
+use crate::store::remote::Address;
 use crate::{Diagnostic, disk, names};
 
 /// The largest project file, in bytes.
@@ -31,7 +32,7 @@ type Pairs<'a> = Vec<(Node<'a>, Node<'a>)>;
 
 /// A mistake inside one block goes to `errors`, so that the other blocks are read too.
 fn top(root: &Path, node: Node, choices: Choices, errors: &mut Vec<Diagnostic>) -> Result<Project, Diagnostic> {
-    let fields = node.fields("the project", Some(&["source", "output", "blocks", "profiles", "cache"]))?;
+    let fields = node.fields("the project", Some(&["source", "output", "blocks", "profiles", "cache", "remote"]))?;
     let field = |name: &str| fields.iter().find(|(key, _)| key.text == name).map(|&(_, value)| value);
     let entries = |name: &str| field(name).map_or(Ok(Vec::new()), Node::entries);
     let folder = |name: &str, default: &str| field(name).map_or(Ok(default.to_owned()), Node::path);
@@ -73,6 +74,7 @@ fn top(root: &Path, node: Node, choices: Choices, errors: &mut Vec<Diagnostic>) 
         profiles: profiles.iter().map(|(name, _)| name.clone()).collect(),
         max_size,
         max_age,
+        remote: field("remote").map(read_remote).transpose()?,
         warnings,
     })
 }
@@ -149,6 +151,12 @@ fn read_sets<'a>(choices: Choices<'a>, blocks: &[String]) -> Result<Vec<Set<'a>>
         .map(|text| read(text, false))
         .chain(choices.trials.iter().map(|text| read(text, true)))
         .collect()
+}
+
+/// An error does not quote the line, which may hold a password.
+fn read_remote(node: Node) -> Result<String, Diagnostic> {
+    let url = node.parse::<String>()?;
+    Address::check_in_project(&url).map(|()| url).map_err(|error| error.with_path(FILE_NAME))
 }
 
 fn read_cache(node: Option<Node>) -> Result<(u64, Duration), Diagnostic> {

@@ -35,6 +35,8 @@ pub struct Project {
     pub profiles: Vec<String>,
     pub max_size: u64,
     pub max_age: Duration,
+    /// The URL of the remote cache, as written.
+    pub remote: Option<String>,
     pub warnings: Vec<Diagnostic>,
 }
 

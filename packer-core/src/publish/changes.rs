@@ -33,7 +33,7 @@ impl<'a> Changes<'a> {
             let because = |block: &str, id: &str| {
                 let mut reasons = changes.of(block, id).cloned().or_else(|| earlier(block, id)).unwrap_or_default();
                 reasons.retain(|it| {
-                    !matches!(it, Reason::CacheHit {} | Reason::OutputMissing {} | Reason::OutputModified {})
+                    !matches!(it, Reason::CacheHit { .. } | Reason::OutputMissing {} | Reason::OutputModified {})
                 });
                 reasons
             };

@@ -50,7 +50,7 @@ impl Publication {
 
         let missing = lost.or(round.cache.why_missing()).unwrap_or(Reason::CacheMissing {});
         let changes = Changes::find(round, results, last, &missing);
-        let judged: Vec<_> = rows.iter().map(|row| judge(row, &changes, last, &missing)).collect();
+        let judged: Vec<_> = rows.iter().map(|row| judge(round, row, &changes, last, &missing)).collect();
         let state = next_state(round, results, last, &rows, &judged);
         let mut outputs = Vec::with_capacity(rows.len());
         for (row, (status, reasons)) in rows.iter().zip(judged).filter(|(row, _)| row.published) {
@@ -130,7 +130,7 @@ fn publish_changed(block: &Block) -> Reason {
     Reason::ConfigChanged { setting, old: json!(!block.publish), new: json!(block.publish), origin }
 }
 
-fn judge(row: &Row, changes: &Changes, last: &State, missing: &Reason) -> (Status, Vec<Reason>) {
+fn judge(round: &Round, row: &Row, changes: &Changes, last: &State, missing: &Reason) -> (Status, Vec<Reason>) {
     match &row.group.end {
         End::Failed(_, ids) => {
             return (Status::Failed, ids.iter().map(|id| Reason::DependencyFailed { id: id.clone() }).collect());
@@ -142,10 +142,11 @@ fn judge(row: &Row, changes: &Changes, last: &State, missing: &Reason) -> (Statu
         (Some(condition), _) => matches!(condition, Condition::Right(..)),
         (None, made) => made.zip(row.last).is_some_and(|(made, last)| made.content.hash == last.hash),
     };
+    let hit = || Reason::CacheHit { remote: row.made.is_some_and(|made| round.is_remote(row.group.entry.id, made)) };
     let status = match (row.group.ran.contains_key(row.id), row.made) {
         (true, _) => Status::Built,
         (false, None) => Status::Pending,
-        (false, Some(_)) if is_right => return (Status::Fresh, vec![Reason::CacheHit {}]),
+        (false, Some(_)) if is_right => return (Status::Fresh, vec![hit()]),
         (false, Some(_)) => Status::Restored,
     };
     let mut reasons = changes.of(&row.block.name, row.id).cloned().unwrap_or_default();
@@ -162,7 +163,7 @@ fn judge(row: &Row, changes: &Changes, last: &State, missing: &Reason) -> (Statu
         _ => {}
     }
     if status == Status::Restored {
-        reasons.insert(0, Reason::CacheHit {});
+        reasons.insert(0, hit());
     }
     reasons.extend(reasons.is_empty().then(|| missing.clone()));
     (status, reasons)

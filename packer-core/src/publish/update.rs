@@ -61,12 +61,15 @@ impl Update<'_> {
         if !round.options.dry_run {
             folder.tidy();
         }
+        let contents = due.iter().filter_map(|&index| self.rows[index].made).map(|made| &made.content);
+        round.download(contents.flat_map(|content| content.blobs()).map(|(_, hash, _)| hash));
         let stage = |&index: &usize| {
             let Row { id, made: Some(made), .. } = &self.rows[index] else { unreachable!("only what is made is due") };
             let staged = if round.options.dry_run {
                 Ok(made
                     .content
                     .blobs()
+                    .filter(|&(_, hash, _)| !round.could_download(hash))
                     .all(|(_, hash, size)| matches!(round.stream(hash, size, &mut |_, _| Ok(())), Ok(true)))
                     .then_some(None))
             } else {

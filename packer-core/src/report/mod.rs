@@ -28,6 +28,9 @@ pub struct Report {
     pub duration_ms: u64,
     /// What was done, counted where it happened.
     pub work: Work,
+    /// What passed to and from the remote cache, if it was asked anything.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub remote: Option<Traffic>,
     /// Each block's use of the cache.
     pub blocks: Vec<BlockReport>,
     /// The outputs, sorted by id.
@@ -53,6 +56,19 @@ pub struct Work {
     pub probes: u64,
 }
 
+/// One command's use of the remote cache.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Traffic {
+    /// Requests, failed ones too.
+    pub requests: u64,
+    /// Bytes of entries, records and blobs that were received.
+    pub downloaded_bytes: u64,
+    /// Bytes of entries, records and blobs that were sent.
+    pub uploaded_bytes: u64,
+}
+
 /// One block's use of the cache.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -62,10 +78,17 @@ pub struct BlockReport {
     pub name: String,
     /// Actions that the cache spared.
     pub hits: u64,
+    /// Those of the hits that this command took from the remote cache.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub remote_hits: u64,
     /// Actions that ran, or would run.
     pub misses: u64,
     /// What the spared actions took when they ran, added over all threads.
     pub saved_ms: f64,
+}
+
+pub(crate) fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 /// What happened to one output.
@@ -109,8 +132,8 @@ impl Report {
         diagnostics.sort();
         diagnostics.dedup();
         let ok = !diagnostics.iter().any(Diagnostic::is_error);
-        let (blocks, outputs) = (Vec::new(), Vec::new());
-        Self { schema: SCHEMA, ok, build: None, duration_ms: 0, work: Work::default(), blocks, outputs, diagnostics }
+        let (work, blocks, outputs) = Default::default();
+        Self { schema: SCHEMA, ok, build: None, duration_ms: 0, work, remote: None, blocks, outputs, diagnostics }
     }
 
     /// The output with this id.

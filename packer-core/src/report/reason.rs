@@ -10,7 +10,11 @@ use serde_json::Value;
 pub enum Reason {
     /// The result was in the cache.
     #[non_exhaustive]
-    CacheHit {},
+    CacheHit {
+        /// Whether this command took it from the remote cache.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        remote: bool,
+    },
     /// A source has other bytes.
     #[non_exhaustive]
     InputChanged {

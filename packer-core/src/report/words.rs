@@ -10,7 +10,8 @@ use super::{Reason, Status};
 impl Display for Reason {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Self::CacheHit {} => write!(f, "in the cache"),
+            Self::CacheHit { remote: false } => write!(f, "in the cache"),
+            Self::CacheHit { remote: true } => write!(f, "in the remote cache"),
             Self::InputChanged { path, old, new } if f.alternate() => {
                 write!(f, "{path} changed ({old:.4}… → {new:.4}…)")
             }

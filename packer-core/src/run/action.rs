@@ -103,7 +103,7 @@ pub struct Settled<F> {
     pub result: Result<(F, ActionEntry), Option<Diagnostic>>,
 }
 
-fn identify<A: Action>(scope: &Scope, task: &Task<A>) -> (Id, Vec<u8>) {
+pub(super) fn identify<A: Action>(scope: &Scope, task: &Task<A>) -> (Id, Vec<u8>) {
     let fields = serde_json::to_vec(&task.action).expect("an action's fields must be ones that JSON can hold");
     let (mut key, mut expects) = (Digest::new("action"), scope.expects());
     key.text(scope.block.kind.name).number(scope.block.kind.version.into()).text(A::NAME).bytes(&fields);
@@ -165,7 +165,9 @@ fn run<A: Action>(action: &A, id: Id, job: &mut Job) -> Result<(A::Facts, Action
     let (parts, warnings) = (std::mem::take(&mut job.emitted), Warnings::new(&std::mem::take(&mut job.warnings)));
     let facts = facts??;
     let stored = postcard::to_stdvec(&facts).expect("an action's facts must be ones that postcard can hold");
-    let entry = ActionEntry { facts: stored, parts, warnings, micros: began.elapsed().as_micros() as u64 };
+    let (micros, slow) = (began.elapsed().as_micros() as u64, action.is_slow() && !parts.is_empty());
+    let entry = ActionEntry { facts: stored, parts, warnings, micros, slow };
+    scope.remote(round).filter(|_| slow).inspect(|remote| remote.note_made(id));
     let blobs: Vec<Hash> = entry.parts.iter().flat_map(|part| part.blobs()).map(|(_, hash, _)| hash).collect();
     round.cache.shelf(scope.tier).put_record(id, &Record { blobs, ..scope.record(round, Level::Action, &entry) });
     Ok((facts, entry))

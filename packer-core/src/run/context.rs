@@ -107,6 +107,7 @@ impl<'a> Context<'a> {
     /// Like [`run`](Self::run), in parallel. Keep tasks with the same first input together, to decode it once.
     pub fn run_all<A: Action>(&mut self, tasks: Vec<Task<'a, A>>) -> Vec<Outcome<A::Facts>> {
         let (round, scope, ticks) = (self.round, self.scope, &self.ticks);
+        super::remote::fetch_slow(round, scope, self.group.inputs, &tasks);
         let same_input = |a: &Task<A>, b: &Task<A>| {
             a.inputs.first().zip(b.inputs.first()).is_some_and(|(a, b)| std::ptr::eq(*a, *b))
         };

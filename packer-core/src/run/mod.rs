@@ -4,6 +4,7 @@ mod action;
 mod budget;
 mod context;
 mod job;
+mod remote;
 mod task;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -15,6 +16,7 @@ pub use self::action::{Cause, Scope};
 use self::budget::Budget;
 pub use self::context::{Context, Finished, Want};
 pub use self::job::Job;
+pub use self::remote::given;
 pub use self::task::{Done, Outcome, Stop, Task};
 use crate::clock::Time;
 use crate::content::{Content, Sink};
@@ -112,7 +114,7 @@ impl Round<'_> {
 
     /// Sends a blob to `sink`. `Err` in the result holds the source that should have had it, if there is one.
     fn find(&self, hash: Hash, size: u64, sink: Sink) -> io::Result<Result<(), Option<Arc<Source>>>> {
-        if self.cache.stream(hash, size, sink)? {
+        if self.cache.stream(hash, size, sink)? || (self.download([hash]) && self.cache.stream(hash, size, sink)?) {
             return Ok(Ok(()));
         }
         Ok(match self.source_with(hash) {
@@ -137,6 +139,7 @@ impl Round<'_> {
 
     /// The bytes, or `None` if this round has shifted.
     pub fn read(&self, content: &Content) -> Option<Vec<u8>> {
+        self.download(content.blobs().map(|(_, hash, _)| hash));
         if let Some(bytes) = (!content.is_joined()).then(|| self.cache.blob(content.hash)).flatten() {
             return Some(bytes);
         }
@@ -152,14 +155,19 @@ impl Round<'_> {
     }
 
     /// Whether a record with these blobs can be a hit.
-    pub fn can_trust(&self, mut blobs: impl Iterator<Item = (Hash, u64)>) -> bool {
+    pub fn can_trust(&self, blobs: impl Iterator<Item = (Hash, u64)>) -> bool {
+        if !self.suspicious {
+            return true;
+        }
+        let blobs: Vec<_> = blobs.filter(|&(hash, _)| !self.could_download(hash)).collect();
+        self.download(blobs.iter().map(|&(hash, _)| hash));
         let is_whole = |(hash, size)| {
             let known = lock(&self.shared.whole_blobs).contains(&hash);
             let whole = known || matches!(self.find(hash, size, &mut |_, _| Ok(())), Ok(Ok(())));
             lock(&self.shared.whole_blobs).extend(whole.then_some(hash));
             whole
         };
-        !self.suspicious || blobs.all(is_whole)
+        blobs.into_iter().all(is_whole)
     }
 
     /// Adds to the units of work that are done, and to all that there are.

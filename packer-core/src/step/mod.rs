@@ -97,6 +97,12 @@ pub trait Action: Serialize + Sync {
         0
     }
 
+    /// Whether it takes much longer than a download. A remote cache is then asked for it alone when its group is
+    /// not there.
+    fn is_slow(&self) -> bool {
+        false
+    }
+
     /// Does the work. An error that names no file gets the first input's name.
     fn run(&self, job: &mut Job<'_>) -> Result<Self::Facts, Diagnostic>;
 }

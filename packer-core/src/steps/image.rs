@@ -119,6 +119,10 @@ impl Action for Convert<'_> {
         [vec![art::codecs()], self.encoding.codecs()].concat()
     }
 
+    fn is_slow(&self) -> bool {
+        self.encoding.is_slow()
+    }
+
     fn memory(&self, input: &[u8]) -> u64 {
         let (width, height) = decode::stated_size(input).unwrap_or((0, 0));
         let (width, height) = (scaled(width, self.scale), scaled(height, self.scale));

@@ -249,6 +249,13 @@ impl Encoding {
         [self.format.codecs(self.options.effort)].into_iter().chain(platform).collect()
     }
 
+    pub fn is_slow(&self) -> bool {
+        match self.format {
+            Format::Ktx2(_) | Format::Dds(_) | Format::Webp | Format::WebpLossless | Format::PalettePng => true,
+            format => format.uses("effort") && self.options.effort == encode::Effort::Smallest,
+        }
+    }
+
     pub fn is_premultiplied(&self) -> bool {
         self.options.premultiply && self.format.uses("premultiply")
     }

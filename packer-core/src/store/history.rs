@@ -130,6 +130,7 @@ impl History {
             for block in &mut summary.blocks {
                 let Some(old) = old.blocks.iter().find(|old| old.name == block.name) else { continue };
                 (block.hits, block.saved_ms) = (block.hits.saturating_add(old.hits), block.saved_ms + old.saved_ms);
+                block.remote_hits = block.remote_hits.saturating_add(old.remote_hits);
             }
         }
         let lines = [serde_json::to_string(&summary)?, serde_json::to_string(changes)?];

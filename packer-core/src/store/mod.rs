@@ -4,6 +4,7 @@ pub mod gc;
 pub mod history;
 mod pins;
 mod record;
+pub mod remote;
 mod segment;
 mod shelf;
 
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 pub use self::pins::{Pin, Retention, note_uses};
 pub use self::record::{ActionEntry, GroupEntry, Id, Level, Made, Record, Warnings};
+use self::remote::Remote;
 pub use self::segment::Kind;
 pub use self::shelf::Shelf;
 use crate::clock::Time;
@@ -92,6 +94,7 @@ pub struct Cache {
     pub disk: Shelf,
     memory: Arc<Shelf>,
     scratch: Shelf,
+    pub remote: Option<Remote>,
     pub marks: BTreeMap<u64, Time>,
     /// Why the store on disk is empty, if that is known.
     pub unusable: Option<Unusable>,
@@ -104,7 +107,7 @@ impl Cache {
         let scratch = Shelf::scratch();
         if how == Use::Ignore {
             let (disk, memory) = (Shelf::scratch(), Arc::new(Shelf::scratch()));
-            return Self { disk, memory, scratch, marks: BTreeMap::new(), unusable: None, _lock: None };
+            return Self { disk, memory, scratch, remote: None, marks: BTreeMap::new(), unusable: None, _lock: None };
         }
         let layout = Layout::of(store);
         let created = if how == Use::ReadWrite { layout.create() } else { Ok(()) };
@@ -115,7 +118,7 @@ impl Cache {
         }
         let other = || layout.others().iter().find_map(|folder| version_of(folder)).map(Unusable::Version);
         let unusable = if disk.size() == 0 { other() } else { None };
-        Self { disk, memory, scratch, marks: disk::load(&layout.marks()).unwrap_or_default(), unusable, _lock: lock }
+        Self { disk, memory, scratch, remote: None, marks: disk::load(&layout.marks()).unwrap_or_default(), unusable, _lock: lock }
     }
 
     pub fn shelf(&self, tier: Tier) -> &Shelf {
@@ -157,7 +160,7 @@ impl Cache {
             Diagnostic::warning("cache_unwritable", format!("this work is not being cached: {cause}"))
                 .with_help("free some space, check its permissions, or point WHYPACK_CACHE_DIR elsewhere")
         });
-        unwritable.into_iter().collect()
+        unwritable.into_iter().chain(self.remote.as_ref().and_then(Remote::warning)).collect()
     }
 }
 

@@ -91,13 +91,15 @@ impl Warnings {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct ActionEntry {
     pub facts: Vec<u8>,
     /// The bytes that it emitted.
     pub parts: Vec<Content>,
     pub warnings: Warnings,
     pub micros: u64,
+    /// Whether it gets an entry of its own in a remote cache.
+    pub slow: bool,
 }
 
 /// One output of a group.

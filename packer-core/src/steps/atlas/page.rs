@@ -64,6 +64,10 @@ impl Action for Page {
         self.encoding.codecs()
     }
 
+    fn is_slow(&self) -> bool {
+        self.encoding.is_slow()
+    }
+
     fn memory(&self, _: &[u8]) -> u64 {
         let (width, height) = self.size;
         u64::from(width) * u64::from(height) * 8

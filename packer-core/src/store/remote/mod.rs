@@ -1,0 +1,203 @@
+//! The remote cache, whose contract is `specs/remote.md`.
+//!
+//! It only fills the store on disk and copies from it. A record that is fetched becomes a local one at once, and its
+//! blobs follow when something needs them.
+
+mod action_result;
+#[cfg_attr(not(feature = "remote"), allow(dead_code))]
+mod address;
+mod download;
+#[cfg_attr(not(feature = "remote"), allow(dead_code))]
+mod health;
+#[cfg(feature = "remote")]
+mod http;
+mod link;
+mod parcel;
+mod server;
+mod upload;
+
+use std::collections::{HashMap, HashSet};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use self::action_result::Object;
+pub use self::address::Address;
+pub use self::download::Taker;
+pub use self::health::Outage;
+use self::health::{Fault, Severity, Way};
+use self::link::Link;
+pub use self::link::each;
+pub use self::parcel::{Given, Wanted};
+use self::server::Server;
+pub use self::upload::Offer;
+use super::{Id, Shelf};
+use crate::clock::Clock;
+use crate::content::Content;
+use crate::hash::Hash;
+use crate::project::Project;
+use crate::run::lock;
+use crate::{Diagnostic, Error, Event, Options, Traffic};
+
+/// The most requests in flight.
+const CONNECTIONS: usize = 16;
+/// After this many misses in a row, the remote is unlikely to have the next one.
+pub const MISSES: usize = 128;
+/// A blob of up to this size travels inside its record.
+pub const SMALL: u64 = 16_000;
+
+/// What one command has learned of the remote.
+#[derive(Default)]
+struct Known {
+    /// Entries that were asked for, each with whether the remote has it whole. None is asked for twice.
+    entries: HashMap<Id, bool>,
+    /// Records that this command made, which replace the remote's.
+    made: HashSet<Id>,
+    /// Records that came from the remote, each with its owner and the number of its actions.
+    fetched: HashMap<Id, (u64, u64)>,
+    /// Where the remote has each blob, or `None` once it proved not to.
+    objects: HashMap<Hash, Option<Object>>,
+    /// For a blob that an earlier command left on the remote, the entry that lists it.
+    origins: HashMap<Hash, Id>,
+    /// Blobs that came from the remote, or that belong to an action that did.
+    received: HashSet<Hash>,
+    /// How many actions in a row the remote lacked.
+    action_misses: usize,
+    /// Blobs that were downloaded or uploaded, so that the remote's copy is known to be whole.
+    proven: HashSet<Hash>,
+}
+
+/// The remote as one command sees it.
+pub struct Remote {
+    link: Link,
+    base: String,
+    writes: bool,
+    /// Whether to read nothing, and to upload what the remote says that it has.
+    replaces: bool,
+    outage: Arc<Outage>,
+    clock: Clock,
+    known: Mutex<Known>,
+    queue: Mutex<Option<Sender<Offer>>>,
+}
+
+#[cfg(feature = "remote")]
+fn connect(address: Address) -> Result<Box<dyn Server>, Diagnostic> {
+    Ok(Box::new(http::Client::new(address)))
+}
+
+#[cfg(not(feature = "remote"))]
+fn connect(_: Address) -> Result<Box<dyn Server>, Diagnostic> {
+    let error = Diagnostic::error("feature_off", "this build of whypack cannot use a remote cache");
+    Err(error.with_help("install whypack with its default features, or give `--remote off`"))
+}
+
+impl Remote {
+    /// The remote that these options lead to, if any. It makes no request.
+    pub fn open(
+        project: &Project,
+        options: &Options,
+        outage: Arc<Outage>,
+        clock: Clock,
+    ) -> Result<Option<Self>, Error> {
+        let env = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
+        let address = Address::choose(options.remote.as_deref(), project.remote.as_deref(), options.remote_write, &env);
+        let Some(address) = address.map_err(Error::usage)?.filter(|_| !options.no_cache) else { return Ok(None) };
+        let base = address.base();
+        let server = connect(address).map_err(Error::usage)?;
+        Ok(Some(Self {
+            link: Link::new(server, options.cancel.clone(), outage.recent(&base, clock.now())),
+            base,
+            writes: options.remote_write && !options.dry_run && options.trial.is_empty(),
+            replaces: options.force,
+            outage,
+            clock,
+            known: Mutex::default(),
+            queue: Mutex::default(),
+        }))
+    }
+
+    /// Runs `work` while what it offers is uploaded from `shelf`, and returns when both are done.
+    pub fn beside<T>(&self, shelf: &Shelf, options: &Options, work: impl FnOnce() -> T) -> T {
+        /// Ends the uploads' queue, on a panic too.
+        struct Close<'a>(&'a Remote);
+        impl Drop for Close<'_> {
+            fn drop(&mut self) {
+                *lock(&self.0.queue) = None;
+            }
+        }
+        let ((queue, offers), (working, watched)) = (mpsc::channel(), mpsc::channel());
+        let (uploading, uploaded) = mpsc::channel::<()>();
+        let result = std::thread::scope(|scope| {
+            // Dropping a sender is all that it says.
+            let (close, busy) = (Close(self), (working.clone(), uploading));
+            // Without a thread, a cancellation waits for the time-out.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, move || self.hang_up_if_cancelled(&watched));
+            let upload = move || (upload::all(self, shelf, &offers), drop(busy));
+            match self.writes.then(|| std::thread::Builder::new().spawn_scoped(scope, upload)) {
+                Some(Ok(_)) => *lock(&self.queue) = Some(queue),
+                Some(Err(cause)) => {
+                    let fault = Fault::new(Severity::Lasting, format!("no thread starts: {cause}"));
+                    self.link.health.note(Way::Up, fault);
+                }
+                None => {}
+            }
+            let _working = working;
+            let result = work();
+            drop(close);
+            if uploaded.recv_timeout(Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout) {
+                options.tell(|| Event::Uploading {});
+            }
+            result
+        });
+        self.link.health.silence().into_iter().for_each(|fault| self.outage.note(&self.base, self.clock.now(), fault));
+        result
+    }
+
+    fn hang_up_if_cancelled(&self, watched: &Receiver<()>) {
+        while watched.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout) {
+            if self.link.cancel.load(Relaxed) {
+                self.link.server.hang_up();
+            }
+        }
+    }
+
+    pub fn writes(&self) -> bool {
+        self.writes
+    }
+
+    /// Queues an upload, if this command writes.
+    pub fn offer(&self, offer: Offer) {
+        if let Some(queue) = &*lock(&self.queue) {
+            // The uploader outlives the queue.
+            let _ = queue.send(offer);
+        }
+    }
+
+    /// Notes that a record was made here, whatever the remote gave for it before.
+    pub fn note_made(&self, id: Id) {
+        let mut known = lock(&self.known);
+        known.made.insert(id);
+        known.fetched.remove(&id);
+        known.entries.entry(id).or_insert(false);
+    }
+
+    /// Whether this record, or any of these bytes, came from the remote in this command.
+    pub fn gave(&self, id: Id, content: &Content) -> bool {
+        let known = lock(&self.known);
+        known.fetched.contains_key(&id) || content.blobs().any(|(_, hash, _)| known.received.contains(&hash))
+    }
+
+    /// How many of a block's actions the remote spared.
+    pub fn hits(&self, owner: u64) -> u64 {
+        lock(&self.known).fetched.values().filter(|(of, _)| *of == owner).map(|(_, actions)| actions).sum()
+    }
+
+    pub fn traffic(&self) -> Option<Traffic> {
+        Some(*lock(&self.link.traffic)).filter(|traffic| traffic.requests > 0)
+    }
+
+    pub fn warning(&self) -> Option<Diagnostic> {
+        self.link.health.warning(&self.base)
+    }
+}
