@@ -5,7 +5,7 @@ mod atlas;
 mod audio;
 mod data;
 mod formats;
-mod image;
+mod images;
 mod manifest;
 mod pack;
 mod sheets;
@@ -13,7 +13,7 @@ mod sources;
 
 use std::collections::BTreeMap;
 
-use ::image::{ImageFormat, RgbaImage, imageops};
+use image::{ImageFormat, RgbaImage, imageops};
 use serde_json::Value;
 
 use crate::support::Project;
