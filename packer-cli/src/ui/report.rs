@@ -27,7 +27,10 @@ fn style(status: Status) -> Style {
 
 /// `restored` says that it came from the cache, so what matters is why it had to be, and that it was downloaded.
 fn telling(output: &Output) -> impl Iterator<Item = &Reason> {
-    output.reasons.iter().filter(|reason| output.reasons.len() == 1 || !matches!(reason, Reason::CacheHit { remote: false, .. }))
+    output
+        .reasons
+        .iter()
+        .filter(|reason| output.reasons.len() == 1 || !matches!(reason, Reason::CacheHit { remote: false, .. }))
 }
 
 /// A line for each output that is not fresh, or for each crowd of them with one cause, in the order of the blocks.

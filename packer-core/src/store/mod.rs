@@ -118,7 +118,15 @@ impl Cache {
         }
         let other = || layout.others().iter().find_map(|folder| version_of(folder)).map(Unusable::Version);
         let unusable = if disk.size() == 0 { other() } else { None };
-        Self { disk, memory, scratch, remote: None, marks: disk::load(&layout.marks()).unwrap_or_default(), unusable, _lock: lock }
+        Self {
+            disk,
+            memory,
+            scratch,
+            remote: None,
+            marks: disk::load(&layout.marks()).unwrap_or_default(),
+            unusable,
+            _lock: lock,
+        }
     }
 
     pub fn shelf(&self, tier: Tier) -> &Shelf {

@@ -3,7 +3,6 @@
 mod animations;
 mod frames;
 mod layout;
-mod maxrects;
 mod page;
 mod sheet;
 mod sprite;

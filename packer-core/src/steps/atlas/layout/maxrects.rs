@@ -54,6 +54,12 @@ impl Bin {
         Some(Spot { x: taken.0[0], y: taken.0[1], turned })
     }
 
+    /// Notes a rectangle that was placed by other means.
+    pub fn occupy(&mut self, Spot { x, y, turned }: Spot, (width, height): (u32, u32), least: u32) {
+        let (width, height) = if turned { (height, width) } else { (width, height) };
+        self.take(Free([x, y, x + width, y + height]), least);
+    }
+
     fn take(&mut self, Free([left, top, right, bottom]): Free, least: u32) {
         let Self { free, pieces, touching, .. } = self;
         pieces.clear();

@@ -1,10 +1,15 @@
 //! Which page each image goes on, and where. It knows sizes only, so repainting a sprite lays nothing out again.
 
+mod maxrects;
+mod skyline;
+#[cfg(test)]
+mod tests;
+
 use std::cmp::Reverse;
 
 use serde::{Deserialize, Serialize};
 
-use super::maxrects::{Bin, Spot};
+use self::maxrects::{Bin, Spot};
 use crate::Diagnostic;
 use crate::media::par;
 use crate::step::{Action, Job};
@@ -52,6 +57,9 @@ impl Action for Layout {
 
 type Spots = Vec<(usize, Spot)>;
 
+/// Up to this many images, MaxRects often beats the skyline, and a try costs so little that it stands for several.
+const FEW: usize = 128;
+
 impl Layout {
     /// The longest side that a page can have.
     pub fn side(&self) -> u32 {
@@ -76,8 +84,8 @@ impl Layout {
         images.into_iter().map(|image| self.cell(image)).map(|(w, h)| u64::from(w) * u64::from(h)).sum()
     }
 
-    /// Puts images into a bin, in one of a few orders that each start with the large ones.
-    fn fill(&self, bin: &mut Bin, images: &[usize], order: u32, least: Option<u32>) -> Option<Spots> {
+    /// Images with their cells, in one of a few orders that each start with the large ones.
+    fn ordered(&self, images: &[usize], order: u32) -> Vec<((u32, u32), usize)> {
         let mut cells: Vec<_> = images.iter().map(|&image| (self.cell(image), image)).collect();
         cells.sort_by_key(|&((w, h), _)| {
             let (w, h) = if self.rotate { (w.max(h), w.min(h)) } else { (w, h) };
@@ -88,6 +96,19 @@ impl Layout {
                 _ => (w.max(h), w.min(h)),
             })
         });
+        cells
+    }
+
+    /// Puts images on an empty page of this width, on a skyline.
+    fn stack(&self, width: u32, images: &[usize], order: u32) -> Option<Spots> {
+        let (cells, images): (Vec<_>, Vec<_>) = self.ordered(images, order).into_iter().unzip();
+        let spots = skyline::pack(&cells, (self.bin_length(width), self.bin_length(self.side())), self.rotate)?;
+        Some(images.into_iter().zip(spots).collect())
+    }
+
+    /// Puts images into a bin, by MaxRects.
+    fn fill(&self, bin: &mut Bin, images: &[usize], order: u32, least: Option<u32>) -> Option<Spots> {
+        let cells = self.ordered(images, order);
         let mut narrowest = vec![u32::MAX; cells.len()];
         for at in (1..cells.len()).rev() {
             narrowest[at - 1] = narrowest[at].min(cells[at].0.0.min(cells[at].0.1));
@@ -122,7 +143,8 @@ impl Layout {
             |&image: &usize| if self.rotate { self.cell(image).0.min(self.cell(image).1) } else { self.cell(image).0 };
         let (side, area) = (u64::from(self.side()), self.area(images.iter().copied()));
         let least = u64::from(images.iter().map(narrow).max().unwrap_or(1).saturating_sub(self.bin_length(0)))
-            .max(area * 21 / 20 / side);
+            .max(area * 51 / 50 / side);
+        let cost = |page: &Placed| (u64::from(page.size.0) * u64::from(page.size.1), page.size.0.max(page.size.1));
         let attempt = |index: usize| {
             // Steps of the golden ratio spread any number of tries evenly, from a square's width outwards.
             let spread = (index as u64 * 618 + 400) % 1000;
@@ -133,12 +155,14 @@ impl Layout {
             };
             let width = width.max(least).min(side) as u32;
             let width = if self.power_of_two { width.next_power_of_two() } else { width.next_multiple_of(self.align) };
-            Some(self.placed(self.fill(&mut self.bin(width), images, index as u32 / 3, None)?))
+            let (order, both) = (index as u32 / 3, images.len() <= FEW || index.is_multiple_of(8));
+            let filled = both.then(|| self.fill(&mut self.bin(width), images, order, None)).flatten();
+            self.stack(width, images, order).into_iter().chain(filled).map(|spots| self.placed(spots)).min_by_key(cost)
         };
-        let cost = |page: &Placed| (u64::from(page.size.0) * u64::from(page.size.1), page.size.0.max(page.size.1));
+        let tries = self.tries as usize * (2 * FEW / images.len().max(1)).clamp(1, 8);
         let mut best = known.map(|spots| self.placed(spots));
-        for first in (0..self.tries as usize).step_by(64) {
-            let count = (self.tries as usize - first).min(64);
+        for first in (0..tries).step_by(64) {
+            let count = (tries - first).min(64);
             // A thread costs more than a few small tries.
             let tried = match images.len() * count {
                 0..4000 => (first..first + count).map(attempt).collect(),
@@ -156,10 +180,7 @@ impl Layout {
         let mut pages = Vec::new();
         while !left.is_empty() {
             let all = distinct(&left);
-            let whole = || {
-                self.smallest(&all, None)
-                    .or_else(|| Some(self.placed(self.fill(&mut self.bin(self.side()), &all, 0, None)?)))
-            };
+            let whole = || self.smallest(&all, None).or_else(|| Some(self.placed(self.on_largest_page(&all)?)));
             if let Some(last) = (self.area(all.iter().copied()) <= room).then(whole).flatten() {
                 pages.push(last);
                 break;
@@ -173,28 +194,36 @@ impl Layout {
         pages
     }
 
+    fn on_largest_page(&self, images: &[usize]) -> Option<Spots> {
+        let filled = || self.fill(&mut self.bin(self.side()), images, 0, None);
+        self.stack(self.side(), images, 0).or_else(|| (images.len() <= 4 * FEW).then(filled).flatten())
+    }
+
     /// Fills a page with whole clusters, and with one at least. One that is too large for any page is broken up.
     fn full_page(&self, left: &mut Vec<Vec<usize>>, room: u64) -> Spots {
         let least = left.iter().flatten().map(|&image| self.cell(image).0.min(self.cell(image).1)).min();
         // Images pack best in order of size, so the first clusters go in together, as many as will.
-        let (mut percent, mut tried) = (95, 0);
-        let (mut bin, mut spots, taken) = loop {
+        let (mut short, mut tried) = (1, 0);
+        let (mut spots, taken) = loop {
             let mut area = 0;
             let fitting = left.iter().take_while(|cluster| {
                 area += self.area(cluster.iter().copied());
-                area <= room * percent / 100
+                area <= room * 100u64.saturating_sub(short) / 100
             });
-            let (count, mut bin) = (fitting.count().max(1), self.bin(self.side()));
-            match (count != tried).then(|| self.fill(&mut bin, &distinct(&left[..count]), 0, least)).flatten() {
-                Some(spots) => break (bin, spots, count),
+            let count = fitting.count().max(1);
+            match (count != tried).then(|| self.on_largest_page(&distinct(&left[..count]))).flatten() {
+                Some(spots) => break (spots, count),
                 None if count == 1 => {
                     let singles: Vec<_> = left[0].iter().map(|&image| vec![image]).collect();
                     left.splice(..1, singles);
-                    (percent, tried) = (95, 0);
+                    (short, tried) = (1, 0);
                 }
-                None => (percent, tried) = (percent.saturating_sub(2 + (95 - percent) / 2), count),
+                None => (short, tried) = (short + 1 + short / 2, count),
             }
         };
+        let mut bin = self.bin(self.side());
+        spots.sort_by_key(|(_, spot)| spot.y);
+        spots.iter().for_each(|&(image, spot)| bin.occupy(spot, self.cell(image), least.unwrap_or(1)));
         let mut on_page = vec![false; self.sizes.len()];
         spots.iter().for_each(|&(image, _)| on_page[image] = true);
         // The gaps then take whatever else fits whole.
@@ -221,66 +250,4 @@ fn distinct(clusters: &[Vec<usize>]) -> Vec<usize> {
     images.sort_unstable();
     images.dedup();
     images
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn random(rng: &mut fastrand::Rng) -> Layout {
-        let (max_size, extrude, align) = (rng.u32(24..200), rng.u32(..3), [1, 4][rng.usize(..2)]);
-        let (padding, rotate, power_of_two, tries) = (rng.u32(..6), rng.bool(), rng.bool(), rng.u32(1..6));
-        let (sizes, clusters) = Default::default();
-        let mut layout = Layout { max_size, padding, extrude, rotate, power_of_two, tries, align, sizes, clusters };
-        let most = layout.side() - 2 * extrude;
-        let mut length = || if rng.u8(..12) == 0 { most } else { rng.u32(1..=most.div_ceil(3)) };
-        layout.sizes = (0..60).map(|_| (length(), length())).collect();
-        layout.clusters = (0..60).collect::<Vec<_>>().chunks(rng.usize(1..7)).map(<[_]>::to_vec).collect();
-        layout.clusters.push(vec![3, 40]);
-        layout
-    }
-
-    #[test]
-    fn every_image_is_placed_inside_a_page_and_apart_from_the_rest() {
-        let mut rng = fastrand::Rng::with_seed(2);
-        for _ in 0..300 {
-            let layout = random(&mut rng);
-            let (pages, margin) = (layout.pages(), layout.extrude);
-            for Placed { size, places } in &pages {
-                assert!(size.0.max(size.1) <= layout.max_size && size.0 % layout.align == 0);
-                assert!(!layout.power_of_two || (size.0.is_power_of_two() && size.1.is_power_of_two()));
-                let edges = |place: &Place| {
-                    let (w, h) = layout.sizes[place.image];
-                    let (w, h) = if place.turned { (h, w) } else { (w, h) };
-                    [place.x - margin, place.y - margin, place.x + w + margin, place.y + h + margin]
-                };
-                for (at, place) in places.iter().enumerate() {
-                    let [left, top, right, bottom] = edges(place);
-                    assert!(right <= size.0 && bottom <= size.1 && (layout.rotate || !place.turned));
-                    assert!(left % layout.align == 0 && top % layout.align == 0);
-                    let gap = layout.padding;
-                    let apart = |[l, t, r, b]: [u32; 4]| {
-                        l >= right + gap || left >= r + gap || t >= bottom + gap || top >= b + gap
-                    };
-                    assert!(places[..at].iter().map(edges).all(apart));
-                }
-            }
-            let on = |page: &Placed, image: usize| page.places.iter().any(|place| place.image == image);
-            assert!((0..60).all(|image| pages.iter().any(|page| on(page, image))));
-            for cluster in &layout.clusters {
-                let fits = layout.fill(&mut layout.bin(layout.side()), cluster, 0, None).is_some();
-                assert!(!fits || pages.iter().any(|page| cluster.iter().all(|&image| on(page, image))));
-            }
-        }
-    }
-
-    #[test]
-    fn more_tries_never_give_a_larger_page() {
-        let mut layout = Layout { max_size: 4096, power_of_two: false, ..random(&mut fastrand::Rng::with_seed(3)) };
-        let areas = [1, 8, 100].map(|tries| {
-            layout.tries = tries;
-            layout.pages().iter().map(|page| page.size.0 * page.size.1).sum::<u32>()
-        });
-        assert!(areas[0] >= areas[1] && areas[1] >= areas[2] && areas[0] > areas[2], "{areas:?}");
-    }
 }
