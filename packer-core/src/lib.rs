@@ -33,15 +33,20 @@ mod scan;
 pub mod step;
 mod steps;
 mod store;
+#[cfg(feature = "watch")]
+mod watch;
 
 pub use diagnostic::{Diagnostic, Error, Place, Severity};
 pub use options::{Event, Options};
 pub use packer::Packer;
 pub use project::{parse_age, parse_size};
 pub use report::{BlockReport, Output, Reason, Report, Status, Traffic, Work};
+#[cfg(feature = "watch")]
+pub use watch::Watcher;
 
 /// What the commands other than `build` answer. Each is also the JSON of that command.
 pub mod answer {
+    pub use crate::packer::assets::{Asset, Assets, Published, SourceFile};
     pub use crate::packer::config::{BlockConfig, Config, Setting};
     pub use crate::packer::describe::{BlockInfo, ProjectInfo};
     pub use crate::packer::doctor::Checkup;

@@ -11,3 +11,4 @@ mod faults;
 mod remote;
 mod steps;
 mod support;
+mod watch;

@@ -1,5 +1,6 @@
 //! The commands, a file for each. The comment on a command's `Args` is its help.
 
+mod bridge;
 mod build;
 mod clean;
 mod completions;
@@ -14,7 +15,9 @@ mod ls;
 mod outputs;
 mod preview;
 mod stats;
+mod studio;
 mod verify;
+mod watch;
 mod why;
 
 use crate::context::{Context, Outcome};
@@ -22,6 +25,8 @@ use crate::context::{Context, Outcome};
 #[derive(clap::Subcommand)]
 pub enum Command {
     Build(build::Args),
+    Watch(watch::Args),
+    Studio(studio::Args),
     Preview(preview::Args),
     Outputs(outputs::Args),
     Config(config::Args),
@@ -36,6 +41,7 @@ pub enum Command {
     Doctor(doctor::Args),
     Ls(ls::Args),
     Extract(extract::Args),
+    Bridge(bridge::Args),
     Completions(completions::Args),
 }
 
@@ -43,6 +49,8 @@ impl Command {
     pub fn run(self, context: &Context) -> Outcome {
         match self {
             Self::Build(args) => build::run(args, context),
+            Self::Watch(args) => watch::run(args, context),
+            Self::Studio(args) => studio::run(args, context),
             Self::Preview(args) => preview::run(args, context),
             Self::Outputs(args) => outputs::run(args, context),
             Self::Config(args) => config::run(args, context),
@@ -57,6 +65,7 @@ impl Command {
             Self::Doctor(args) => doctor::run(args, context),
             Self::Ls(args) => ls::run(args, context),
             Self::Extract(args) => extract::run(args, context),
+            Self::Bridge(args) => bridge::run(args, context),
             Self::Completions(args) => completions::run(args, context),
         }
     }

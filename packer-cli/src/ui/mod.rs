@@ -1,6 +1,5 @@
 //! All printing. Answers go to standard output; progress, warnings and errors go to standard error.
 
-mod causes;
 mod diagnostics;
 mod json;
 mod progress;

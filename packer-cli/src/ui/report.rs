@@ -6,7 +6,6 @@ use anstyle::Style;
 use packer_core::answer::Counts;
 use packer_core::{Output, Reason, Report, Status};
 
-use super::causes::{self, Shape};
 use super::text::{BAD, DIM, GOOD, NOTE, Text, WARN, width};
 use super::words;
 
@@ -38,15 +37,15 @@ pub fn changes(text: &mut Text, report: &Report, verbose: bool) {
     let places: BTreeMap<&str, usize> = report.blocks.iter().map(|block| &*block.name).zip(0..).collect();
     let mut crowds = BTreeMap::<_, Vec<&Output>>::new();
     for output in report.outputs.iter().filter(|output| verbose || output.status != Status::Fresh) {
-        let shapes: BTreeSet<Shape> = telling(output).filter(|_| !verbose).map(Shape::of).collect();
+        let shapes: BTreeSet<_> = telling(output).filter(|_| !verbose).map(Reason::shape).collect();
         crowds.entry((&output.block, output.status, shapes)).or_default().push(output);
     }
     let mut lines = Vec::new();
     for crowd in crowds.values() {
         if verbose || crowd.len() <= MOST_LISTED {
-            lines.extend(crowd.iter().map(|&output| (output, output.id.clone(), causes::in_words(telling(output)))));
+            lines.extend(crowd.iter().map(|&output| (output, output.id.clone(), Reason::in_words(telling(output)))));
         } else {
-            let cause = causes::in_words(crowd.iter().flat_map(|output| telling(output)));
+            let cause = Reason::in_words(crowd.iter().flat_map(|output| telling(output)));
             lines.push((crowd[0], format!("{} outputs of {}", crowd.len(), crowd[0].block), cause));
         }
     }

@@ -13,6 +13,7 @@ pub mod par;
 pub mod pixels;
 pub mod png;
 pub mod resize;
+pub mod show;
 pub mod text;
 pub mod versions;
 

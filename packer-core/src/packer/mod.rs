@@ -1,5 +1,6 @@
 //! The commands, a file for each.
 
+pub mod assets;
 mod build;
 pub mod config;
 pub mod describe;
@@ -34,7 +35,7 @@ pub struct Packer {
     root: PathBuf,
     steps: Vec<StepKind>,
     store: Option<PathBuf>,
-    clock: Clock,
+    pub(crate) clock: Clock,
     fingerprints: Mutex<Option<Arc<Fingerprints>>>,
     /// The results of blocks with `cache: Memory`.
     memory: Mutex<Arc<Shelf>>,
@@ -89,7 +90,7 @@ impl Packer {
         Remote::open(project, options, self.outage.clone(), self.clock.clone())
     }
 
-    fn project(&self, options: &Options) -> Result<Project, Error> {
+    pub(crate) fn project(&self, options: &Options) -> Result<Project, Error> {
         let (store, profile) = (self.store.as_deref(), options.profile.as_deref());
         Project::load(
             &self.root,

@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::session::{Session, cancelled};
 use super::{Packer, asset_name, unknown_asset};
+use crate::media::show;
 use crate::plan::{Demand, Found};
 use crate::project::Project;
 use crate::report::SCHEMA;
@@ -24,6 +25,16 @@ pub struct Preview {
     pub about: About,
     /// The work that it took. It has one output.
     pub report: Report,
+}
+
+impl Preview {
+    /// If it is a picture, its pixels as a PNG, JPEG or WebP. Indices into a palette need `Options::inspect`.
+    pub fn picture(&self) -> Option<Vec<u8>> {
+        let meta = |name: &str| self.about.meta.get(name);
+        let side = |name| u32::try_from(meta(name)?.as_u64()?).ok();
+        let texture = || show::texture(&self.bytes, meta("format")?.as_str()?, side("width")?, side("height")?);
+        texture().or_else(|| show::file(&self.bytes))
+    }
 }
 
 /// The ids that a project makes.

@@ -72,8 +72,12 @@ impl Pattern {
 
     /// Whether it may match something under this folder, whose name ends with `/`.
     pub fn reaches(&self, folder: &str) -> bool {
-        let deep = self.text[self.base..].contains('/') || self.text.ends_with("**");
-        self.text[..self.base].starts_with(folder) || (deep && folder.starts_with(&self.text[..self.base]))
+        self.text[..self.base].starts_with(folder) || (self.is_deep() && folder.starts_with(&self.text[..self.base]))
+    }
+
+    /// Whether it may match something in a folder under its fixed start.
+    pub fn is_deep(&self) -> bool {
+        self.text[self.base..].contains('/') || self.text.ends_with("**")
     }
 
     /// Whether it matches everything under this folder.

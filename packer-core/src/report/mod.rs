@@ -1,5 +1,6 @@
 //! What a build did, and why.
 
+mod causes;
 mod reason;
 mod words;
 

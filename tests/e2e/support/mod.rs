@@ -6,8 +6,10 @@ pub mod pictures;
 mod project;
 mod report;
 mod run;
+mod running;
 
 pub use self::pictures::sprite;
 pub use self::project::{Project, tree};
 pub use self::report::Report;
 pub use self::run::Run;
+pub use self::running::Running;

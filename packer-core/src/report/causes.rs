@@ -1,0 +1,60 @@
+//! Any number of reasons, in one short line.
+
+use std::collections::BTreeSet;
+
+use super::Reason;
+
+/// How many causes a line holds before it counts the rest.
+const MOST: usize = 4;
+
+/// A reason with the file that it names left out, so that like ones can be counted.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Shape {
+    /// What the file is, and what happened to several.
+    Of(&'static str, &'static str),
+    Whole(String),
+}
+
+impl Shape {
+    fn of(reason: &Reason) -> Self {
+        match reason {
+            Reason::InputChanged { .. } => Self::Of("sources", "changed"),
+            Reason::InputAdded { .. } => Self::Of("sources", "were added"),
+            Reason::InputRemoved { .. } => Self::Of("sources", "were removed"),
+            Reason::DependencyChanged { .. } => Self::Of("inputs", "changed"),
+            Reason::DependencyFailed { .. } => Self::Of("inputs", "failed"),
+            other => Self::Whole(other.to_string()),
+        }
+    }
+}
+
+impl Reason {
+    /// A key that is equal for reasons that differ only in the file that they name.
+    pub fn shape(&self) -> impl Ord + use<> {
+        Shape::of(self)
+    }
+
+    /// Names each cause once, and counts those of a kind when there are more than two.
+    pub fn in_words<'a>(reasons: impl IntoIterator<Item = &'a Reason>) -> String {
+        let mut kinds: Vec<(Shape, BTreeSet<String>)> = Vec::new();
+        for reason in reasons {
+            let shape = Shape::of(reason);
+            match kinds.iter_mut().find(|(known, _)| *known == shape) {
+                Some((_, like)) => drop(like.insert(reason.to_string())),
+                None => kinds.push((shape, [reason.to_string()].into())),
+            }
+        }
+        let mut causes = Vec::new();
+        for (shape, like) in kinds {
+            match shape {
+                Shape::Of(files, what) if like.len() > 2 => causes.push(format!("{} {files} {what}", like.len())),
+                _ => causes.extend(like),
+            }
+        }
+        if causes.len() > MOST + 1 {
+            let more = causes.drain(MOST..).count();
+            causes.push(format!("and {more} more"));
+        }
+        causes.join(", ")
+    }
+}

@@ -1,0 +1,181 @@
+//! Which paths matter to a project, and which folders to watch for them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use notify::event::ModifyKind;
+use notify::{EventKind, RecursiveMode};
+
+use super::inbox::Change;
+use crate::project::{FILE_NAME, Pattern, Project, resolved};
+use crate::step::Need;
+use crate::{names, platform};
+
+pub struct Interest {
+    /// The project file and programs, and the paths that lead to a tree. All have no links above them.
+    anchors: BTreeSet<PathBuf>,
+    /// The files that links among the inputs lead to.
+    linked: BTreeSet<PathBuf>,
+    trees: Vec<Tree>,
+    /// The folders that whypack writes.
+    own: Vec<PathBuf>,
+}
+
+/// A folder that holds inputs.
+struct Tree {
+    folder: PathBuf,
+    /// What the names under it start with.
+    name: String,
+    globs: Globs,
+}
+
+#[derive(Clone)]
+enum Globs {
+    Inputs(Arc<Project>),
+    Need(Pattern),
+}
+
+impl Globs {
+    fn take(&self, name: &str) -> bool {
+        match self {
+            Self::Inputs(project) => project.blocks.iter().any(|block| block.takes(None, name).is_some()),
+            Self::Need(pattern) => pattern.matches(name),
+        }
+    }
+
+    fn enter(&self, name: &str) -> bool {
+        let folder = format!("{name}/");
+        match self {
+            Self::Inputs(project) => project.blocks.iter().any(|block| block.reaches(&folder)),
+            Self::Need(pattern) => pattern.reaches(&folder),
+        }
+    }
+}
+
+impl Tree {
+    /// The name that a scan would give this path, unless a scan would skip it.
+    fn name_of(&self, path: &Path) -> Option<String> {
+        let parts: Vec<_> = path.strip_prefix(&self.folder).ok()?.iter().map(|part| part.to_string_lossy()).collect();
+        let seen = !parts.is_empty() && !parts.iter().any(|part| names::is_litter(part));
+        seen.then(|| [&*self.name, &names::normal(&parts.join("/"))].concat())
+    }
+
+    fn mode(&self) -> RecursiveMode {
+        match &self.globs {
+            Globs::Need(pattern) if !pattern.is_deep() && self.name.len() == pattern.base => {
+                RecursiveMode::NonRecursive
+            }
+            _ => RecursiveMode::Recursive,
+        }
+    }
+}
+
+impl Interest {
+    pub fn new(root: &Path, project: Option<Arc<Project>>) -> Self {
+        let mut interest = Self { anchors: BTreeSet::new(), linked: BTreeSet::new(), trees: vec![], own: vec![] };
+        interest.anchor(&root.join(FILE_NAME));
+        let Some(project) = project else { return interest };
+        interest.own = [&project.output, &project.store, &project.state].map(|path| resolved(path)).into();
+        interest.tree(&project.source, "", &Globs::Inputs(project.clone()), &[]);
+        for need in project.blocks.iter().flat_map(|block| &block.needs).collect::<BTreeSet<_>>() {
+            let (under, glob) = match need {
+                Need::Sources(glob) => (&project.source, glob),
+                Need::Tools(glob) => (&project.root, glob),
+                Need::Program(name) => {
+                    interest.anchor(&platform::find_program(name, root).unwrap_or_else(|| root.join(name)));
+                    continue;
+                }
+            };
+            if let Ok(pattern) = Pattern::new(glob) {
+                let start = pattern.text[..pattern.base].to_owned();
+                interest.tree(&under.join(&start), &start, &Globs::Need(pattern), &[]);
+            }
+        }
+        interest
+    }
+
+    /// Adds a path, and where it leads if it is a link.
+    fn anchor(&mut self, path: &Path) {
+        self.anchors.extend(path.parent().zip(path.file_name()).map(|(parent, name)| resolved(parent).join(name)));
+        self.anchors.insert(target(path));
+    }
+
+    /// `above` holds the folders in which links were followed to get here.
+    fn tree(&mut self, folder: &Path, name: &str, globs: &Globs, above: &[PathBuf]) {
+        self.anchor(folder);
+        let tree = Tree { folder: target(folder), name: name.to_owned(), globs: globs.clone() };
+        let mut folders = vec![tree.folder.clone()];
+        while let Some(folder) = folders.pop() {
+            for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
+                let Some(kind) = entry.file_type().ok().filter(|kind| !kind.is_file()) else { continue };
+                let Some(name) = tree.name_of(&entry.path()) else { continue };
+                let real = if kind.is_symlink() { target(&entry.path()) } else { entry.path() };
+                if self.is_own(&real) || above.iter().chain([&folder]).any(|it| it.starts_with(&real)) {
+                    continue;
+                }
+                if kind.is_dir() {
+                    folders.extend(globs.enter(&name).then_some(real));
+                } else if kind.is_symlink() && !real.is_file() && globs.enter(&name) {
+                    self.tree(&real, &format!("{name}/"), globs, &[above, std::slice::from_ref(&folder)].concat());
+                } else if kind.is_symlink() && globs.take(&name) {
+                    self.linked.insert(real);
+                }
+            }
+        }
+        self.trees.push(tree);
+    }
+
+    fn is_own(&self, path: &Path) -> bool {
+        self.own.iter().any(|own| path.starts_with(own))
+    }
+
+    /// A file is watched through its folder, since a save may replace it. A missing folder is, through one above it.
+    pub fn folders(&self) -> BTreeMap<PathBuf, RecursiveMode> {
+        let above =
+            self.anchors.iter().chain(&self.linked).filter_map(|it| it.ancestors().skip(1).find(|up| up.is_dir()));
+        let trees = self.trees.iter().filter(|tree| tree.folder.is_dir()).map(|tree| (&*tree.folder, tree.mode()));
+        let all: Vec<_> = above.map(|folder| (folder, RecursiveMode::NonRecursive)).chain(trees).collect();
+        let deep: BTreeSet<&Path> = all.iter().filter(|it| it.1 == RecursiveMode::Recursive).map(|it| it.0).collect();
+        let outermost = all.iter().filter(|(folder, _)| !folder.ancestors().skip(1).any(|up| deep.contains(up)));
+        let mode = |folder| if deep.contains(folder) { RecursiveMode::Recursive } else { RecursiveMode::NonRecursive };
+        outermost.map(|&(folder, _)| (folder.to_owned(), mode(folder))).collect()
+    }
+
+    /// What an event at this path means.
+    pub fn change(&self, path: &Path, kind: EventKind) -> Option<Change> {
+        // Some systems report a folder as modified whenever something in it is, as by whypack's own writes.
+        let moved =
+            matches!(kind, EventKind::Create(_) | EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_)));
+        let leads_to = |paths: &BTreeSet<PathBuf>| {
+            paths.range(path.to_owned()..).next().is_some_and(|first| first.starts_with(path))
+        };
+        if self.is_own(path) {
+            return None;
+        }
+        if self.linked.contains(path) && !path.is_symlink() {
+            return Some(Change::Content);
+        }
+        if (leads_to(&self.anchors) || leads_to(&self.linked)) && (moved || !path.is_dir()) {
+            return Some(Change::Layout);
+        }
+        let in_tree = |tree: &Tree| {
+            let name = tree.name_of(path)?;
+            let (taken, entered) = (tree.globs.take(&name), tree.globs.enter(&name));
+            match fs::symlink_metadata(path) {
+                Ok(meta) if meta.is_file() => taken.then_some(Change::Content),
+                Ok(meta) if meta.is_dir() => entered.then_some(if moved { Change::Layout } else { Change::Content }),
+                Ok(_) => (taken || entered).then_some(Change::Layout),
+                // What is gone may have been a folder.
+                Err(_) => (taken || (entered && moved)).then_some(Change::Content),
+            }
+        };
+        self.trees.iter().filter_map(in_tree).max()
+    }
+}
+
+/// Where a path leads, even through a link to something that is not there now.
+fn target(path: &Path) -> PathBuf {
+    resolved(&path.parent().zip(fs::read_link(path).ok()).map_or(path.to_owned(), |(folder, to)| folder.join(to)))
+}

@@ -1,0 +1,169 @@
+//! Reasons with their words, so that no client has to word them again.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use packer_core::answer::{Counts, Diff, Why};
+use packer_core::{BlockReport, Diagnostic, Error, Options, Output, Reason, Report, Status, Work};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::Method;
+use super::builds::Plan;
+use crate::Bridge;
+
+/// A reason in words, with the reasons for it.
+#[derive(Serialize, JsonSchema)]
+pub struct Branch {
+    text: String,
+    /// The source or output that it names, if that is still there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    asset: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    because: Vec<Branch>,
+}
+
+fn tree(reasons: &[Reason]) -> Vec<Branch> {
+    let branch = |reason: &Reason| {
+        let asset = match reason {
+            Reason::InputChanged { path, .. } | Reason::InputAdded { path, .. } => Some(path.clone()),
+            Reason::DependencyChanged { id, .. } | Reason::DependencyFailed { id, .. } => Some(id.clone()),
+            _ => None,
+        };
+        let asset = asset.filter(|name| !name.starts_with('@'));
+        Branch { text: format!("{reason:#}"), asset, because: tree(reason.because()) }
+    };
+    reasons.iter().map(branch).collect()
+}
+
+/// Gives a build's outputs grouped by status and cause, each with its tree of reasons.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Explain {
+    /// Its number in the history. With none, it explains what a build would do now.
+    build: Option<u64>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Explanation {
+    ok: bool,
+    duration_ms: u64,
+    counts: Counts,
+    work: Work,
+    blocks: Vec<BlockReport>,
+    diagnostics: Vec<Diagnostic>,
+    /// By status, and then largest first. Fresh outputs are left out.
+    groups: Vec<Group>,
+}
+
+/// Outputs with one status and like root causes.
+#[derive(Serialize, JsonSchema)]
+pub struct Group {
+    status: Status,
+    /// Such as `padding 2 → 4` or `412 sources changed`.
+    cause: String,
+    /// Whether they came from the remote cache.
+    remote: bool,
+    outputs: Vec<Explained>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Explained {
+    id: String,
+    block: String,
+    size: Option<u64>,
+    tree: Vec<Branch>,
+}
+
+impl Method for Explain {
+    type Answer = Explanation;
+
+    fn answer(self, bridge: &Bridge, options: Options) -> Result<Explanation, Error> {
+        let report = match self.build {
+            Some(build) => bridge.packer.past_report(build)?,
+            None => Plan::default().answer(bridge, options)?,
+        };
+        let summary =
+            self.build.and_then(|build| bridge.packer.history().builds.into_iter().find(|it| it.build == build));
+        let counts = summary.map_or_else(|| Counts::of(&report.outputs), |summary| summary.counts);
+        let Report { ok, duration_ms, work, blocks, diagnostics, outputs, .. } = report;
+        Ok(Explanation { ok, duration_ms, counts, work, blocks, diagnostics, groups: groups(&outputs) })
+    }
+}
+
+/// `restored` says that it came from the cache, so what matters is why it had to be.
+fn causes(output: &Output) -> Vec<&Reason> {
+    let roots = Reason::root_causes(&output.reasons);
+    let telling: Vec<_> = roots.iter().copied().filter(|it| !matches!(it, Reason::CacheHit { .. })).collect();
+    if telling.is_empty() { roots } else { telling }
+}
+
+fn is_remote(reason: &Reason) -> bool {
+    matches!(reason, Reason::CacheHit { remote: true, .. })
+}
+
+fn groups(outputs: &[Output]) -> Vec<Group> {
+    let mut alike = BTreeMap::<_, Vec<&Output>>::new();
+    for output in outputs.iter().filter(|output| output.status != Status::Fresh) {
+        let shapes: BTreeSet<_> = causes(output).into_iter().map(Reason::shape).collect();
+        alike.entry((output.status, output.reasons.iter().any(is_remote), shapes)).or_default().push(output);
+    }
+    let explained =
+        |it: &&Output| Explained { id: it.id.clone(), block: it.block.clone(), size: it.size, tree: tree(&it.reasons) };
+    let mut groups = Vec::new();
+    for ((status, remote, _), outputs) in alike {
+        let cause = Reason::in_words(outputs.iter().flat_map(|output| causes(output)));
+        groups.push(Group { status, cause, remote, outputs: outputs.iter().map(explained).collect() });
+    }
+    groups.sort_by_key(|group| (group.status, std::cmp::Reverse(group.outputs.len())));
+    groups
+}
+
+/// Says what differs between the results of two builds in the history.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Compare {
+    from: u64,
+    to: u64,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Comparison {
+    #[serde(flatten)]
+    diff: Diff,
+    /// `causes`, in words.
+    tree: Vec<Branch>,
+}
+
+impl Method for Compare {
+    type Answer = Comparison;
+
+    fn answer(self, bridge: &Bridge, _: Options) -> Result<Comparison, Error> {
+        let diff = bridge.packer.diff(self.from, self.to)?;
+        Ok(Comparison { tree: tree(&diff.causes), diff })
+    }
+}
+
+/// Explains an output's last change, or says what a source feeds.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct AskWhy {
+    /// An output's id or a source's path.
+    asset: String,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Because {
+    #[serde(flatten)]
+    why: Why,
+    /// The reasons of `change`, in words.
+    tree: Vec<Branch>,
+}
+
+impl Method for AskWhy {
+    type Answer = Because;
+
+    fn answer(self, bridge: &Bridge, _: Options) -> Result<Because, Error> {
+        let why = bridge.packer.why(&self.asset)?;
+        Ok(Because { tree: why.change.as_ref().map_or(Vec::new(), |change| tree(&change.reasons)), why })
+    }
+}
