@@ -134,7 +134,7 @@ impl Bridge {
         {
             let mut state = lock(&self.state);
             (state.activity.building, state.activity.last) = (false, Some(ending.clone()));
-            self.events.add(id, What::Finished(ending));
+            self.events.add(id, What::Finished { ending });
         }
         outcome
     }

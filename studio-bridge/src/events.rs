@@ -47,7 +47,10 @@ pub enum What {
         removed: Vec<String>,
     },
     /// The build ended.
-    Finished(Ending),
+    Finished {
+        #[serde(flatten)]
+        ending: Ending,
+    },
 }
 
 /// How a build ended.

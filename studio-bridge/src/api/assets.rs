@@ -60,7 +60,6 @@ pub struct GetSettings {
     /// A source's path, an output's id, or `@block`.
     asset: String,
     #[serde(default)]
-    #[schemars(!default)]
     trial: Vec<Trial>,
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use base64::Engine;
-use packer_core::answer::Preview;
+use packer_core::answer::{BlockInfo, Preview};
 use packer_core::step::About;
 use packer_core::{Error, Options, Report};
 use packer_reader::Pack;
@@ -87,7 +87,6 @@ pub struct GetPreview {
     block: Option<String>,
     /// If these rename the output, as another format does, the nearest id of their block is made.
     #[serde(default)]
-    #[schemars(!default)]
     trial: Vec<Trial>,
     /// Give a picture of any format as a PNG, JPEG or WebP, a page with its frames, and a pack as a list.
     #[serde(default)]
@@ -175,8 +174,12 @@ impl Method for GetPreview {
 
 fn display(bridge: &Bridge, made: &Preview, mut options: Options) -> Result<(Content, Option<Page>), Error> {
     let (picture, output) = (made.picture(), &made.report.outputs[0]);
-    let needs_palette = picture.is_none() && made.about.kind == "image" && made.about.meta.contains_key("format");
-    if !needs_palette && !made.about.notes.contains_key("page_of") {
+    let is_sprite = made.about.notes.contains_key("frame_count");
+    let encoded = made.about.kind == "image" && made.about.meta.contains_key("format");
+    let is_atlas = |block: &BlockInfo| block.name == output.block && block.step == "Atlas";
+    let is_page = encoded && !is_sprite && bridge.packer.describe(&options)?.blocks.iter().any(is_atlas);
+    let needs_palette = encoded && picture.is_none();
+    if !needs_palette && !is_page {
         return Ok((Content::of(&made.about, &made.bytes, picture), None));
     }
     (options.inspect, options.blocks) = (true, vec![output.block.clone()]);

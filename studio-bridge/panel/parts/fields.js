@@ -1,0 +1,67 @@
+// The control for one setting, chosen by its schema.
+
+/** @import {Schema} from "../lib/schema.js" */
+import { h } from "../lib/dom.js";
+import { plain, variants } from "../lib/schema.js";
+
+/** The widest range that gets a slider. */
+const MOST_STEPS = 256;
+
+/** @typedef {{element: HTMLElement, set: (ron: string) => void}} Field */
+
+/**
+ * @param {string} id
+ * @param {Schema} given
+ * @param {Schema} root
+ * @param {(ron: string) => void} onEdit
+ * @returns {Field}
+ */
+export function field(id, given, root, onEdit) {
+  const schema = plain(given, root);
+  const choices = variants(schema, root) ?? (schema.type === "boolean" && schema.optional ? BOOLEANS : undefined);
+  if (choices) {
+    const options = choices.map(({ ron, about }) => h("option", { value: ron, title: about }, ron));
+    const unset = schema.optional && h("option", { value: "None" }, "None");
+    const select = h("select", { id }, unset, options);
+    select.onchange = () => onEdit(select.value);
+    return { element: select, set: (ron) => (select.value = ron) };
+  }
+  if (schema.type === "boolean") {
+    const box = h("input", { id, type: "checkbox", role: "switch" });
+    box.onchange = () => onEdit(`${box.checked}`);
+    return { element: box, set: (ron) => (box.checked = ron === "true") };
+  }
+  if (schema.type === "integer" || schema.type === "number") return numberField(id, schema, onEdit);
+
+  // Half a list is no value, so text is tried only once it is entered.
+  const isText = schema.type === "string";
+  const read = () => (schema.optional && !input.value.trim() ? "None" : isText ? JSON.stringify(input.value) : input.value);
+  const example = schema.prefixItems && `(${schema.prefixItems.map(() => 0).join(", ")})`;
+  const [placeholder, title] = [schema.optional && "None", example && `Such as ${example}`];
+  const input = h("input", { id, type: "text", spellcheck: "false", placeholder, title });
+  input.onchange = () => onEdit(read());
+  return { element: input, set: (ron) => (input.value = ron === "None" ? "" : isText ? JSON.parse(ron) : ron) };
+}
+
+/** @type {{ron: string, about?: string}[]} */
+const BOOLEANS = [{ ron: "true" }, { ron: "false" }];
+
+/**
+ * @param {string} id
+ * @param {ReturnType<typeof plain>} schema
+ * @param {(ron: string) => void} onEdit
+ * @returns {Field}
+ */
+function numberField(id, { type, minimum: min, maximum: max, optional }, onEdit) {
+  const oninput = () => (input.value !== "" ? onEdit(input.value) : optional && !input.validity.badInput && onEdit("None"));
+  const step = type === "integer" ? 1 : "any";
+  const input = h("input", { id, type: "number", min, max, step, placeholder: optional && "None", oninput });
+  const slides = type === "integer" && min !== undefined && max !== undefined && max - min <= MOST_STEPS;
+  const slider = h("input", { type: "range", min, max, tabindex: -1, "aria-hidden": "true" });
+  slider.oninput = () => onEdit((input.value = slider.value));
+  const set = (/** @type {string} */ ron) => {
+    slider.value = ron === "None" ? `${min}` : ron;
+    if (document.activeElement !== input) input.value = ron === "None" ? "" : ron;
+  };
+  return { element: h("span", "number", slides && slider, input), set };
+}

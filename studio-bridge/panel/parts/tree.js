@@ -1,0 +1,26 @@
+/** @import {Branch} from "whypack-bridge" */
+import { h } from "../lib/dom.js";
+import { link } from "../lib/route.js";
+import { some } from "./bits.js";
+
+/** @param {Branch} branch */
+function words({ text, asset }) {
+  if (!asset || !text.startsWith(asset)) return [text];
+  return [h("a", { href: link("assets", { name: asset }) }, asset), text.slice(asset.length)];
+}
+
+/**
+ * A tree of reasons. Each name leads to its asset.
+ * @param {Branch[]} branches
+ * @returns {HTMLElement}
+ */
+export const tree = (branches) =>
+  h(
+    "ul",
+    "tree",
+    some(branches, (branch) => {
+      const because = branch.because ?? [];
+      if (because.length === 0) return h("li", "root-cause", h("p", {}, words(branch)));
+      return h("li", {}, h("p", {}, words(branch), h("span", "faint", ", because")), tree(because));
+    }),
+  );
