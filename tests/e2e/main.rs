@@ -2,6 +2,7 @@
 //!
 //! After a deliberate change to a message, `cargo insta test --accept` brings the snapshots up to date.
 
+mod bridge;
 mod build;
 mod company;
 mod damage;
@@ -10,5 +11,6 @@ mod faults;
 #[cfg(feature = "remote")]
 mod remote;
 mod steps;
+mod studio;
 mod support;
 mod watch;
