@@ -15,7 +15,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 LOOPBACK = "127.0.0.1"
-USER, PASSWORD, TOKEN = "ci", "p@ss:w/rd é", "a-token"
+USER, PASSWORD, TOKEN = "ci", "p@ss w/rd é", "a-token"
 
 # `/my-game/` is the recipe in specs/remote.md.
 CONFIG = """
