@@ -84,6 +84,8 @@ pub struct Missing<'a> {
     pub group: &'a Group,
     pub id: Id,
     needs: Vec<(Need, Vec<Input>)>,
+    /// Why its own record was no hit.
+    cause: Cause,
 }
 
 fn tracer(round: &Round, scope: &Scope, group: &Group, needs: &[(Need, Vec<Input>)]) -> Tracer {
@@ -118,14 +120,17 @@ pub fn look_up<'a>(round: &Round, scope: &Scope, group: &'a Group, hold: &Hold) 
     }
     let id = group.id(scope, &needs);
     round.counters.probes.fetch_add(1, Relaxed);
-    let entry = scope.lookup(round, id).ok().and_then(|record| record.entry::<GroupEntry>());
-    entry.filter(|entry| round.can_trust(entry.blobs())).map(GroupResult::hit).ok_or(Missing { group, id, needs })
+    let record = scope.lookup(round, id);
+    let cause = record.as_ref().err().copied().unwrap_or(Cause::Missing);
+    let entry = record.ok().and_then(|record| record.entry::<GroupEntry>());
+    let missing = Missing { group, id, needs, cause };
+    entry.filter(|entry| round.can_trust(entry.blobs())).map(GroupResult::hit).ok_or(missing)
 }
 
 impl<'a> Missing<'a> {
     /// For work on a group that has no record of its own.
     pub fn unrecorded(round: &Round, group: &'a Group) -> Result<Self, Diagnostic> {
-        Ok(Self { group, id: Id::default(), needs: group.needs(round)? })
+        Ok(Self { group, id: Id::default(), needs: group.needs(round)?, cause: Cause::Missing })
     }
 
     /// The units of progress that running it reports.
@@ -134,7 +139,7 @@ impl<'a> Missing<'a> {
     }
 
     pub fn run(&self, round: &Round, scope: &Scope, want: Want) -> GroupResult {
-        let Self { group, id, needs } = self;
+        let Self { group, id, needs, cause } = self;
         let step = |cx: &mut Context| match want {
             Want::Prepared(id) => group.settings.step.prepare(cx, id),
             _ => group.settings.step.run(cx),
@@ -142,6 +147,10 @@ impl<'a> Missing<'a> {
         let tracer = tracer(round, scope, group, needs);
         let mut finished = Context::drive((round, scope), (group.view(scope.block), needs), tracer, want, step);
         finished.listed_all &= matches!(want, Want::All | Want::Output(_));
+        // A record from the remote comes without those of its actions, so only it can tell of an invalidation.
+        for miss in finished.outputs.iter_mut().map(|(.., miss)| miss).chain([&mut finished.miss]) {
+            *miss = miss.map(|own| if own == Cause::Missing { *cause } else { own });
+        }
         finished.outputs.sort_by(|a, b| a.0.cmp(&b.0));
         if let Some([(id, ..), _]) = finished.outputs.array_windows().find(|[a, b]| a.0 == b.0) {
             let message = format!("{} makes this output twice", group.maker(scope.block));

@@ -80,9 +80,10 @@ fn blobs_are_fetched_at_the_same_time_even_with_one_job() {
 
 #[test]
 fn a_blob_stays_on_the_remote_until_something_needs_it() {
-    let project = Project::new(r#""cards": (inputs: ["*.png"], step: Image(scales: [0.9]), publish: false),"#);
+    let project = Project::new(r#""cards": (inputs: ["*.png"], step: Image(scales: [0.9])),"#);
     (0..3).for_each(|seed| _ = project.write(&format!("assets/{seed}.png"), png(seed, 120, 120)));
     let (server, fresh) = (filled_by(&project), checkout(&project));
+    fresh.edit("0.9]))", "0.9]), publish: false)");
     read(&fresh, &server, &[]);
     assert_eq!(blobs_fetched(&server), 0);
 

@@ -116,22 +116,25 @@ impl Server {
     }
 
     /// Puts `new` for `old` in every object and mends the hashes, as a writer that lies would.
-    pub fn forge(&self, old: &str, new: &str) {
-        assert_eq!(old.len(), new.len());
-        let replace = |bytes: &[u8], old: &str, new: &str| {
-            Regex::new(&regex::escape(old)).unwrap().replace_all(bytes, regex::bytes::NoExpand(new.as_bytes())).to_vec()
+    pub fn forge(&self, old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) {
+        let replace = |bytes: &[u8], old: &[u8], new: &[u8]| {
+            let mut replaced = bytes.to_vec();
+            for (at, _) in bytes.windows(old.len()).enumerate().filter(|(_, window)| *window == old) {
+                replaced[at..][..old.len()].copy_from_slice(new);
+            }
+            replaced
         };
         let mut objects = self.objects();
         let before = objects.clone();
         for bytes in before.iter().filter(|(name, _)| name.starts_with("cas/")).map(|(_, bytes)| bytes) {
-            let forged = replace(bytes, old, new);
+            let forged = replace(bytes, old.as_ref(), new.as_ref());
             let (old_name, new_name) = (sha256(bytes), sha256(&forged));
             for (_, entry) in objects.iter_mut().filter(|(name, _)| name.starts_with("ac/")) {
-                *entry = replace(entry, &old_name, &new_name);
+                *entry = replace(entry, old_name.as_bytes(), new_name.as_bytes());
             }
             objects.insert(format!("cas/{new_name}"), forged);
         }
-        assert!(*objects != before, "no object holds {old}");
+        assert!(*objects != before, "no object holds it");
     }
 }
 

@@ -1,5 +1,9 @@
 //! What is shared, when, and how a remote hit is told from a local one.
 
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+use std::sync::{Arc, OnceLock};
+
 use serde_json::json;
 
 use super::{Server, assert_serves, checkout, filled_by, game, read, write};
@@ -27,6 +31,22 @@ fn local_hits_that_the_remote_lacks_are_uploaded() {
     let (game, server) = (game(), Server::start());
     game.build(&[]);
     assert_eq!(write(&game, &server, &[]).work("ran"), 0);
+    assert_serves(&server, &game);
+}
+
+#[test]
+fn outputs_do_not_wait_for_uploads_and_the_command_does() {
+    let (game, server, released) = (game(), Server::start(), Arc::new(OnceLock::new()));
+    let gate = released.clone();
+    server.misbehave(move |request| (request.method == "PUT").then(|| *gate.wait()).and(None));
+    let mut command = game.command(&["build", "--remote", &server.url, "--remote-write"]);
+    command.env("WHYPACK_REMOTE_TIMEOUT", "60").stdout(Stdio::null()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
+    assert!(lines.any(|line| line.unwrap().contains("Uploading to the remote cache")));
+    game.assert_clean_bytes(&[]);
+    released.set(()).unwrap();
+    assert!(child.wait().unwrap().success());
     assert_serves(&server, &game);
 }
 

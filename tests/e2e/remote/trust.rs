@@ -1,7 +1,7 @@
 //! Where credentials go, and what a record from the remote may say.
 
 use super::server::Misreply;
-use super::{Server, checkout, filled_by, game, read, warning};
+use super::{Server, assert_serves, checkout, filled_by, game, read, warning, write};
 use crate::support::{Project, Run, tree};
 
 const SECRET: &str = "hunter2";
@@ -151,4 +151,17 @@ fn bytes_inside_a_record_must_have_the_hash_that_it_gives_them() {
     server.forge("\"sourceSize\"", "\"forgedSize\"");
     assert!(warning(&read(&fresh, &server, &[])).contains("a record does not add up"));
     assert!(fresh.outputs() == game.outputs());
+}
+
+#[test]
+fn verify_finds_a_result_that_adds_up_but_is_wrong_and_force_mends_it() {
+    let game = game();
+    let (server, sheet) = (filled_by(&game), game.text("dist/units/orcs.json"));
+    let forged = sheet.replace("sourceSize", "forgedSize");
+    server.forge(&sheet, &forged);
+    server.forge(blake3::hash(sheet.as_bytes()).as_bytes(), blake3::hash(forged.as_bytes()).as_bytes());
+    let verdict = checkout(&game).run(&["verify", "units", "--json", "--remote", &server.url]).exits(1).json();
+    assert_eq!(verdict["differing"], serde_json::json!([{"block": "units", "name": "units/orcs.json"}]));
+    write(&game, &server, &["--force"]);
+    assert_serves(&server, &game);
 }

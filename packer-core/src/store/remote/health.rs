@@ -153,3 +153,12 @@ impl Outage {
         is_recent.then_some(Fault { severity: Severity::Lasting, cause, ..fault })
     }
 }
+
+#[test]
+fn a_silent_server_is_tried_again_after_a_minute() {
+    let (outage, health) = (Outage::default(), Health::default());
+    outage.note("https://a", 0, Fault::new(Severity::Silence, "it did not answer"));
+    assert!(outage.recent("https://b", 0).is_none() && outage.recent("https://a", 60 * SECOND).is_none());
+    health.note(Way::Down, outage.recent("https://a", 59 * SECOND).unwrap());
+    assert!(!health.allows(Way::Down) && health.silence().is_none());
+}

@@ -100,7 +100,7 @@ impl Remote {
         outage: Arc<Outage>,
         clock: Clock,
     ) -> Result<Option<Self>, Error> {
-        let env = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
+        let env = |name: &str| std::env::var_os(name).filter(|it| !it.is_empty()).map(|it| it.to_string_lossy().into());
         let address = Address::choose(options.remote.as_deref(), project.remote.as_deref(), options.remote_write, &env);
         let Some(address) = address.map_err(Error::usage)?.filter(|_| !options.no_cache) else { return Ok(None) };
         let base = address.base();
@@ -199,5 +199,16 @@ impl Remote {
 
     pub fn warning(&self) -> Option<Diagnostic> {
         self.link.health.warning(&self.base)
+    }
+}
+
+/// Gives these bytes to each parser here.
+#[cfg(any(test, fuzzing))]
+pub fn fuzz(bytes: &[u8]) {
+    let _ = Address::check_in_project(&String::from_utf8_lossy(bytes));
+    let listed = action_result::ActionResult::decode(bytes).map(|entry| entry.blobs).unwrap_or_default();
+    for group in [None, Some(("", crate::step::Listing::Unknown))] {
+        let wanted = Wanted { id: Id::default(), given: &Given::new(), group };
+        let _ = parcel::Parcel::decode(bytes, wanted.id, &[&wanted], &listed);
     }
 }

@@ -126,7 +126,9 @@ impl Client {
             _ if self.address.anonymous => {
                 "a URL that only the project file names gets no credentials: put it in WHYPACK_REMOTE or --remote too"
             }
-            (Credentials::None, true) => "set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY",
+            (Credentials::None, true) => {
+                "set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or allow anyone s3:ListBucket"
+            }
             (Credentials::None, false) => {
                 "set WHYPACK_REMOTE_TOKEN, or WHYPACK_REMOTE_USER and WHYPACK_REMOTE_PASSWORD"
             }
