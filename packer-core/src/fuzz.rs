@@ -15,7 +15,7 @@ use crate::plan::{Differ, Trace};
 use crate::project::{Choices, FILE_NAME, Project};
 use crate::publish::{Ledger, State};
 use crate::scan::Fingerprints;
-use crate::store::{ActionEntry, GroupEntry, Id, Kind, Layout, Pin, Record, Shelf};
+use crate::store::{ActionEntry, GroupEntry, Id, Kind, Layout, Pin, Record, Shelf, remote};
 use crate::{Options, Packer, disk, names, steps};
 
 const PROJECT: &str = r#"(
@@ -41,7 +41,7 @@ static SCRATCH: LazyLock<Mutex<tempfile::TempDir>> = LazyLock::new(|| Mutex::new
 
 /// Gives the rest of the bytes to the parser that the first one picks.
 pub fn parse(bytes: &[u8]) {
-    let parsers = [pack, segment, entry, state, trace, ledger, project, set, art, sound, text];
+    let parsers = [pack, segment, entry, state, trace, ledger, project, set, art, sound, text, remote::fuzz];
     if let Some((&which, bytes)) = bytes.split_first() {
         parsers[usize::from(which) % parsers.len()](bytes);
     }
@@ -67,6 +67,7 @@ pub fn samples() -> Vec<Vec<u8>> {
         (6, PROJECT.into()),
         (7, "a.scales=[1.0, 0.25]".into()),
         (7, "a.palette=Some(\"p.gpl\")".into()),
+        (11, "s3+https://me:p%40@[::1]:8/bucket/my game".into()),
         (9, include_bytes!("../../assets-fixtures/assets/sounds/coin.wav")[..600].to_vec()),
         (10, include_bytes!("../../assets-fixtures/assets/data/items.json").to_vec()),
         (10, include_bytes!("../../assets-fixtures/assets/data/monsters.ron").to_vec()),

@@ -148,6 +148,20 @@ fn a_writer_mends_what_it_finds_damaged_or_gone() {
 }
 
 #[test]
+fn a_writer_with_a_warm_cache_uploads_again_whatever_was_evicted() {
+    let game = game();
+    let server = filled_by(&game);
+    server.stop_checking_entries();
+    let names: Vec<String> = server.objects().keys().cloned().collect();
+    for evicted in [&server.blobs()[..1], &names[names.partition_point(|name| name.starts_with("ac/"))..], &names] {
+        server.objects().retain(|name, _| !evicted.contains(name));
+        let report = write(&game, &server, &[]);
+        assert_eq!((report.work("ran"), report.codes()), (0, vec![]));
+        assert_serves(&server, &game);
+    }
+}
+
+#[test]
 fn an_entry_that_the_server_hides_for_a_lost_blob_is_a_plain_miss() {
     let game = game();
     let server = filled_by(&game);

@@ -22,14 +22,16 @@ fn icons() -> Project {
 }
 
 #[test]
-fn an_idle_build_asks_nothing_and_an_idle_writer_once_for_each_block() {
+fn an_idle_build_asks_nothing_and_an_idle_writer_only_whether_each_block_is_whole() {
     let game = game();
     let server = filled_by(&game);
     read(&game, &server, &[]);
     assert!(server.take_log().is_empty());
     write(&game, &server, &[]);
     let log = server.take_log();
-    assert!(log.len() == 4 && log.iter().all(|request| request.is("GET", "ac")), "{log:?}");
+    let count = |method, folder| log.iter().filter(|request| request.is(method, folder)).count();
+    let blobs = server.blobs().len();
+    assert_eq!((count("GET", "ac"), count("HEAD", "cas"), log.len()), (4, 4 + blobs, 8 + blobs));
 }
 
 #[test]

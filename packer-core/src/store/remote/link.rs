@@ -123,10 +123,14 @@ impl Turn<'_> {
         }
     }
 
+    pub fn has_object(&self, object: Object) -> Option<bool> {
+        self.attempt(Way::Up, |server| server.has_object(object))
+    }
+
     /// Uploads bytes. With `ask_first`, not if the server says that it has them.
     pub fn put_object(&self, bytes: &[u8], ask_first: bool) -> Option<Object> {
         let object = self.link.server.name(bytes);
-        if !(ask_first && self.attempt(Way::Up, |server| server.has_object(object))?) {
+        if !(ask_first && self.has_object(object)?) {
             self.put(bytes, |server| server.put_object(object, bytes))?;
         }
         Some(object)

@@ -66,6 +66,8 @@ struct Known {
     action_misses: usize,
     /// Blobs that were downloaded or uploaded, so that the remote's copy is known to be whole.
     proven: HashSet<Hash>,
+    /// By SHA-256, whether the server said that it has an object.
+    present: HashMap<Hash, bool>,
 }
 
 /// The remote as one command sees it.

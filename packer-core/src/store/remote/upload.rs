@@ -1,13 +1,13 @@
 //! Copies records and their blobs from the store to the remote.
 //!
-//! An entry goes up after its blobs and after the entries under it. So one that is there vouches for all of them, and
-//! an idle build need only ask about the top.
+//! An entry goes up after its blobs and after the entries under it. So one that is there vouches for those entries, and
+//! an idle build need only ask about the top. It does not vouch for its blobs, which a plain server evicts one by one.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 
-use super::action_result::ActionResult;
+use super::action_result::{ActionResult, Object};
 use super::health::Way;
 use super::parcel::{BLOB_BYTES, Given, Item, Parcel, RECORD_BYTES};
 use super::{Remote, SMALL, each};
@@ -97,10 +97,18 @@ impl Uploader<'_> {
             return !has;
         }
         drop(known);
-        let entry = self.remote.link.turn(Way::Up, 0).entry(offer.id);
-        let mut known = lock(&self.remote.known);
-        entry.iter().for_each(|entry| known.learn(entry));
-        entry.is_none()
+        let Some(entry) = self.remote.link.turn(Way::Up, 0).entry(offer.id) else { return true };
+        lock(&self.remote.known).learn(&entry);
+        let objects: Vec<Object> = entry.blobs.into_values().chain([entry.record]).collect();
+        each(&objects, |&object| self.is_present(object)).contains(&false)
+    }
+
+    fn is_present(&self, object: Object) -> bool {
+        let known = lock(&self.remote.known).present.get(&object.sha256).copied();
+        known.unwrap_or_else(|| {
+            let has = self.remote.link.turn(Way::Up, 0).has_object(object) == Some(true);
+            *lock(&self.remote.known).present.entry(object.sha256).or_insert(has)
+        })
     }
 
     fn slow_actions(&self, offer: &Offer) -> Vec<Offer> {
@@ -135,20 +143,25 @@ impl Uploader<'_> {
     fn put_blob(&self, hash: Hash, size: u64) {
         let remote = self.remote;
         let doubtful = remote.replaces || remote.link.health.saw_damage();
-        let place = lock(&remote.known).objects.get(&hash).copied().flatten();
-        let is_proven = || lock(&remote.known).proven.contains(&hash);
-        if !remote.link.is_open(Way::Up) || (place.is_some() && (!doubtful || is_proven())) {
+        let placed = || lock(&remote.known).objects.get(&hash).copied().flatten();
+        let place = placed();
+        let is_proven = lock(&remote.known).proven.contains(&hash);
+        if !remote.link.is_open(Way::Up) || place.is_some_and(|it| is_proven || (!doubtful && self.is_present(it))) {
             return;
         }
         let turn = remote.link.turn(Way::Up, size);
         let Some(bytes) = self.shelf.blob(hash) else {
             drop(turn);
             // It was never downloaded, so the entry that it came with knows where it is.
-            return remote.locate(&[hash]);
+            remote.locate(&[hash]);
+            let object = placed().filter(|&object| self.is_present(object));
+            lock(&remote.known).objects.insert(hash, object);
+            return;
         };
-        let object = turn.put_object(&bytes, !doubtful && size >= WORTH_ASKING);
+        let object = turn.put_object(&bytes, !doubtful && place.is_none() && size >= WORTH_ASKING);
         let mut known = lock(&remote.known);
         known.objects.insert(hash, object);
+        known.present.extend(object.map(|object| (object.sha256, true)));
         known.proven.extend(object.filter(|_| doubtful).map(|_| hash));
     }
 
