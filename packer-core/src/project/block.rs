@@ -84,7 +84,13 @@ impl Block {
         let (includes, excludes) = read_inputs(needed("inputs", "inputs: [\"ui/**\"]")?)?;
         let (step, written) = needed("step", "step: Copy()")?.call();
         let kind = *steps.iter().find(|kind| kind.name == step.text).ok_or_else(|| {
-            let error = Diagnostic::error("unknown_step", format!("there is no step named `{}`", step.text));
+            let error = Diagnostic::error(
+                "unknown_step",
+                match step.text {
+                    "" => "expected a step with no quotes, such as `Copy()`".to_owned(),
+                    name => format!("there is no step named `{name}`"),
+                },
+            );
             step.mark(error.suggest(step.text, "steps", steps.iter().map(|kind| kind.name)))
         })?;
         let mut before = written.map_or(Ok(Vec::new()), |node| assignments(&kind, node, &format!("block {name}")))?;

@@ -4,6 +4,7 @@ mod block;
 mod file;
 mod folders;
 mod graph;
+mod mistakes;
 mod pattern;
 mod settings;
 mod syntax;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
+use super::mistakes::explain;
 use super::syntax::{self, Node, Spot};
 use crate::Diagnostic;
 use crate::hash::{Digest, Hash};
@@ -26,7 +27,8 @@ impl Assignment {
     pub fn written(kind: &StepKind, (name, value): (Node, Node), origin: &str) -> Result<Self, Diagnostic> {
         check_name(kind, name.text).map_err(|error| name.mark(error))?;
         let (setting, spot) = (name.text.to_owned(), Some(value.spot()));
-        Self { setting, value: value.text.to_owned(), origin: origin.to_owned(), spot }.checked(kind)
+        let value = if kind.paths.contains(&name.text) { value.with_slashes() } else { value.text.to_owned() };
+        Self { setting, value, origin: origin.to_owned(), spot }.checked(kind)
     }
 
     /// A value from the command line, where text may lack the quotes that the shell took.
@@ -37,21 +39,31 @@ impl Assignment {
         // It must be one value, or it could close the brackets and set another setting.
         match ron::value::RawValue::from_ron(value) {
             Ok(_) => with(value.to_owned()).checked(kind).or_else(|error| quoted().map_err(|_| error)),
-            Err(error) => quoted().map_err(|_| with(String::new()).mark(syntax::explain(&error, value).0)),
+            Err(_) => quoted().map_err(|_| {
+                let error = Diagnostic::error("bad_setting", format!("`{value}` is not one value for `{setting}`"));
+                with(String::new()).mark(error.with_help("write it as in the project file, and quote it for the shell"))
+            }),
         }
     }
 
     fn checked(self, kind: &StepKind) -> Result<Self, Diagnostic> {
         let (start, text) = (self.setting.len() + 2, format!("({}:{}\n)", self.setting, self.value));
         let Err(error) = (kind.parse)(&syntax::options(), &text) else { return Ok(self) };
-        let (diagnostic, span) = syntax::explain(&error, &text);
+        if let Some((whole, zeros)) = self.value.split_once('.')
+            && zeros.bytes().all(|digit| digit == b'0')
+            && let Ok(whole) = (Self { value: whole.to_owned(), ..self.clone() }).checked(kind)
+        {
+            return Ok(whole);
+        }
+        let (diagnostic, span) = explain(&error, &text);
         let mut diagnostic = Diagnostic { code: "bad_setting".to_owned(), ..diagnostic };
         if error.code == ron::Error::ExpectedComma || error.code == ron::Error::ExpectedStructLikeEnd {
             diagnostic.message = "expected a whole number".to_owned();
         }
         diagnostic.message = format!("bad value for `{}`: {}", self.setting, diagnostic.message);
         let span = span.start.saturating_sub(start)..span.end.saturating_sub(start);
-        let spot = self.spot.as_ref().map(|spot| if span.is_empty() { spot.clone() } else { spot.within(span) });
+        let whole = span.is_empty() || !self.value.contains(['(', '[', '{']);
+        let spot = self.spot.as_ref().map(|spot| if whole { spot.clone() } else { spot.within(span) });
         Err(Self { spot, ..self }.mark(diagnostic))
     }
 
@@ -99,7 +111,7 @@ impl Settings {
         let last: BTreeMap<&str, &Assignment> = assignments.map(|it| (&*it.setting, it)).collect();
         let fields: Vec<String> = last.values().map(|it| format!("{}:{}\n", it.setting, it.value)).collect();
         let text = format!("({})", fields.join(","));
-        let parsed = (kind.parse)(&syntax::options(), &text).map_err(|e| step.mark(syntax::explain(&e, &text).0))?;
+        let parsed = (kind.parse)(&syntax::options(), &text).map_err(|e| step.mark(explain(&e, &text).0))?;
         let blame = |setting: &str, error| match last.get(setting) {
             Some(assignment) => assignment.mark(error),
             None => step.mark(error),

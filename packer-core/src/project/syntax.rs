@@ -5,12 +5,12 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
 
-use ron::error::{Position, SpannedError};
 use ron::extensions::Extensions;
 use ron::value::RawValue;
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, MapAccess, Visitor};
 
 use super::FILE_NAME;
+use super::mistakes::explain;
 use crate::Diagnostic;
 
 /// How deep brackets may nest.
@@ -70,6 +70,11 @@ impl Document {
                         doubtful.push(at);
                     }
                     end
+                }
+                // A no-break space, as text copied from a web page has.
+                [0xc2, 0xa0, ..] => {
+                    mended.replace_range(at..at + 2, "  ");
+                    at + 2
                 }
                 [b'(' | b'[' | b'{', ..] if depth == NESTING => {
                     let error = Diagnostic::error("too_large", format!("brackets nest past the limit of {NESTING}"));
@@ -140,15 +145,24 @@ impl<'a> Node<'a> {
         self.seed(PhantomData)
     }
 
-    /// A string that is a path or a glob, in which a backslash means `/`.
+    /// The text of a value whose strings are paths or globs, in which a backslash means `/`. Nobody means a line
+    /// break and a tab by `"art\new\tree.png"`, so only `\"` and `\u{…}` are escapes.
+    pub fn with_slashes(self) -> String {
+        self.document.doubtful.borrow_mut().retain(|start| !self.spot().span.contains(start));
+        let text = self.text.replace("\\\\", "/");
+        let is_escape = |at: usize| text[at..].starts_with("\\\"") || text[at..].starts_with("\\u{");
+        text.char_indices().map(|(at, c)| if c == '\\' && !is_escape(at) { '/' } else { c }).collect()
+    }
+
+    /// A string that is a path or a glob.
     pub fn path(self) -> Result<String, Diagnostic> {
-        self.document.doubtful.borrow_mut().retain(|&start| start != self.start());
-        let path = self.parse::<String>()?.replace('\\', "/");
+        let written = self.parse::<String>()?;
+        let path = ron::from_str(&self.with_slashes()).unwrap_or(written);
         if path.contains(char::is_control) {
-            let error = Diagnostic::error("bad_path", "a backslash here was read as an escape, such as `\\n` or `\\t`");
-            return Err(self.mark(error.with_help("write `/` between folders")));
+            let error = Diagnostic::error("bad_syntax", "this path holds a line break or another control character");
+            return Err(self.mark(error.with_help("look for a quote that is not closed")));
         }
-        Ok(path)
+        Ok(path.replace('\\', "/"))
     }
 
     pub fn items(self) -> Result<Vec<Self>, Diagnostic> {
@@ -213,43 +227,4 @@ impl<'a, K: Deserialize<'a>> Visitor<'a> for Pairs<K> {
     fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<Self::Value, M::Error> {
         std::iter::from_fn(|| map.next_entry().transpose()).collect()
     }
-}
-
-/// A RON error in this project's words, and the bytes of `text` that it is about.
-pub fn explain(error: &SpannedError, text: &str) -> (Diagnostic, Range<usize>) {
-    use ron::Error as E;
-    let offset = |position: &Position| {
-        let line: usize = text.split_inclusive('\n').take(position.line.saturating_sub(1)).map(str::len).sum();
-        line + text[line..].chars().take(position.col.saturating_sub(1)).map(char::len_utf8).sum::<usize>()
-    };
-    let end = offset(&error.span.end);
-    let start = offset(&error.span.start).min(end);
-    let start = end - text[start..end].trim_start().len();
-    let plain = |message: &str| Diagnostic::error("bad_syntax", message);
-    let diagnostic = match &error.code {
-        _ if text[start..].starts_with(['“', '”', '‘', '\'']) || text[end..].starts_with(['“', '”']) => {
-            plain("these quotes do not make a string").with_help("use straight double quotes: \"")
-        }
-        E::NoSuchEnumVariant { expected, found, .. } => {
-            plain(&format!("there is no choice `{found}`")).suggest(found, "choices", expected.iter().copied())
-        }
-        E::NoSuchStructField { expected, found, .. } => {
-            plain(&format!("there is no field `{found}`")).suggest(found, "fields", expected.iter().copied())
-        }
-        E::ExpectedIdentifier if text[end..].starts_with('"') => plain("expected a name with no quotes"),
-        E::ExpectedStructLike | E::ExpectedNamedStructLike(_) | E::ExpectedDifferentStructName { .. } => {
-            plain("expected an opening `(`")
-        }
-        E::ExpectedArray => plain("expected a list in `[` and `]`"),
-        E::ExpectedInteger => plain("expected a whole number, 0 or more"),
-        E::ExpectedFloat => plain("expected a number"),
-        E::ExpectedBoolean => plain("expected `true` or `false`"),
-        E::ExpectedString => plain("expected text in double quotes"),
-        E::Eof => plain("the text ends too soon").with_help("look for a bracket or a quote that is not closed"),
-        other => {
-            let words = other.to_string();
-            plain(&(words[..1].to_lowercase() + &words[1..]))
-        }
-    };
-    (diagnostic, start..end)
 }

@@ -25,6 +25,8 @@ pub trait Step: Serialize + DeserializeOwned + Default + Send + Sync + 'static {
     const VERSION: u32;
     /// The settings that an override may change, in a step that works on several inputs at once.
     const PER_INPUT: &'static [&'static str] = &[];
+    /// The settings that hold paths or globs, in which a backslash is read as `/`.
+    const PATHS: &'static [&'static str] = &[];
     /// Whether a trial from Studio or the bridge may change its settings. Say no if they can name a program.
     const TRIALS: bool = true;
 

@@ -36,6 +36,7 @@ impl Image {
 impl Step for Image {
     const NAME: &'static str = "Image";
     const VERSION: u32 = 1;
+    const PATHS: &'static [&'static str] = &["linked", "palette"];
 
     fn schema() -> Option<serde_json::Value> {
         super::schema_of::<Self>()

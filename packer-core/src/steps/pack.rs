@@ -68,6 +68,7 @@ impl Pack {
 impl Step for Pack {
     const NAME: &'static str = "Pack";
     const VERSION: u32 = 1;
+    const PATHS: &'static [&'static str] = &["preload"];
     const PER_INPUT: &'static [&'static str] = &["codec", "level"];
 
     fn schema() -> Option<Value> {

@@ -130,6 +130,7 @@ impl Atlas {
 impl Step for Atlas {
     const NAME: &'static str = "Atlas";
     const VERSION: u32 = 1;
+    const PATHS: &'static [&'static str] = &["linked", "palette"];
     const PER_INPUT: &'static [&'static str] =
         &["trim", "filter", "cell", "pivot", "borders", "duration_ms", "looping", "linked"];
 

@@ -89,6 +89,7 @@ impl Command {
 impl Step for Command {
     const NAME: &'static str = "Command";
     const VERSION: u32 = 1;
+    const PATHS: &'static [&'static str] = &["outputs", "tools"];
     const TRIALS: bool = false;
 
     fn schema() -> Option<serde_json::Value> {
@@ -229,6 +230,10 @@ impl Run<'_> {
                 return Err(error.suggest(id, "files that it wrote", written.keys().map(String::as_str)));
             };
             job.emit(&scratch::read(&path)?);
+        }
+        if ids.is_empty() {
+            let warning = Diagnostic::warning("no_output", format!("`{}` wrote nothing{log}", self.program));
+            job.warn(warning.with_path(&self.subject).with_help(format!("only files under {OUTPUTS}/ are kept")));
         }
         if let Some(extra) = written.keys().next() {
             let message = format!("`{}` wrote {OUTPUTS}/{extra}, which is left out", self.program);
