@@ -52,6 +52,7 @@ pub mod answer {
     pub use crate::packer::doctor::Checkup;
     pub use crate::packer::extract::Extracted;
     pub use crate::packer::history::{Diff, Difference, History, OutputChange};
+    pub use crate::packer::init::{Initialized, NewBlock};
     pub use crate::packer::preview::{Listed, Outputs, Preview};
     pub use crate::packer::stats::{BlockStats, EntryState, Stats};
     pub use crate::packer::upkeep::{Invalidated, Swept};
@@ -61,3 +62,4 @@ pub mod answer {
 }
 
 pub use packer::extract::extract;
+pub use packer::init::init;

@@ -10,6 +10,7 @@ mod doctor;
 mod extract;
 mod gc;
 mod history;
+mod init;
 mod invalidate;
 mod ls;
 mod outputs;
@@ -24,6 +25,7 @@ use crate::context::{Context, Outcome};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    Init(init::Args),
     Build(build::Args),
     Watch(watch::Args),
     Studio(studio::Args),
@@ -48,6 +50,7 @@ pub enum Command {
 impl Command {
     pub fn run(self, context: &Context) -> Outcome {
         match self {
+            Self::Init(args) => init::run(args, context),
             Self::Build(args) => build::run(args, context),
             Self::Watch(args) => watch::run(args, context),
             Self::Studio(args) => studio::run(args, context),

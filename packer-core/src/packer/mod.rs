@@ -7,7 +7,7 @@ pub mod describe;
 pub mod doctor;
 pub mod extract;
 pub mod history;
-mod init;
+pub mod init;
 pub mod preview;
 mod session;
 pub mod stats;

@@ -32,6 +32,12 @@ pub fn cancelled() -> Error {
     Diagnostic::error("cancelled", "cancelled; the output folder is as it was").into()
 }
 
+pub fn threads(options: &Options) -> Result<rayon::ThreadPool, Diagnostic> {
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(options.jobs.unwrap_or(0)).stack_size(8 << 20);
+    let pool = threads.thread_name(|_| "whypack-worker".to_owned()).build();
+    pool.map_err(|cause| Diagnostic::error("io", format!("cannot start threads: {cause}")))
+}
+
 /// Takes the output folder's lock, and makes the folder if need be.
 pub fn lock_output(project: &Project, options: &Options) -> Result<Lock, Error> {
     let path = project.output.join(".whypack-lock");
@@ -73,11 +79,7 @@ impl<'a> Session<'a> {
     /// the output folder alone.
     pub fn rounds<T: Send>(&self, reach: Reach, work: impl Fn(&Round) -> Result<T, Error> + Sync) -> Result<T, Error> {
         let Self { project, options, cache, counters, now, .. } = self;
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(options.jobs.unwrap_or(0)).stack_size(8 << 20);
-        let pool = threads
-            .thread_name(|_| "whypack-worker".to_owned())
-            .build()
-            .map_err(|cause| Diagnostic::error("io", format!("cannot start threads: {cause}")))?;
+        let pool = threads(options)?;
         let all_rounds = || {
             let (scan, mut fingerprints) = rayon::join(|| Scan::new(project, reach), || self.fingerprints(reach));
             let (mut scan, mut suspicious, mut retries) = (scan?, false, 0);

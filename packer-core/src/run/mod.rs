@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use self::action::{Cause, Scope};
-use self::budget::Budget;
+pub use self::budget::Budget;
 pub use self::context::{Context, Finished, Want};
 pub use self::job::Job;
 pub use self::remote::given;
@@ -78,13 +78,15 @@ pub struct Shared {
     room: AtomicI64,
     sources_by_hash: Mutex<HashMap<Hash, Arc<Source>>>,
     whole_blobs: Mutex<HashSet<Hash>>,
+    /// The actions that ran. Sources with equal bytes share one, and each of them is then built, whichever came first.
+    ran: Mutex<HashSet<Hash>>,
     progress: [AtomicU64; 2],
 }
 
 impl Default for Shared {
     fn default() -> Self {
-        let (sources_by_hash, whole_blobs, progress) = Default::default();
-        Self { budget: Budget::default(), room: AtomicI64::new(24 << 20), sources_by_hash, whole_blobs, progress }
+        let (sources_by_hash, whole_blobs, ran, progress) = Default::default();
+        Self { budget: Budget::default(), room: AtomicI64::new(24 << 20), sources_by_hash, whole_blobs, ran, progress }
     }
 }
 
@@ -179,7 +181,7 @@ impl Round<'_> {
 }
 
 /// Runs code that may be a decoder's or a custom step's, and turns a panic into an error.
-fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, crate::Diagnostic> {
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, crate::Diagnostic> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(|panic| {
         let said = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         crate::Diagnostic::error("crash", format!("the code that reads it crashed: {}", said.unwrap_or("no message")))

@@ -88,6 +88,11 @@ impl Scan {
         Ok(scan)
     }
 
+    /// Every file in a folder that is no project's yet.
+    pub fn everything(folder: &Path) -> Self {
+        Walk { enters: &|_| true, takes: &|_| true, stamps: false, own: &[] }.run(folder)
+    }
+
     pub fn source(&self, name: &str) -> Option<&Arc<Source>> {
         self.sources.binary_search_by(|source| (*source.name).cmp(name)).ok().map(|index| &self.sources[index])
     }
