@@ -76,9 +76,10 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     Ok(report.ok)
 }
 
-/// What a file is, if writing over it would lose something that a build cannot make again.
+/// What a file is, if a preview must not write it.
 fn is_precious(packer: &Packer, file: &Path, options: &Options) -> Option<&'static str> {
-    let (real, plain) = (file.canonicalize().ok()?, std::path::absolute(file).ok()?);
+    let plain = std::path::absolute(file).ok()?;
+    let real = plain.ancestors().find_map(|path| path.canonicalize().ok())?;
     if packer.root().join("whypack.ron").canonicalize().is_ok_and(|project_file| project_file == real) {
         return Some("the project file");
     }

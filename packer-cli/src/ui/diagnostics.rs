@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource};
+use miette::{
+    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, MietteError, MietteSpanContents, SourceCode,
+    SourceSpan, SpanContents,
+};
 use packer_core::{Diagnostic, Place};
 
 use super::text::{DIM, Text, escaped, is_unsafe};
@@ -20,7 +23,7 @@ pub fn render(diagnostics: &[Diagnostic], all: bool) -> Text {
     (theme.characters.error, theme.characters.warning) = ("error:".to_owned(), "warning:".to_owned());
     theme.styles = miette::ThemeStyles::ansi();
     // A wrapped path can be neither searched for nor copied.
-    let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_context_lines(0);
+    let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
     let mut sharing = BTreeMap::<_, Vec<&Diagnostic>>::new();
     for diagnostic in diagnostics {
         sharing.entry(cause(diagnostic)).or_default().push(diagnostic);
@@ -74,15 +77,34 @@ fn drawable(alike: &[&Diagnostic]) -> miette::Report {
     drawn.help = first.help.as_deref().map(prose);
     match (&first.place, paths.first()) {
         (Some(place), Some(path)) => {
-            let (source, label) = excerpt(place);
-            miette::Report::new(drawn.with_label(label)).with_source_code(NamedSource::new(path, source))
+            let (source, label) = excerpt(path, place);
+            miette::Report::new(drawn.with_label(label)).with_source_code(source)
         }
         _ => drawn.into(),
     }
 }
 
-/// The line, after as many empty ones as give it its number, and the place in that text.
-fn excerpt(place: &Place) -> (String, LabeledSpan) {
+/// The one line that a diagnostic keeps of its file.
+struct Excerpt {
+    path: String,
+    line: String,
+    /// From 0, as miette counts.
+    at: (usize, usize),
+}
+
+impl SourceCode for Excerpt {
+    fn read_span<'a>(
+        &'a self,
+        _: &SourceSpan,
+        _: usize,
+        _: usize,
+    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
+        let (Self { path, line, at }, whole) = (self, (0..self.line.len()).into());
+        Ok(Box::new(MietteSpanContents::new_named(path.clone(), line.as_bytes(), whole, at.0, at.1, 1)))
+    }
+}
+
+fn excerpt(path: &str, place: &Place) -> (Excerpt, LabeledSpan) {
     let shown = |c| if is_unsafe(c) && c != '\t' { char::REPLACEMENT_CHARACTER } else { c };
     // The space at the end is something to point at, when the place is the end of the line.
     let line: String = place.text.trim_end_matches('\r').chars().map(shown).chain([' ']).collect();
@@ -90,7 +112,6 @@ fn excerpt(place: &Place) -> (String, LabeledSpan) {
     let first = place.column.saturating_sub(1);
     let start = byte(first).unwrap_or(line.len() - 1);
     let end = byte(first.saturating_add(place.length.max(1))).unwrap_or(line.len());
-    let above = "\n".repeat(place.line.saturating_sub(1) as usize);
-    let label = LabeledSpan::new(Some("here".to_owned()), above.len() + start, end - start);
-    (above + &line, label)
+    let at = (place.line.saturating_sub(1) as usize, first as usize);
+    (Excerpt { path: path.to_owned(), line, at }, LabeledSpan::underline(start..end))
 }

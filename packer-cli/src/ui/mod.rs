@@ -21,7 +21,7 @@ use serde::Serialize;
 use self::progress::Progress;
 pub use self::report::counts;
 pub use self::table::Table;
-pub use self::text::{BAD, BOLD, DIM, GOOD, HELP_STYLES, NOTE, PLAIN, Text, WARN};
+pub use self::text::{BAD, BOLD, DIM, GOOD, HELP_STYLES, NOTE, PLAIN, Text};
 use crate::args::Global;
 
 pub struct Ui {

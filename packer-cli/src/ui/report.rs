@@ -7,7 +7,7 @@ use packer_core::answer::Counts;
 use packer_core::{Output, Reason, Report, Status};
 
 use super::text::{BAD, DIM, GOOD, NOTE, Text, WARN, width};
-use super::words;
+use super::{tree, words};
 
 /// The most outputs of one block that are listed when they share a cause.
 const MOST_LISTED: usize = 8;
@@ -26,10 +26,16 @@ fn style(status: Status) -> Style {
 
 /// `restored` says that it came from the cache, so what matters is why it had to be, and that it was downloaded.
 fn telling(output: &Output) -> impl Iterator<Item = &Reason> {
-    output
-        .reasons
-        .iter()
-        .filter(|reason| output.reasons.len() == 1 || !matches!(reason, Reason::CacheHit { remote: false, .. }))
+    let tells =
+        |reason: &&Reason| output.reasons.len() == 1 || !matches!(reason, Reason::CacheHit { remote: false, .. });
+    output.reasons.iter().filter(tells).map(tree::direct)
+}
+
+fn cause(output: &Output) -> String {
+    match &*output.reasons {
+        [Reason::DependencyFailed { id, .. }] if *id == output.id => "see its error".to_owned(),
+        _ => Reason::in_words(telling(output)),
+    }
 }
 
 /// A line for each output that is not fresh, or for each crowd of them with one cause, in the order of the blocks.
@@ -43,7 +49,7 @@ pub fn changes(text: &mut Text, report: &Report, verbose: bool) {
     let mut lines = Vec::new();
     for crowd in crowds.values() {
         if verbose || crowd.len() <= MOST_LISTED {
-            lines.extend(crowd.iter().map(|&output| (output, output.id.clone(), Reason::in_words(telling(output)))));
+            lines.extend(crowd.iter().map(|&output| (output, output.id.clone(), cause(output))));
         } else {
             let cause = Reason::in_words(crowd.iter().flat_map(|output| telling(output)));
             lines.push((crowd[0], format!("{} outputs of {}", crowd.len(), crowd[0].block), cause));

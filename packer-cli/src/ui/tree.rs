@@ -17,17 +17,32 @@ pub trait Node: Sized {
     fn is_like(&self, other: &Self) -> bool;
 }
 
+/// An output that has its source's name would seem to have changed because it changed, so the source speaks for it.
+pub fn direct(reason: &Reason) -> &Reason {
+    match (reason, reason.because()) {
+        (
+            Reason::DependencyChanged { id, .. },
+            [
+                source @ (Reason::InputChanged { path, .. }
+                | Reason::InputAdded { path, .. }
+                | Reason::InputRemoved { path, .. }),
+            ],
+        ) if id == path => source,
+        _ => reason,
+    }
+}
+
 impl Node for Reason {
     fn write(&self, text: &mut Text) {
-        text.plain(format_args!("{self:#}{}", if self.because().is_empty() { "" } else { ", because" }));
+        text.plain(format_args!("{:#}{}", direct(self), if self.children().is_empty() { "" } else { ", because" }));
     }
 
     fn children(&self) -> &[Self] {
-        self.because()
+        direct(self).because()
     }
 
     fn is_like(&self, other: &Self) -> bool {
-        discriminant(self) == discriminant(other) && !matches!(self, Self::ConfigChanged { .. })
+        discriminant(direct(self)) == discriminant(direct(other)) && !matches!(self, Self::ConfigChanged { .. })
     }
 }
 

@@ -92,7 +92,7 @@ impl Packer {
 
     /// What differs between the results of two builds in the history. A change that was undone in between is left out.
     pub fn diff(&self, from: u64, to: u64) -> Result<Diff, Error> {
-        self.recorded(from.min(to))?;
+        [from, to].into_iter().try_for_each(|build| self.recorded(build).map(drop))?;
         let (mut hashes, mut causes) = (BTreeMap::new(), BTreeMap::new());
         for build in (from.min(to)..from.max(to)).map(|before| before + 1) {
             let mut seen = std::collections::BTreeSet::new();

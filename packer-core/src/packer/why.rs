@@ -11,6 +11,7 @@ use crate::clock::millis;
 use crate::plan::Trace;
 use crate::publish::State;
 use crate::report::SCHEMA;
+use crate::scan::Reach;
 use crate::step::Grouping;
 use crate::store::history::History;
 use crate::{Diagnostic, Error, Options, Reason, Status};
@@ -58,7 +59,7 @@ pub struct Feed {
 }
 
 impl Packer {
-    /// Explains an output or a source from what the builds so far recorded. Nothing is scanned or run.
+    /// Explains an output or a source from what the builds so far recorded. Nothing is run.
     pub fn why(&self, asset: &str) -> Result<Why, Error> {
         let options = &Options { dry_run: true, ..Options::default() };
         let (project, asset) = (self.project(options)?, asset_name(asset));
@@ -102,7 +103,10 @@ impl Packer {
         Err(Error::from(if state.blocks.is_empty() {
             unbuilt("nothing has been built yet").with_help("run `whypack build`")
         } else if !project.source.join(&asset).is_file() {
-            unknown_asset(&asset, outputs.flat_map(|output| [&*output.id, &*output.group]))
+            let sources =
+                Session::open(self, &project, options).rounds(Reach::Names, |round| Ok(round.scan.sources.clone()));
+            let sources = sources.iter().flatten().map(|source| &*source.name);
+            unknown_asset(&asset, outputs.map(|output| &*output.id).chain(sources))
         } else if project.blocks.iter().any(|block| block.takes(None, &asset).is_some()) {
             unbuilt("no build has made anything from this source yet").with_help("run `whypack build`")
         } else {

@@ -87,6 +87,12 @@ impl<'a> Differ<'a> {
 
     /// Why an output differs: the differences that reach its action, or else all those of the group.
     pub fn output(&self, id: &str, because: Because) -> Vec<Reason> {
+        // A contract starts with its step's name. The settings of two steps have nothing to compare.
+        let [old, new] = [&self.old, &self.new].map(|side| side.trace.settings[0].1.split(' ').next());
+        if old != new {
+            let (setting, origin) = ("step".to_owned(), format!("block {}", self.block.name));
+            return vec![Reason::ConfigChanged { setting, old: old.into(), new: new.into(), origin }];
+        }
         let mut found = Found::default();
         if let (Some(&old), Some(&new)) = (self.old.trace.outputs.get(id), self.new.trace.outputs.get(id)) {
             self.nodes(old, new, &mut found);

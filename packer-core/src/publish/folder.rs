@@ -99,6 +99,20 @@ impl Folder<'_> {
         staged.keep(&path)
     }
 
+    /// Why `install` failed, which is most often that someone else's file is in the way.
+    pub fn not_installed(&self, id: &str, cause: &io::Error) -> Diagnostic {
+        let blocking = id.match_indices('/').map(|(end, _)| &id[..end]).find(|name| self.0.join(name).is_file());
+        let what = match blocking {
+            Some(name) => format!("a file `{name}`, where this needs a folder"),
+            None if cause.kind() == io::ErrorKind::DirectoryNotEmpty => {
+                "a folder of this name, with files in it".into()
+            }
+            None => return Diagnostic::io("write", &self.0.join(id), cause).with_path(id),
+        };
+        let error = Diagnostic::error("not_owned", format!("the output folder has {what}"));
+        error.with_path(id).with_help("move it away or delete it, and build again")
+    }
+
     /// Removes a file, and the folders that this leaves empty. A folder in its place is someone else's.
     pub fn remove(&self, id: &str) -> io::Result<()> {
         let path = self.0.join(id);

@@ -176,7 +176,7 @@ impl Update<'_> {
                     if !before.owned.contains_key(&**id) {
                         self.ledger.owned.remove(&**id);
                     }
-                    self.refuse(index, Diagnostic::io("write", &folder.0.join(&**id), &cause).with_path(id));
+                    self.refuse(index, folder.not_installed(id, &cause));
                 }
             }
         }

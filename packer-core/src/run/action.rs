@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use super::job::Slot;
-use super::{Job, Round, Task, guarded};
+use super::{Job, Round, Task, guarded, lock};
 use crate::clock::Time;
 use crate::hash::{Digest, Hash};
 use crate::project::{Block, Tier};
@@ -129,7 +129,8 @@ fn hit<A: Action>(round: &Round, scope: &Scope, id: Id) -> Result<((A::Facts, Ac
     let entry: ActionEntry = record.entry().ok_or(Cause::Damaged)?;
     let whole = round.can_trust(entry.parts.iter().flat_map(|part| part.blobs()).map(|(_, hash, size)| (hash, size)));
     let facts = postcard::from_bytes(&entry.facts).ok().filter(|_| whole).ok_or(Cause::Damaged)?;
-    Ok(((facts, entry), scope.is_from_this_command(round, &record).then_some(Cause::Missing)))
+    let twin_ran = record.time == scope.time(round) && lock(&round.shared.ran).contains(&id.0);
+    Ok(((facts, entry), (twin_ran || scope.is_from_this_command(round, &record)).then_some(Cause::Missing)))
 }
 
 /// Settles tasks that have the same first input, so that it is read and decoded once.
@@ -169,6 +170,7 @@ fn run<A: Action>(action: &A, id: Id, job: &mut Job) -> Result<(A::Facts, Action
     let entry = ActionEntry { facts: stored, parts, warnings, micros, slow };
     scope.remote(round).filter(|_| slow).inspect(|remote| remote.note_made(id));
     let blobs: Vec<Hash> = entry.parts.iter().flat_map(|part| part.blobs()).map(|(_, hash, _)| hash).collect();
+    lock(&round.shared.ran).insert(id.0);
     round.cache.shelf(scope.tier).put_record(id, &Record { blobs, ..scope.record(round, Level::Action, &entry) });
     Ok((facts, entry))
 }
