@@ -80,7 +80,7 @@ impl Diagnostic {
 
     /// Points at these bytes of a file's text.
     pub fn with_place(self, text: &str, span: Range<usize>) -> Self {
-        const AROUND: usize = 100;
+        const AROUND: usize = 200;
         let at = text.floor_char_boundary(span.start);
         let start = text[..at].rfind('\n').map_or(0, |end| end + 1);
         let start = text.floor_char_boundary(start.max(at.saturating_sub(AROUND)));
@@ -102,7 +102,7 @@ impl Diagnostic {
 
     /// Offers the nearest of `known`, or lists them.
     pub(crate) fn suggest<'a>(self, typed: &str, what: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
-        let known: Vec<&str> = known.into_iter().collect();
+        let known = Vec::from_iter(known.into_iter().collect::<std::collections::BTreeSet<&str>>());
         match nearest(typed, known.iter().copied()) {
             Some(name) => self.with_help(format!("did you mean `{name}`?")),
             None if known.is_empty() || known.len() > 40 => self,

@@ -1,16 +1,29 @@
 //! End-to-end tests, which run the real binary on temporary projects.
 //!
-//! After a deliberate change to a message, `cargo insta test --accept` brings the snapshots up to date.
+//! After a deliberate change to a message, `INSTA_UPDATE=always cargo test` brings the snapshots up to date.
 
+mod bad_assets;
 mod bridge;
 mod build;
+mod command_step;
 mod company;
 mod damage;
 mod equivalence;
+mod explaining;
 mod faults;
+mod init;
+mod names;
+mod packs;
+mod previews;
+mod project_file;
+mod reasons;
 #[cfg(feature = "remote")]
 mod remote;
+mod settings;
 mod steps;
 mod studio;
 mod support;
+mod upkeep;
+mod usage;
+mod users_files;
 mod watch;

@@ -50,7 +50,8 @@ fn habit(before: &str, rest: &str) -> Option<Diagnostic> {
         '<' if rest.starts_with("<<<<<<<") => plain("a merge conflict starts here").with_help("resolve it"),
         '#' => plain("`#` starts no comment").with_help("use `//`"),
         '=' => plain("expected `:` between a name and its value"),
-        ':' if before.ends_with('"') => plain("a field's name takes no quotes"),
+        ':' if before.ends_with('"') => plain("a name in quotes cannot stand here")
+            .with_help("a field's name takes no quotes, and blocks, profiles and overrides go in `{` and `}`"),
         _ => return None,
     })
 }

@@ -40,7 +40,7 @@ impl Assignment {
         match ron::value::RawValue::from_ron(value) {
             Ok(_) => with(value.to_owned()).checked(kind).or_else(|error| quoted().map_err(|_| error)),
             Err(_) => quoted().map_err(|_| {
-                let error = Diagnostic::error("bad_setting", format!("`{value}` is not one value for `{setting}`"));
+                let error = Diagnostic::error("bad_setting", format!("`{setting}=` must be followed by one value"));
                 with(String::new()).mark(error.with_help("write it as in the project file, and quote it for the shell"))
             }),
         }

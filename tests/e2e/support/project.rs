@@ -89,6 +89,14 @@ impl Project {
         self
     }
 
+    /// Makes a symbolic link, and the folders above it. The target is from the link's own folder.
+    #[cfg(unix)]
+    pub fn link(&self, path: &str, target: &str) -> &Self {
+        fs::create_dir_all(self.path(path).parent().unwrap()).unwrap();
+        std::os::unix::fs::symlink(target, self.path(path)).unwrap();
+        self
+    }
+
     #[track_caller]
     pub fn read(&self, path: &str) -> Vec<u8> {
         fs::read(self.path(path)).unwrap_or_else(|cause| panic!("cannot read {path}: {cause}"))
@@ -133,6 +141,12 @@ impl Project {
     /// Runs with these variables in the environment.
     pub fn run_with(&self, environment: &[(&str, &str)], args: &[&str]) -> Run {
         Run::new(self.command(args).envs(environment.iter().copied()).output().unwrap(), &self.root)
+    }
+
+    /// Runs each command, split at its spaces, and gives a transcript for a snapshot, with no sizes in it.
+    pub fn show(&self, commands: &[&str]) -> String {
+        let run = |command: &str| self.run(&command.split_whitespace().collect::<Vec<_>>()).without_sizes();
+        commands.iter().map(|command| format!("$ whypack {command}\n{}\n", run(command))).collect()
     }
 
     /// Runs `build --json`, which must succeed.

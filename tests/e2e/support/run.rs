@@ -52,13 +52,12 @@ impl Run {
 
     /// The snapshot with sizes replaced too, for those that a codec or the store's format decides.
     pub fn without_sizes(&self) -> String {
-        static SIZES: LazyLock<Filters> = LazyLock::new(|| {
-            filters(&[
-                (r" +\d+(\.\d)? [kMG]?B\b", " [SIZE]"),
-                (r#""(size|decoded_size|cache_bytes|bytes_before|bytes_after)":( ?)[1-9]\d*"#, r#""$1":$2[SIZE]"#),
-            ])
-        });
         apply(&SIZES, self.to_string())
+    }
+
+    /// Part of a JSON answer, laid out and filtered as in `without_sizes`.
+    pub fn steady(value: &Value) -> String {
+        apply(&SIZES, apply(&UNSTEADY, laid_out(&value.to_string())))
     }
 }
 
@@ -72,12 +71,19 @@ fn apply(filters: &Filters, text: String) -> String {
     filters.iter().fold(text, |text, (pattern, with)| pattern.replace_all(&text, *with).into_owned())
 }
 
+static SIZES: LazyLock<Filters> = LazyLock::new(|| {
+    filters(&[
+        (r"([ (]) *\d+(\.\d)? [kMG]?B\b", "${1}[SIZE]"),
+        (r#""(size|decoded_size|cache_bytes|bytes_before|bytes_after)":( ?)[1-9]\d*"#, r#""$1":${2}[SIZE]"#),
+    ])
+});
+
 static UNSTEADY: LazyLock<Filters> = LazyLock::new(|| {
     filters(&[
         (r"(?m)^ *[A-Z][a-z]+ing \d+/\d+\n", ""),
         (r" +(\d+ ms|\d+\.\d s|\d+ min \d+ s)\b", " [TIME]"),
         (r"(just now|\d+ (second|minute)s? ago)", "[WHEN]"),
-        (r#""(\w+_ms)":( ?)[\d.e-]+"#, r#""$1":$2[TIME]"#),
+        (r#""(\w+_ms)":( ?)[\d.e-]+"#, r#""$1":${2}[TIME]"#),
         (r"\b[0-9a-f]{4}…", "[HASH]…"),
         (r"\b[0-9a-f]{12,}\b", "[HASH]"),
         (r" \(os error \d+\)", ""),

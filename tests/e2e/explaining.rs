@@ -1,0 +1,81 @@
+//! `why`, `history`, `diff`, `stats` and `verify`.
+
+use insta::assert_snapshot;
+
+use crate::support::{Project, sprite, tree};
+
+#[test]
+fn why_traces_an_output_to_its_root_causes_after_idle_builds() {
+    let game = Project::built_game();
+    game.write("assets/units/orcs/grunt.png", sprite(99)).edit("[1.0, 0.5]", "[1.0, 0.5], filter: Nearest");
+    (0..3).for_each(|_| drop(game.build(&[])));
+    assert_snapshot!(game.show(&["why game.wpak", "why units/orcs.png --json"]));
+}
+
+#[test]
+fn why_shows_what_a_source_feeds() {
+    assert_snapshot!(Project::built_game().show(&[
+        "why units/orcs/grunt.png",
+        "why cards/ace.png",
+        "why units/orcs/grunt.png --json"
+    ]));
+}
+
+#[test]
+fn why_says_what_to_do_about_an_asset_that_it_does_not_know() {
+    let game = Project::small_game();
+    let mut log = game.show(&["why game.wpak"]);
+    game.build(&[]);
+    game.write("assets/notes.txt", "to do").write("assets/levels/three.txt", "level three");
+    log += &game.show(&[
+        "why game.wpk",
+        "why grunt.png",
+        "why units/orcs/grnt.png",
+        "why notes.txt",
+        "why levels/three.txt",
+        "why zebra",
+    ]);
+    assert_snapshot!(log);
+}
+
+#[test]
+fn history_lists_builds_and_shows_one_even_when_the_project_file_is_broken() {
+    let game = Project::small_game();
+    let mut log = game.show(&["history", "diff 1"]);
+    (0..3).for_each(|_| drop(game.build(&[])));
+    game.write("assets/cards/ace.png", "").run(&["build"]).exits(1);
+    game.write("whypack.ron", "(");
+    log += &game.show(&["history", "history 3", "history 99"]);
+    assert_snapshot!(log);
+}
+
+#[test]
+fn diff_nets_out_what_was_undone_and_works_backwards() {
+    let game = Project::built_game();
+    game.write("assets/levels/one.txt", "level 1").write("assets/levels/three.txt", "level three").build(&[]);
+    game.write("assets/levels/one.txt", "level one").remove("assets/levels/two.txt");
+    game.edit("padding: 2", "padding: 4").build(&[]);
+    assert_snapshot!(game.show(&["diff 1", "diff 3 1", "diff 2 2", "diff 1 2 --json", "diff 1 9"]));
+}
+
+#[test]
+fn stats_follow_a_block_from_empty_through_partial_to_complete() {
+    let game = Project::small_game();
+    let mut log = game.show(&["stats"]);
+    game.run(&["preview", "cards/ace.png", "-o", "ace.png"]).success();
+    log += &game.show(&["stats"]);
+    (0..2).for_each(|_| drop(game.build(&[])));
+    log += &game.show(&["stats", "stats --json"]);
+    assert_snapshot!(log);
+}
+
+#[test]
+fn verify_passes_on_a_fresh_build_and_names_an_output_that_differs() {
+    let game = Project::built_game();
+    let mut log = game.show(&["verify"]);
+    game.write("dist/levels/one.txt", "level 1!!");
+    let before = tree(&game.path("dist"));
+    log += &game.show(&["verify", "verify --json", "verify units"]);
+    assert!(tree(&game.path("dist")) == before);
+    assert_snapshot!(log);
+}

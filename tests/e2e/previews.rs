@@ -1,0 +1,73 @@
+//! `preview` and `outputs`.
+
+use insta::assert_snapshot;
+
+use crate::support::{Project, Report, pictures, tree};
+
+fn preview(game: &Project, asset: &str, flags: &[&str]) -> Report {
+    game.run(&[&["preview", asset, "-o", "shown", "--json"], flags].concat()).success().report()
+}
+
+#[test]
+fn a_preview_of_every_output_has_the_bytes_of_a_build() {
+    for (id, bytes) in Project::built_game().outputs() {
+        let game = Project::small_game();
+        preview(&game, &id, &[]);
+        assert!(game.read("shown") == bytes && !game.exists("dist"), "{id}");
+    }
+}
+
+#[test]
+fn a_preview_of_a_sprite_reads_that_source_alone_and_the_build_reuses_it() {
+    let game = Project::small_game();
+    let report = preview(&game, "units/orcs/grunt.png", &[]);
+    assert_eq!((report.work("hashed"), report.work("decoded")), (1, 1));
+    assert_eq!(pictures::decode(&game.read("shown")).dimensions(), (12, 8));
+    assert_eq!(game.build(&[]).work("decoded"), 4);
+    assert_eq!(preview(&game, "units/elves.png", &[]).work("ran"), 0);
+}
+
+#[test]
+fn a_setting_tried_in_a_preview_leaves_no_mark_on_the_next_build() {
+    let game = Project::built_game();
+    let before = tree(&game.path("dist"));
+    preview(&game, "units/orcs.png", &["--set", "units.padding=9"]);
+    assert!(game.read("shown") != before["units/orcs.png"] && tree(&game.path("dist")) == before);
+    let next = game.build(&[]);
+    assert!(next.changed().is_empty() && next.work("ran") == 0);
+}
+
+#[test]
+fn a_preview_can_go_to_standard_output() {
+    let game = Project::small_game();
+    assert_eq!(game.run(&["preview", "levels/one.txt", "-o", "-"]).success().stdout, "level one");
+}
+
+#[test]
+fn a_preview_says_what_it_wrote_and_never_writes_over_what_is_not_its_own() {
+    let game = Project::built_game();
+    game.write("assets/cards/torn.png", "no picture");
+    let before = (tree(&game.path("assets")), tree(&game.path("dist")), game.read("whypack.ron"));
+    assert_snapshot!(game.show(&[
+        "preview units/orcs.png -o new/page.png",
+        "preview units/orcs.png -o page.png --set units.padding=9",
+        "preview units/ocrs.png -o page.png",
+        "preview units/orcs/grunt.png#3 -o page.png",
+        "preview cards/torn.png -o page.png",
+        "preview units/orcs.png -o assets/cards/ace.png",
+        "preview units/orcs.png -o assets/cards/new.png",
+        "preview units/orcs.png -o whypack.ron",
+        "preview units/orcs.png -o - --json",
+        "preview units/orcs.png -o new",
+    ]));
+    assert!((tree(&game.path("assets")), tree(&game.path("dist")), game.read("whypack.ron")) == before);
+}
+
+#[test]
+fn outputs_lists_ids_and_makes_nothing_that_a_step_can_list() {
+    let game = Project::small_game();
+    game.edit("step: Copy()", "step: Copy(), publish: false");
+    assert_eq!(game.run(&["outputs", "cards", "levels", "--json"]).success().report().work("ran"), 0);
+    assert_snapshot!(game.show(&["outputs", "outputs --all --verbose", "outputs levels", "outputs lvels"]));
+    assert!(!game.exists("dist"));
+}
