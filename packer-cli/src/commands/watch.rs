@@ -24,6 +24,9 @@ pub struct Args {
     poll: Poll,
     #[command(flatten)]
     work: Work,
+    /// Upload the results that the remote cache lacks
+    #[arg(long)]
+    remote_write: bool,
 }
 
 #[derive(clap::Args)]
@@ -43,6 +46,7 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     let (packer, mut options, ui) = (context.packer()?, context.options(), &context.ui);
     args.work.apply(&mut options);
     options.blocks = args.blocks;
+    options.remote_write = args.remote_write;
     let mut watcher = args.poll.poll.into_iter().fold(Watcher::new(&packer, &options), Watcher::polling);
     let mut first = true;
     while watcher.wait() && !ui.lost_output() {

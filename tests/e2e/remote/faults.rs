@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use super::server::Misreply;
 use super::{Server, assert_serves, checkout, filled_by, game, read, warning, write};
 use crate::support::pictures::png;
-use crate::support::{Project, Report, sprite};
+use crate::support::{Project, Report, Running, sprite};
 
 /// Builds a fresh checkout, which must give the project's own outputs. Waits are cut short if it is `impatient`.
 #[track_caller]
@@ -71,6 +71,19 @@ fn a_server_that_is_silent_or_drips_is_left_alone() {
         // Three blocks can ask at once, and the fourth never does.
         assert!(server.take_log().len() <= 6);
     }
+}
+
+#[test]
+fn watch_waits_for_a_silent_server_once_and_not_at_each_save() {
+    let (game, server) = (game(), Server::start());
+    server.misbehave(|_| Some(Misreply::Silence));
+    let mut command = game.command(&["watch", "--json", "--remote", &server.url]);
+    command.env("WHYPACK_REMOTE_TIMEOUT", "0.3");
+    let watch = Running::start(command);
+    assert!(Report(watch.json())["remote"]["requests"].is_u64());
+    game.write("assets/units/orcs/grunt.png", sprite(99));
+    let report = Report(watch.until(|report| Report(report.clone()).having("built").contains(&"units/orcs.png")));
+    assert!(warning(&report).contains("less than a minute ago") && report["remote"].is_null(), "{report:?}");
 }
 
 #[test]

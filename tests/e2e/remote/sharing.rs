@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use serde_json::json;
 
 use super::{Server, assert_serves, checkout, filled_by, game, read, write};
-use crate::support::{Project, sprite};
+use crate::support::{Project, Report, Running, sprite};
 
 #[test]
 fn a_fresh_checkout_downloads_what_another_built() {
@@ -47,6 +47,16 @@ fn outputs_do_not_wait_for_uploads_and_the_command_does() {
     game.assert_clean_bytes(&[]);
     released.set(()).unwrap();
     assert!(child.wait().unwrap().success());
+    assert_serves(&server, &game);
+}
+
+#[test]
+fn watch_uploads_each_build() {
+    let (game, server) = (game(), Server::start());
+    let watch = Running::start(game.command(&["watch", "--json", "--remote", &server.url, "--remote-write"]));
+    watch.json();
+    game.write("assets/units/orcs/grunt.png", sprite(99));
+    watch.until(|report| Report(report.clone()).having("built").contains(&"units/orcs.png"));
     assert_serves(&server, &game);
 }
 

@@ -7,12 +7,14 @@ use crate::support::{Project, Run, tree};
 const SECRET: &str = "hunter2";
 /// `ci:hunter2` in Base64.
 const BASIC: &str = "Y2k6aHVudGVyMg==";
-const TOKEN: &[(&str, &str)] = &[("WHYPACK_REMOTE_TOKEN", SECRET)];
-const PASSWORD: &[(&str, &str)] = &[("WHYPACK_REMOTE_USER", "ci"), ("WHYPACK_REMOTE_PASSWORD", SECRET)];
-const S3_KEYS: &[(&str, &str)] = &[("AWS_ACCESS_KEY_ID", "ID"), ("AWS_SECRET_ACCESS_KEY", SECRET)];
+
+type Environment = &'static [(&'static str, &'static str)];
+const TOKEN: Environment = &[("WHYPACK_REMOTE_TOKEN", SECRET)];
+const PASSWORD: Environment = &[("WHYPACK_REMOTE_USER", "ci"), ("WHYPACK_REMOTE_PASSWORD", SECRET)];
+const S3_KEYS: Environment = &[("AWS_ACCESS_KEY_ID", "ID"), ("AWS_SECRET_ACCESS_KEY", SECRET)];
 
 /// Each way to give credentials: the environment, the URL, and how the `authorization` header then starts.
-fn logins(server: &Server) -> [(&'static [(&'static str, &'static str)], String, String); 4] {
+fn logins(server: &Server) -> [(Environment, String, String); 4] {
     [
         (TOKEN, server.url.clone(), format!("Bearer {SECRET}")),
         (PASSWORD, server.url.clone(), format!("Basic {BASIC}")),
