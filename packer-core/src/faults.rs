@@ -1,10 +1,17 @@
 //! Failure points. Every change to the disk passes one, and they do nothing unless the `faults` feature is on.
 //!
 //! `WHYPACK_FAULT=kill:7` ends the process at the seventh change, `full:7` makes that one and all later ones fail as
-//! on a full disk, and `deny:TEXT` refuses every change to a path that holds the text.
+//! on a full disk, and `deny:TEXT` refuses every change to a path that holds the text. `crash:NAME` makes every
+//! action on that input panic, as a decoder might.
 
 use std::io;
 use std::path::Path;
+
+/// Every action passes this with the name of its first input.
+pub fn action(input: &str) {
+    let is_due = || std::env::var("WHYPACK_FAULT").is_ok_and(|fault| fault.strip_prefix("crash:") == Some(input));
+    assert!(!(cfg!(feature = "faults") && is_due()), "an injected fault");
+}
 
 #[cfg(not(feature = "faults"))]
 #[inline]

@@ -54,3 +54,12 @@ fn a_missing_source_folder_is_an_error_and_removes_no_output() {
     assert_snapshot!(game.remove("assets").show(&["build"]));
     assert_eq!(game.outputs().len(), 9);
 }
+
+#[test]
+fn a_panic_in_a_decoder_is_that_assets_error_and_prints_no_trace() {
+    let game = Project::small_game();
+    let run = game.run_with(&[("WHYPACK_FAULT", "crash:cards/ace.png")], &["build", "--quiet"]);
+    assert_snapshot!(run);
+    assert_eq!(game.outputs().len(), 6);
+    assert_eq!(game.build(&[]).changed(), ["cards/ace.png", "cards/ace@0.5x.png", "game.wpak"]);
+}

@@ -26,8 +26,9 @@ fn the_json_report_holds_work_blocks_outputs_and_reasons() {
     let game = Project::built_game();
     game.write("assets/levels/one.txt", "level 1");
     let mut report = game.build(&[]).0;
-    // How many sources are hashed depends on how long ago they were written.
+    // How many sources are hashed depends on how long ago they were written, and probes are the engine's affair.
     assert!(report["work"]["hashed"].take().as_u64().is_some_and(|hashed| hashed >= 1));
+    assert!(report["work"]["probes"].take().as_u64().is_some_and(|probes| probes >= 1));
     assert_snapshot!(Run::steady(&report));
 }
 

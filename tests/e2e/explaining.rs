@@ -34,6 +34,7 @@ fn why_says_what_to_do_about_an_asset_that_it_does_not_know() {
         "why notes.txt",
         "why levels/three.txt",
         "why zebra",
+        "why units",
     ]);
     assert_snapshot!(log);
 }
@@ -78,4 +79,12 @@ fn verify_passes_on_a_fresh_build_and_names_an_output_that_differs() {
     log += &game.show(&["verify", "verify --json", "verify units"]);
     assert!(tree(&game.path("dist")) == before);
     assert_snapshot!(log);
+}
+
+#[test]
+fn a_sprite_that_shares_the_pixels_of_another_still_feeds_its_page() {
+    let game = Project::small_game();
+    game.write("assets/units/orcs/twin.png", game.read("assets/units/orcs/grunt.png")).build(&[]);
+    let feeds = |source| game.run(&["why", source, "--json"]).success().json()["feeds"].take();
+    assert_eq!(feeds("units/orcs/twin.png"), feeds("units/orcs/grunt.png"));
 }

@@ -53,6 +53,7 @@ fn config_says_where_each_setting_comes_from() {
         "config game.wpak --profile small",
         "config @game --json",
         "config notes.txt",
+        "config game",
         "config cards/aec.png",
         "config @gaem",
     ]));

@@ -89,8 +89,10 @@ impl Packer {
                         .extend(groups.iter().find(|it| it.1.may_hold(&asset)).map(|it| config(block, &it.0.settings))),
                 }
             }
+            let named = project.blocks.iter().filter(|block| block.name == asset);
+            let named = named.map(|block| config(block, &block.settings)).collect();
             let unknown = || unknown_asset(&asset, demand.known_names().iter().map(String::as_str)).into();
-            [sure, likely].into_iter().find(|blocks| !blocks.is_empty()).ok_or_else(unknown)
+            [sure, named, likely].into_iter().find(|blocks| !blocks.is_empty()).ok_or_else(unknown)
         })?;
         Ok(Config { schema: SCHEMA, asset, blocks })
     }

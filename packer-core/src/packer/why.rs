@@ -102,6 +102,8 @@ impl Packer {
         let outputs = state.blocks.values().flat_map(|block| &block.outputs);
         Err(Error::from(if state.blocks.is_empty() {
             unbuilt("nothing has been built yet").with_help("run `whypack build`")
+        } else if let Some(first) = state.blocks.get(asset.trim_start_matches('@')).and_then(|it| it.outputs.first()) {
+            unbuilt("this is a block").with_help(format!("ask about one of its outputs, such as `{}`", first.id))
         } else if !project.source.join(&asset).is_file() {
             let sources =
                 Session::open(self, &project, options).rounds(Reach::Names, |round| Ok(round.scan.sources.clone()));

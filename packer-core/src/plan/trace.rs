@@ -88,10 +88,14 @@ impl Trace {
     pub fn feeds(&self, input: &str, output: &str) -> bool {
         let reads =
             |node: u32| self.nodes[node as usize].inputs.iter().any(|&i| *self.inputs[i as usize].name == *input);
+        // Identical sprites share their pixels, so a page reads only the first of them.
+        let nodes = (0..).zip(&self.nodes);
+        let results: Vec<u64> = nodes.filter(|&(at, _)| reads(at)).map(|(_, node)| node.bytes).collect();
+        let reads_twin = |edge: &Edge| results.contains(&self.nodes[edge.node as usize].bytes);
         let mut stack: Vec<u32> = self.outputs.get(output).into_iter().copied().collect();
         while let Some(at) = stack.pop() {
             let node = &self.nodes[at as usize];
-            if reads(at) || node.after.iter().copied().any(reads) {
+            if reads(at) || node.after.iter().copied().any(reads) || node.edges.iter().any(reads_twin) {
                 return true;
             }
             stack.extend(node.edges.iter().map(|edge| edge.node));

@@ -10,7 +10,7 @@ use crate::hash::{Digest, Hash};
 use crate::project::{Block, Tier};
 use crate::step::Action;
 use crate::store::{ActionEntry, Id, Level, Record, Warnings, owner};
-use crate::{Diagnostic, Reason};
+use crate::{Diagnostic, Reason, faults};
 
 /// Why a record was no hit.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -162,7 +162,10 @@ fn run<A: Action>(action: &A, id: Id, job: &mut Job) -> Result<(A::Facts, Action
     }
     round.counters.ran.fetch_add(1, Relaxed);
     let began = Instant::now();
-    let facts = guarded(|| action.run(job));
+    let facts = guarded(|| {
+        job.inputs.first().inspect(|input| faults::action(input.name()));
+        action.run(job)
+    });
     let (parts, warnings) = (std::mem::take(&mut job.emitted), Warnings::new(&std::mem::take(&mut job.warnings)));
     let facts = facts??;
     let stored = postcard::to_stdvec(&facts).expect("an action's facts must be ones that postcard can hold");
