@@ -17,6 +17,8 @@ HERE = Path(__file__).parent
 ASSETS = HERE.parents[1] / "assets-fixtures/assets"
 PICTURES = ["portraits/hero.png", "portraits/keeper.png"]
 
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:godot_parser")
+
 READ_KTX2 = """
 import { readFileSync } from "node:fs";
 import { read } from "ktx-parse";
@@ -70,11 +72,11 @@ def ktx2(path, kind):
 
 @pytest.mark.parametrize(
     ("kind", "vk_format", "floor"),
-    [("Bc1", 134, 30), ("Bc3", 138, 30), ("Bc4", 139, 38), ("Bc5", 141, 38), ("Bc7", 146, 36)],
+    [("Bc1", 134, 30), ("Bc3", 138, 30), ("Bc4", 139, 38), ("Bc5", 141, 38), ("Bc7", 146, 42)],
 )
 def test_textures_are_close_to_their_sources(build, kind, vk_format, floor):
-    dist = build("portraits/*", f"Image(formats: [Ktx2({kind}), Dds({kind})], mipmaps: true, srgb: true)")
     for name in PICTURES:
+        dist = build(name, f"Image(format: Ktx2({kind}), mipmaps: true)")
         source = rgba(ASSETS / name)
         file, levels = ktx2((dist / name).with_suffix(".ktx2"), kind)
         channels = {"Bc4": 1, "Bc5": 2}.get(kind)
@@ -83,6 +85,8 @@ def test_textures_are_close_to_their_sources(build, kind, vk_format, floor):
             1 if channels else 2,
         )
         assert levels[-1].shape == (1, 1, 4) and len(levels) == max(source.shape).bit_length()
+        # Pillow has no sRGB form of BC1 or BC3.
+        dist = build(name, f"Image(format: Dds({kind}), mipmaps: true, srgb: {json.dumps(kind == 'Bc7')})")
         dds = rgba((dist / name).with_suffix(".dds"))
         if kind == "Bc1":
             # texture2ddecoder gives BC1 no alpha, so Pillow's is checked, and then used for both.
@@ -109,7 +113,7 @@ def test_mipmaps_of_colour_are_mixed_in_linear_light(build, tmp_path, srgb, grey
         ("format: WebpLossless", ".webp", 100),
         ("format: Png, effort: Smallest", ".png", 100),
         ("format: Webp", ".webp", 32),
-        ("format: PalettePng", ".png", 36),
+        ("format: PalettePng", ".png", 42),
     ],
 )
 def test_pillow_reads_images_close_to_their_sources(build, settings, suffix, floor):
@@ -122,7 +126,7 @@ def snr(ours, wanted):
     return decibels(np.mean(wanted**2), ours - wanted)
 
 
-@pytest.mark.parametrize(("quality", "floor"), [(50, 15), (100, 25)])
+@pytest.mark.parametrize(("quality", "floor"), [(50, 18), (100, 28)])
 def test_libsndfile_reads_ogg_close_to_its_source(build, quality, floor):
     dist = build("sounds/*", f"Audio(quality: {quality})")
     for name in ["coin", "wind"]:

@@ -99,7 +99,16 @@ impl<'a> Differ<'a> {
         }
         if found.count() == 0 {
             self.all_settings(&mut found);
-            self.old.trace.inputs.iter().chain(&self.new.trace.inputs).for_each(|it| self.input(&it.name, &mut found));
+            // An output that came or went, and that is made from inputs alone, owes nothing to the others.
+            for side in [&self.old, &self.new] {
+                let node = side.trace.outputs.get(id).map(|&node| side.node(node));
+                let direct = node.filter(|node| node.edges.is_empty() && node.after.is_empty());
+                direct.into_iter().flat_map(|node| side.names(node)).for_each(|name| self.input(name, &mut found));
+            }
+            if found.inputs.is_empty() {
+                let all = self.old.trace.inputs.iter().chain(&self.new.trace.inputs);
+                all.for_each(|it| self.input(&it.name, &mut found));
+            }
             let (old, new) = (&self.old.trace.settings[0].1, &self.new.trace.settings[0].1);
             // A setting may bring another codec with it, which is then no cause of its own.
             found.contracts.extend((old != new && found.settings.is_empty()).then_some((&**old, &**new)));

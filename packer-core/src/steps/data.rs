@@ -68,5 +68,6 @@ fn placed(error: MediaError, bytes: &[u8]) -> Diagnostic {
     let start: usize = text.split_inclusive('\n').take(line as usize - 1).map(str::len).sum();
     let mut chars = text[start..].char_indices().map(|(at, c)| start + at..start + at + c.len_utf8());
     let span = chars.nth((column as usize).saturating_sub(1)).unwrap_or(text.len()..text.len());
-    Diagnostic::from(error).with_place(&text, span)
+    let message = error.message.trim_start_matches(&format!("line {line}, column {column}: ")).to_owned();
+    Diagnostic::from(MediaError { message, ..error }).with_place(&text, span)
 }

@@ -34,6 +34,7 @@ impl Action for Text<'_> {
     }
 }
 
+/// Write the keys of a `json!` in sorted order, since a Cargo feature decides whether it sorts them.
 pub fn json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("maps with text keys are JSON")
 }

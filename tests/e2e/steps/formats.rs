@@ -124,7 +124,10 @@ fn a_colour_outside_the_palette_is_named_by_its_pixel_unless_the_nearest_is_aske
         let game = indexed(step);
         put(&game, "a.png", &row(&[[0; 4], RED, [10, 0, 240, 255]]));
         let found = complaints(&game, 1);
-        assert!(matches!(&found[..], [it] if it.starts_with("a.png: ") && it.contains("x 2, y 0 is #0a00f0")), "{found:?}");
+        assert!(
+            matches!(&found[..], [it] if it.starts_with("a.png: ") && it.contains("x 2, y 0 is #0a00f0")),
+            "{found:?}"
+        );
         game.build(&["--set", "all.nearest_color=true"]);
         assert!(game.read(&format!("dist/{id}")).ends_with(&[1, 2]));
     }

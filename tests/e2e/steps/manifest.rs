@@ -119,6 +119,17 @@ fn an_edit_renames_the_page_and_what_names_it_and_nothing_else() {
 }
 
 #[test]
+fn a_hashed_name_changes_for_its_own_reasons_only() {
+    let game = game("Pixi", "Manifest(hash: true)");
+    let report = game.write("assets/units/run_1.png", png(9, 10, 10)).write("assets/rules.json", "[]").build(&[]);
+    for id in report.changed().into_iter().filter(|id| *id != "list.json") {
+        let mut paths: Vec<_> = report.reasons(id).iter().filter_map(|reason| reason["path"].as_str()).collect();
+        paths.dedup();
+        assert_eq!(paths, [if id.starts_with("rules") { "rules.json" } else { "units/run_1.png" }], "{id}");
+    }
+}
+
+#[test]
 fn an_override_keeps_a_name_that_something_else_refers_to() {
     let game = game("Pixi", r#"Manifest(hash: true), overrides: {"units.png": (keep_name: true)}"#);
     let sheet = ids(&game).into_iter().find(|id| id.starts_with("units.") && id.ends_with(".json")).unwrap();

@@ -10,8 +10,9 @@ import { inPage } from "./page.mjs";
 
 async function play({ spots, canvas, texturePreference }) {
   const { Assets, Container, Sprite } = PIXI;
-  // PixiJS has no loader of its own for sound.
-  const sound = { extension: PIXI.ExtensionType.LoadParser, id: "sound", name: "sound" };
+  // PixiJS has no loader of its own for sound, and would take an Ogg for a video.
+  const extension = { type: PIXI.ExtensionType.LoadParser, priority: PIXI.LoaderParserPriority.High };
+  const sound = { extension, id: "sound", name: "sound" };
   const decode = async (url) => new OfflineAudioContext(1, 1, 44100).decodeAudioData(await (await fetch(url)).arrayBuffer());
   PIXI.extensions.add({ ...sound, test: (url) => /\.(ogg|wav)$/.test(url), load: decode });
 
@@ -24,7 +25,7 @@ async function play({ spots, canvas, texturePreference }) {
   const renderer = await PIXI.autoDetectRenderer({ preference: "webgl", width: side, height: side, resolution, background: canvas.colour });
   const stage = new Container();
   for (const { name, x, y } of spots) {
-    stage.addChild(new Sprite({ texture: Assets.get(name), anchor: 0, x: x / resolution, y: y / resolution }));
+    stage.addChild(new Sprite({ texture: Assets.get(name), anchor: { x: 0, y: 0 }, x: x / resolution, y: y / resolution }));
   }
   renderer.render(stage);
   const sheets = Object.values(loaded).filter((it) => it instanceof PIXI.Spritesheet).flatMap((it) => [it, ...it.linkedSheets]);

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::Manifest;
 use super::assets::File;
 use crate::hash::Digest;
-use crate::step::{About, Action, Context, Job, Stop, Task};
+use crate::step::{About, Action, Context, Input, Job, Stop, Task};
 use crate::steps::copy::refuse_lfs_pointer;
 use crate::{Diagnostic, names};
 
@@ -40,31 +40,36 @@ impl Action for Relink {
     }
 }
 
-/// What a file's name gains, and what its bytes gain.
-fn marks(files: &[File], file: &File, depth: usize) -> Result<(String, Relink), Diagnostic> {
-    let (mut marks, mut hash) = (Vec::new(), file.input.content().hash);
+/// What a file's name gains, what its bytes gain, and the inputs that decide both, its own first.
+fn marks<'a>(
+    files: &[File<'a>],
+    file: &File<'a>,
+    depth: usize,
+) -> Result<(String, Relink, Vec<&'a Input>), Diagnostic> {
+    let (mut marks, mut hash, mut inputs) = (Vec::new(), file.input.content().hash, vec![file.input]);
     for (at, id) in &file.notes.links {
         let Some(index) = files.binary_search_by(|it| it.input.name().cmp(id)).ok().filter(|_| depth < DEPTH) else {
             let error = Diagnostic::error("bad_link", format!("it names {id}, which the manifest does not take"));
             return Err(error.with_path(file.input.name()).with_help("take all of an atlas's files, or none"));
         };
-        let (mark, _) = self::marks(files, &files[index], depth + 1)?;
+        let (mark, _, linked) = self::marks(files, &files[index], depth + 1)?;
         hash = Digest::new("linked").hash(hash).text(&mark).finish();
         marks.push((*at, mark));
+        inputs.extend(linked);
     }
     marks.sort();
     let kept = file.input.settings::<Manifest>().keep_name;
-    Ok((if kept { String::new() } else { format!(".{hash:.10}") }, Relink { marks }))
+    Ok((if kept { String::new() } else { format!(".{hash:.10}") }, Relink { marks }, inputs))
 }
 
 /// Gives each file its hashed id, and makes it an output under that.
 pub fn rename<'a>(cx: &mut Context<'a>, files: &mut [File<'a>]) -> Result<(), Stop> {
     let marked: Vec<_> = files.iter().map(|file| marks(files, file, 0).map_err(|error| cx.fail(error))).collect();
     let (mut wanted, mut tasks) = (Vec::new(), Vec::new());
-    for (file, (mark, relink)) in files.iter_mut().zip(marked.into_iter().collect::<Result<Vec<_>, _>>()?) {
+    for (file, (mark, relink, inputs)) in files.iter_mut().zip(marked.into_iter().collect::<Result<Vec<_>, _>>()?) {
         file.id.insert_str(names::split_extension(&file.id).0.len(), &mark);
         if cx.wants(&file.id) {
-            tasks.push(Task::new(relink).input(file.input));
+            tasks.push(Task::new(relink).inputs(inputs));
             wanted.push(&*file);
         }
     }

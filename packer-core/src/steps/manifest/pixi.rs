@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 use serde::de::IgnoredAny;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::assets::{self, Asset, File};
 use crate::Diagnostic;
-use crate::step::{Action, Context, Job, Stop, Task};
+use crate::step::{Action, Context, Input, Job, Stop, Task};
 use crate::steps::atlas::Engine;
 use crate::steps::text;
 
@@ -21,38 +21,59 @@ fn named_resolution(name: &str) -> Option<f64> {
     name.split('@').skip(1).find_map(number)
 }
 
-/// PixiJS would guess all this from the URL, which a hash or a folder's name can mislead.
-fn source(asset: &Asset, file: &File) -> Value {
-    let (mut resolution, mut data) = (file.scale(), Map::new());
-    if let Some(own) = named_resolution(asset.name).filter(|_| asset.kind == "image") {
-        resolution *= own;
-        data.insert("resolution".to_owned(), resolution.into());
-    }
-    if file.is_premultiplied() {
-        let mode = json!("premultiplied-alpha");
-        let (key, value) =
-            if asset.kind == "sheet" { ("textureOptions", json!({"alphaMode": mode})) } else { ("alphaMode", mode) };
-        data.insert(key.to_owned(), value);
-    }
-    let mut source = json!({"format": file.format(), "resolution": resolution, "src": file.url()});
-    // One alternative's data passes to the next unless that has its own.
-    if !data.is_empty() || asset.files.iter().any(|file| file.is_premultiplied()) {
-        source["data"] = data.into();
-    }
-    source
+#[derive(Serialize)]
+struct Entry<'a> {
+    alias: [&'a str; 1],
+    src: Vec<Source>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    parser: Option<&'a str>,
 }
 
-fn entry(asset: &Asset) -> Result<Vec<Value>, Diagnostic> {
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Source {
+    Plain(String),
+    /// PixiJS would guess all this from the URL, which a hash or a folder's name can mislead.
+    Picture {
+        format: String,
+        resolution: f64,
+        src: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        data: Option<BTreeMap<&'static str, Value>>,
+    },
+}
+
+fn source(asset: &Asset, file: &File) -> Source {
+    if !matches!(asset.kind, "image" | "sheet") {
+        return Source::Plain(file.url());
+    }
+    let (mut resolution, mut data) = (file.scale(), BTreeMap::new());
+    if let Some(own) = named_resolution(asset.name).filter(|_| asset.kind == "image") {
+        resolution *= own;
+        data.insert("resolution", resolution.into());
+    }
+    match (file.is_premultiplied(), asset.kind) {
+        (true, "sheet") => data.insert("textureOptions", json!({"alphaMode": "premultiplied-alpha"})),
+        (true, _) => data.insert("alphaMode", "premultiplied-alpha".into()),
+        (false, _) => None,
+    };
+    // One alternative's data passes to the next unless that has its own.
+    let needed = !data.is_empty() || asset.files.iter().any(|file| file.is_premultiplied());
+    Source::Picture { format: file.format(), resolution, src: file.url(), data: needed.then_some(data) }
+}
+
+fn entry<'a>(asset: &Asset<'a>) -> Result<Vec<Entry<'a>>, Diagnostic> {
     let mut files = asset.alternatives(Engine::Pixi)?;
     // The first is taken when none is at the resolution that the game prefers.
     files.sort_by(|a, b| b.scale().total_cmp(&a.scale()));
-    let pictured = matches!(asset.kind, "image" | "sheet");
-    let sources = files.iter().map(|file| if pictured { source(asset, file) } else { file.url().into() });
-    let mut entry = json!({"alias": [asset.name], "src": sources.collect::<Value>()});
-    if let Some(syntax) = files.first().and_then(|file| file.syntax()) {
-        entry["parser"] = if syntax == "json" { "json" } else { "text" }.into();
-    }
-    Ok(vec![entry])
+    let parser = files.first().and_then(|file| file.syntax()).map(|it| if it == "json" { "json" } else { "text" });
+    Ok(vec![Entry { alias: [asset.name], src: files.iter().map(|file| source(asset, file)).collect(), parser }])
+}
+
+#[derive(Serialize)]
+struct Bundle<'a> {
+    assets: Vec<Entry<'a>>,
+    name: &'a str,
 }
 
 /// Warns of data that PixiJS would fail on.
@@ -74,12 +95,10 @@ impl Action for Vet {
 }
 
 pub fn write<'a>(cx: &mut Context<'a>, assets: &[Asset]) -> Result<String, Stop> {
-    let is_data = |input: &&crate::step::Input| {
-        input.name().to_ascii_lowercase().ends_with(".json") && input.about().kind == "data"
-    };
+    let is_data = |input: &&Input| input.name().to_ascii_lowercase().ends_with(".json") && input.about().kind == "data";
     let checks = cx.group().inputs.iter().filter(is_data).map(|input| Task::new(Vet {}).input(input));
     cx.run_all(checks.collect());
     let bundles = assets::bundles(assets, entry).map_err(|errors| cx.fail_all(errors))?;
-    let bundles = bundles.into_iter().map(|(name, assets)| json!({"assets": assets, "name": name}));
-    Ok(text::json(&json!({"bundles": bundles.collect::<Value>()})))
+    let bundles: Vec<_> = bundles.into_iter().map(|(name, assets)| Bundle { assets, name }).collect();
+    Ok(text::json(&BTreeMap::from([("bundles", bundles)])))
 }
