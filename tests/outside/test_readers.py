@@ -72,7 +72,7 @@ def ktx2(path, kind):
 
 @pytest.mark.parametrize(
     ("kind", "vk_format", "floor"),
-    [("Bc1", 134, 30), ("Bc3", 138, 30), ("Bc4", 139, 38), ("Bc5", 141, 38), ("Bc7", 146, 42)],
+    [("Bc1", 134, 33), ("Bc3", 138, 33), ("Bc4", 139, 38), ("Bc5", 141, 38), ("Bc7", 146, 42)],
 )
 def test_textures_are_close_to_their_sources(build, kind, vk_format, floor):
     for name in PICTURES:

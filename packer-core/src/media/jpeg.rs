@@ -58,3 +58,27 @@ fn segments(bytes: &[u8]) -> Option<Vec<&[u8]>> {
     segments.push(&bytes[start..start + 2]);
     Some(segments)
 }
+
+/// The decoder picks its code by CPU, and a result that came of it is shared among all machines.
+#[test]
+fn the_decoders_vector_code_gives_the_pixels_of_its_plain_code() {
+    use jpeg_encoder::{ColorType, Encoder, SamplingFactor::*};
+    use zune_jpeg::zune_core::{bytestream::ZCursor, options::DecoderOptions};
+
+    let mut random = fastrand::Rng::with_seed(1);
+    for (sampling, width, quality) in
+        [(F_1_1, 67, 100), (F_2_1, 131, 90), (F_1_2, 64, 50), (F_2_2, 203, 95), (F_2_2, 96, 5)]
+    {
+        let noise: Vec<u8> = (0..width * 41 * 3).map(|_| random.u8(..)).collect();
+        let mut file = Vec::new();
+        let mut encoder = Encoder::new(&mut file, quality);
+        encoder.set_sampling_factor(sampling);
+        encoder.encode(&noise, width, 41, ColorType::Rgb).unwrap();
+        let mut plain = zune_jpeg::JpegDecoder::new_with_options(
+            ZCursor::new(&file),
+            DecoderOptions::default().set_use_unsafe(false),
+        );
+        let ours = super::decode::decode(&file).unwrap();
+        assert!(ours.as_rgba().iter().flat_map(|pixel| &pixel[..3]).eq(&plain.decode().unwrap()), "{sampling:?}");
+    }
+}
