@@ -29,7 +29,12 @@ let open;
 function show() {
   if (!studio.activity) {
     const waiting = studio.connection === "connecting";
-    return fill(main, waiting ? h("div", "loading") : empty("unplugged", "Not connected", "Run `whypack studio --open` in your project."));
+    return fill(
+      main,
+      waiting
+        ? h("div", "loading")
+        : empty("unplugged", "Not connected", "Run `whypack studio --open` in your project."),
+    );
   }
   const { name, make } = VIEWS.find((it) => it.name === route().view) ?? VIEWS[0];
   if (open?.name !== name) {
@@ -60,7 +65,9 @@ function shortcut(event) {
   };
   const plan = () => go(link("diagnostics", { build: "plan" }));
   const view = VIEWS[Number(event.key) - 1];
-  const action = view ? () => go(link(view.name)) : { "/": search, b: build, p: plan, t: switchTheme, "?": () => keys.showModal() }[event.key];
+  const action = view
+    ? () => go(link(view.name))
+    : { "/": search, b: build, p: plan, t: switchTheme, "?": () => keys.showModal() }[event.key];
   if (!action) return dispatchEvent(new CustomEvent("shortcut", { detail: event.key }));
   event.preventDefault();
   return event.repeat || action();

@@ -30,12 +30,22 @@ export function switchTheme() {
 
 const keyRow = (/** @type {string[]} */ [keys, what]) => [
   h("dt", {}, what),
-  h("dd", {}, keys.split(" ").map((key) => h("kbd", {}, key))),
+  h(
+    "dd",
+    {},
+    keys.split(" ").map((key) => h("kbd", {}, key)),
+  ),
 ];
 export const keys = h(
   "dialog",
   { "aria-label": "Keys" },
-  h("form", { method: "dialog", class: "stack" }, h("h3", {}, "Keys"), h("dl", "pairs", KEYS.map(keyRow)), h("button", {}, "Close")),
+  h(
+    "form",
+    { method: "dialog", class: "stack" },
+    h("h3", {}, "Keys"),
+    h("dl", "pairs", KEYS.map(keyRow)),
+    h("button", {}, "Close"),
+  ),
 );
 
 /** The tone and the words of the state that matters most. */
@@ -51,18 +61,38 @@ function state() {
 /** @returns {[Icon, string, string, typeof studio.projectErrors] | undefined} */
 function trouble() {
   const { connection, activity, projectErrors } = studio;
-  if (connection === "lost") return ["unplugged", "Disconnected.", "`whypack studio` has stopped. What you see may be out of date.", []];
-  if (connection === "refused") return ["unplugged", "This page has no valid token.", "Open the URL that `whypack studio` printed: it is new at every start.", []];
-  if (projectErrors.length > 0) return ["error", "The project file has a mistake.", "The last good outputs stay until it is mended.", projectErrors];
+  if (connection === "lost")
+    return ["unplugged", "Disconnected.", "`whypack studio` has stopped. What you see may be out of date.", []];
+  if (connection === "refused")
+    return [
+      "unplugged",
+      "This page has no valid token.",
+      "Open the URL that `whypack studio` printed: it is new at every start.",
+      [],
+    ];
+  if (projectErrors.length > 0)
+    return [
+      "error",
+      "The project file has a mistake.",
+      "The last good outputs stay until it is mended.",
+      projectErrors,
+    ];
   const last = activity?.last;
-  const errors = last && last.build === null && !last.ok ? last.diagnostics.filter(({ code }) => code !== "cancelled") : [];
+  const errors =
+    last && last.build === null && !last.ok ? last.diagnostics.filter(({ code }) => code !== "cancelled") : [];
   return errors.length > 0 ? ["error", "The last build could not finish.", "", errors] : undefined;
 }
 
 /** @param {{name: string, title: string, icon: Icon}[]} views */
 export function shell(views) {
-  const links = views.map((view) => h("a", { href: link(view.name), title: view.title }, icon(view.icon), h("span", {}, view.title)));
-  const [project, status, banner] = [h("span", "project clip"), h("span", { class: "status", role: "status" }), h("div", { role: "alert" })];
+  const links = views.map((view) =>
+    h("a", { href: link(view.name), title: view.title }, icon(view.icon), h("span", {}, view.title)),
+  );
+  const [project, status, banner] = [
+    h("span", "project clip"),
+    h("span", { class: "status", role: "status" }),
+    h("div", { role: "alert" }),
+  ];
   const onclick = () => (studio.activity?.building ? call("cancel", {}) : build());
   const action = h("button", { class: "primary action", onclick });
   const bar = h(
@@ -71,7 +101,12 @@ export function shell(views) {
     h("div", "brand", h("img", { src: "/icon.svg", alt: "" }), h("b", {}, "whypack"), project),
     h("nav", { "aria-label": "Views" }, links),
     status,
-    h("a", { class: "button", href: link("diagnostics", { build: "plan" }), title: "What would a build do?" }, icon("plan"), "Plan"),
+    h(
+      "a",
+      { class: "button", href: link("diagnostics", { build: "plan" }), title: "What would a build do?" },
+      icon("plan"),
+      "Plan",
+    ),
     action,
     iconButton("theme", "Light or dark", switchTheme),
     iconButton("keys", "Keys", () => keys.showModal()),
@@ -89,7 +124,8 @@ export function shell(views) {
       fill(action, words === "Building" ? [icon("stop"), "Cancel"] : [icon("play"), "Build"]);
     }
     if (JSON.stringify(problem ?? null) !== shownTrouble) {
-      const line = problem && h("p", "line", icon(problem[0]), h("b", {}, problem[1]), h("span", {}, prose(problem[2])));
+      const line =
+        problem && h("p", "line", icon(problem[0]), h("b", {}, problem[1]), h("span", {}, prose(problem[2])));
       fill(banner, problem && h("div", "banner", line, problems(problem[3])));
     }
     [shownState, shownTrouble] = [words, JSON.stringify(problem ?? null)];

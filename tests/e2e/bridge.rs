@@ -66,6 +66,22 @@ fn outputs_are_grouped_by_root_cause_in_a_plan_and_in_a_past_build() {
 }
 
 #[test]
+fn a_failure_is_traced_to_its_source() {
+    let game = Project::built_game();
+    let client = Client::start(&game, &[]);
+    for (path, cause) in
+        [("units/orcs/grunt.png", "units/orcs/grunt.png failed"), ("cards/ace.png", "cards/ace.png failed")]
+    {
+        let good = game.read(&format!("assets/{path}"));
+        game.write(&format!("assets/{path}"), "broken");
+        let build = client.call("build", json!({}))["build"].clone();
+        let group = &client.call("explain", json!({"build": build}))["groups"][0];
+        assert_eq!((&group["cause"], group["outputs"].as_array().unwrap().len()), (&json!(cause), 3), "{group}");
+        game.write(&format!("assets/{path}"), good);
+    }
+}
+
+#[test]
 fn a_trial_changes_one_preview_and_no_file_and_follows_a_new_format() {
     let game = Project::built_game();
     let (client, outputs, written) = (Client::start(&game, &[]), game.outputs(), game.text("whypack.ron"));

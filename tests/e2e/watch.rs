@@ -93,6 +93,23 @@ fn its_own_writes_errors_litter_and_other_files_start_no_build() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_folder_that_came_during_an_overflow_of_events_is_built_and_watched() {
+    let game = Project::small_game();
+    let watch = watch(&game, &[]);
+    watch.signal("STOP");
+    // More events than the kernel's usual queue of 16,384, and none that would start a build.
+    for number in 0..9000 {
+        game.write(&format!("assets/.noise-{}", number % 2), "noise");
+    }
+    game.write("assets/levels/new/a.txt", "unheard");
+    watch.signal("CONT");
+    until_published(&game, &watch, "levels/new/a.txt", "unheard");
+    game.write("assets/levels/new/a.txt", "heard");
+    until_published(&game, &watch, "levels/new/a.txt", "heard");
+}
+
+#[test]
 fn a_burst_and_folders_that_come_and_go_end_in_clean_bytes() {
     in_each_mode(|game, watch| {
         for number in 0..60 {

@@ -59,7 +59,7 @@ export async function follow(onOpen, onEvent) {
   if (!response?.ok || !response.body) return response?.status === 401 ? "refused" : "lost";
   onOpen();
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  for (let unread = ""; ; ) {
+  for (let unread = ""; ;) {
     const { value } = await reader.read().catch(() => ({ value: undefined }));
     if (value === undefined) return "lost";
     const messages = (unread + value).split("\n\n");

@@ -12,7 +12,9 @@ export function route() {
  * @param {Choices} [choices]
  */
 export function link(view, choices = {}) {
-  const given = Object.entries(choices).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]));
+  const given = Object.entries(choices).flatMap(([name, value]) =>
+    value === undefined ? [] : [[name, String(value)]],
+  );
   return `#/${view}${given.length > 0 ? "?" : ""}${new URLSearchParams(given)}`;
 }
 

@@ -38,12 +38,16 @@ const bitmap = (file) => createImageBitmap(new Blob([file]), { colorSpaceConvers
  * @param {AbortSignal} signal
  */
 async function sound(file, meta, signal) {
-  const decoded = await new OfflineAudioContext(1, 1, 44_100).decodeAudioData(file.slice().buffer).catch(() => undefined);
+  const decoded = await new OfflineAudioContext(1, 1, 44_100)
+    .decodeAudioData(file.slice().buffer)
+    .catch(() => undefined);
   if (!decoded || signal.aborted) return undefined;
   const channels = Array.from({ length: decoded.numberOfChannels }, (_, channel) => decoded.getChannelData(channel));
   const bar = (/** @type {unknown} */ _, /** @type {number} */ at) => {
     const [start, end] = [at, at + 1].map((it) => Math.floor((it * decoded.length) / BARS));
-    const peaks = channels.map((all) => all.subarray(start, end).reduce((peak, it) => Math.max(peak, Math.abs(it)), 0.01));
+    const peaks = channels.map((all) =>
+      all.subarray(start, end).reduce((peak, it) => Math.max(peak, Math.abs(it)), 0.01),
+    );
     const peak = Math.min(1, Math.max(...peaks));
     return `M${at + 0.5} ${-peak}V${peak}`;
   };
@@ -75,7 +79,13 @@ function dump(file) {
   const rows = Array.from({ length: Math.ceil(Math.min(file.length, MOST_DUMP) / 8) }, (_, row) => {
     const part = [...file.subarray(row * 8, row * 8 + 8)];
     const letters = part.map((byte) => (byte > 31 && byte < 127 ? String.fromCharCode(byte) : "·")).join("");
-    return [h("span", "faint", hex(row * 8, 4)), `  ${part.map((byte) => hex(byte)).join(" ").padEnd(23)}  ${letters}\n`];
+    return [
+      h("span", "faint", hex(row * 8, 4)),
+      `  ${part
+        .map((byte) => hex(byte))
+        .join(" ")
+        .padEnd(23)}  ${letters}\n`,
+    ];
   });
   const facts = file.length > MOST_DUMP ? [`the first ${bytes(MOST_DUMP)}`] : [];
   return { element: h("pre", { class: "text", tabindex: 0 }, rows), facts };

@@ -35,7 +35,8 @@ export function field(id, given, root, onEdit) {
 
   // Half a list is no value, so text is tried only once it is entered.
   const isText = schema.type === "string";
-  const read = () => (schema.optional && !input.value.trim() ? "None" : isText ? JSON.stringify(input.value) : input.value);
+  const read = () =>
+    schema.optional && !input.value.trim() ? "None" : isText ? JSON.stringify(input.value) : input.value;
   const example = schema.prefixItems && `(${schema.prefixItems.map(() => 0).join(", ")})`;
   const [placeholder, title] = [schema.optional && "None", example && `Such as ${example}`];
   const input = h("input", { id, type: "text", spellcheck: "false", placeholder, title });
@@ -53,7 +54,8 @@ const BOOLEANS = [{ ron: "true" }, { ron: "false" }];
  * @returns {Field}
  */
 function numberField(id, { type, minimum: min, maximum: max, optional }, onEdit) {
-  const oninput = () => (input.value !== "" ? onEdit(input.value) : optional && !input.validity.badInput && onEdit("None"));
+  const oninput = () =>
+    input.value !== "" ? onEdit(input.value) : optional && !input.validity.badInput && onEdit("None");
   const step = type === "integer" ? 1 : "any";
   const input = h("input", { id, type: "number", min, max, step, placeholder: optional && "None", oninput });
   const slides = type === "integer" && min !== undefined && max !== undefined && max - min <= MOST_STEPS;

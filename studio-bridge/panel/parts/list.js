@@ -19,16 +19,27 @@ export function list({ label, rowHeight = 30, row, onChoose }) {
   let items = [];
   let current = -1;
   const [id, rows] = [`list-${++lists}`, h("div", { class: "rows", role: "presentation" })];
-  const element = h("div", { class: "list", role: "listbox", tabindex: 0, "aria-label": label, "--row": `${rowHeight}px` }, rows);
+  const element = h(
+    "div",
+    { class: "list", role: "listbox", tabindex: 0, "aria-label": label, "--row": `${rowHeight}px` },
+    rows,
+  );
 
   function draw() {
     const first = Math.max(0, Math.floor(element.scrollTop / rowHeight) - SPARE);
     const inView = items.slice(first, first + Math.ceil(element.clientHeight / rowHeight) + 2 * SPARE);
     const option = (/** @type {T} */ item, /** @type {number} */ at) => {
       const aria = { "aria-selected": `${at === current}`, "aria-posinset": at + 1, "aria-setsize": items.length };
-      return h("div", { role: "option", id: `${id}-${at}`, "--at": at, onmousedown: () => pick(at), ...aria }, row(item));
+      return h(
+        "div",
+        { role: "option", id: `${id}-${at}`, "--at": at, onmousedown: () => pick(at), ...aria },
+        row(item),
+      );
     };
-    fill(rows, inView.map((item, offset) => option(item, first + offset)));
+    fill(
+      rows,
+      inView.map((item, offset) => option(item, first + offset)),
+    );
     element.setAttribute("aria-activedescendant", current < 0 ? "" : `${id}-${current}`);
   }
 

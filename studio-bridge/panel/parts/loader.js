@@ -1,6 +1,8 @@
 /** @import {Child} from "../lib/dom.js" */
 import { diagnosticsOf } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
+import { studio } from "../lib/studio.js";
+import { empty } from "./bits.js";
 import { problems } from "./problems.js";
 
 /**
@@ -18,12 +20,17 @@ export function loader(element, lifetime, load, onFailure) {
     latest.abort();
     latest = new AbortController();
     const signal = AbortSignal.any([latest.signal, lifetime]);
-    if (!element.hasChildNodes()) fill(element, h("div", { class: "loading", role: "status", "aria-label": "Loading" }));
+    if (!element.hasChildNodes())
+      fill(element, h("div", { class: "loading", role: "status", "aria-label": "Loading" }));
     element.ariaBusy = "true";
     const show = await load(signal).catch((error) => () => {
       const diagnostics = diagnosticsOf(error);
-      // The banner says so, and what was shown is still worth having.
-      if (diagnostics[0].code === "disconnected" && !element.querySelector(".loading")) return undefined;
+      // The banner tells of these two, and what was shown is still worth having.
+      const lost = diagnostics[0].code === "disconnected";
+      if (lost || studio.projectErrors.length > 0) {
+        if (!element.querySelector(".loading")) return undefined;
+        return lost ? empty("unplugged", "Not connected") : empty("file", "Waiting for the project file");
+      }
       onFailure?.();
       return h("div", { class: "failure", role: "alert" }, problems(diagnostics));
     });

@@ -28,7 +28,13 @@ function treemap(tiles, aspect, share = 1) {
   const size = total(tiles);
   if (tiles.length === 1) {
     const [{ name, kind, href }] = tiles;
-    const attributes = { class: `tile ${tone(kind)}`, title: `${name}\n${bytes(size)}`, href, tabindex: -1, "--share": share };
+    const attributes = {
+      class: `tile ${tone(kind)}`,
+      title: `${name}\n${bytes(size)}`,
+      href,
+      tabindex: -1,
+      "--share": share,
+    };
     return h("a", attributes, h("span", {}, h("b", {}, name.split("/").at(-1)), bytes(size)));
   }
   let [cut, first] = [1, tiles[0].size];
@@ -69,6 +75,15 @@ export function packContents({ size, entries }) {
     h("p", "faint", summary),
     h("ul", "legend", kinds),
     tiles.length > 0 && h("div", { class: "treemap", "aria-hidden": "true" }, treemap(tiles, ASPECT)),
-    h("div", "entries", some([...entries].sort((a, b) => b.size - a.size), row, "div", 10)),
+    h(
+      "div",
+      "entries",
+      some(
+        [...entries].sort((a, b) => b.size - a.size),
+        row,
+        "div",
+        10,
+      ),
+    ),
   );
 }

@@ -31,4 +31,5 @@ const problem = ({ severity, path, code, message, help, place }) =>
  * Errors and warnings, each with its help.
  * @param {Diagnostic[]} diagnostics
  */
-export const problems = (diagnostics) => diagnostics.length > 0 && h("ul", "problems", some(diagnostics, problem, "li", 20));
+export const problems = (diagnostics) =>
+  diagnostics.length > 0 && h("ul", "problems", some(diagnostics, problem, "li", 20));

@@ -13,7 +13,11 @@ import { loader } from "./loader.js";
 
 /** @param {Setting[]} settings */
 export const settingsTable = (settings) =>
-  h("dl", "pairs", settings.map(({ name, text, origin }) => [h("dt", {}, name), h("dd", { title: origin }, text)]));
+  h(
+    "dl",
+    "pairs",
+    settings.map(({ name, text, origin }) => [h("dt", {}, name), h("dd", { title: origin }, text)]),
+  );
 
 /**
  * @param {() => {name: string, block: string} | undefined} asset
@@ -41,7 +45,10 @@ export function settingsForm(asset, lifetime) {
         return made.children;
       }
       const why = block.trials ? "gives no schema" : "runs a program";
-      return [h("p", "note", `${block.step} ${why}, so its settings change only in the project file.`), settingsTable(settings)];
+      return [
+        h("p", "note", `${block.step} ${why}, so its settings change only in the project file.`),
+        settingsTable(settings),
+      ];
     };
   };
   on(["trial"], () => update(), lifetime);
@@ -77,7 +84,17 @@ function form(block, settings) {
       h("div", "actions", copy, h("button", { onclick: reset }, "Reset")),
     );
   }
-  return { children: [h("div", "fields", rows.map((it) => it.element)), ron], update };
+  return {
+    children: [
+      h(
+        "div",
+        "fields",
+        rows.map((it) => it.element),
+      ),
+      ron,
+    ],
+    update,
+  };
 }
 
 /**

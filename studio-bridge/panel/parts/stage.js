@@ -76,7 +76,11 @@ export function viewer(signal) {
   function stage(label) {
     const canvas = h("canvas", { role: "img", "aria-label": label });
     const overlay = h("div", "overlay");
-    const element = h("div", { class: "stage", tabindex: 0, "aria-label": `${label}: scroll` }, h("div", "picture", canvas, overlay));
+    const element = h(
+      "div",
+      { class: "stage", tabindex: 0, "aria-label": `${label}: scroll` },
+      h("div", "picture", canvas, overlay),
+    );
     const onWheel = (/** @type {WheelEvent} */ event) => {
       if (!event.ctrlKey && !event.metaKey) return;
       event.preventDefault();
@@ -123,7 +127,8 @@ const middleOf = (it) => [
  * @param {Element} it
  * @param {number[]} middle
  */
-const centre = (it, [x, y]) => it.scrollTo(x * it.scrollWidth - it.clientWidth / 2, y * it.scrollHeight - it.clientHeight / 2);
+const centre = (it, [x, y]) =>
+  it.scrollTo(x * it.scrollWidth - it.clientWidth / 2, y * it.scrollHeight - it.clientHeight / 2);
 
 /**
  * @param {HTMLCanvasElement} canvas

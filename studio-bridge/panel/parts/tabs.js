@@ -3,7 +3,9 @@ import { h } from "../lib/dom.js";
 /** @param {Record<string, HTMLElement>} panes By title. */
 export function tabs(panes) {
   const titles = Object.keys(panes);
-  const holders = titles.map((title) => h("div", { class: "scroll", role: "tabpanel", "aria-label": title }, panes[title]));
+  const holders = titles.map((title) =>
+    h("div", { class: "scroll", role: "tabpanel", "aria-label": title }, panes[title]),
+  );
   const buttons = titles.map((title, at) => {
     const onkeydown = (/** @type {KeyboardEvent} */ { key }) => {
       const by = { ArrowRight: 1, ArrowLeft: titles.length - 1 }[key];
@@ -17,7 +19,11 @@ export function tabs(panes) {
    */
   function show(chosen) {
     buttons.forEach((button, at) => {
-      [button.ariaSelected, button.tabIndex, holders[at].hidden] = [`${at === chosen}`, at === chosen ? 0 : -1, at !== chosen];
+      [button.ariaSelected, button.tabIndex, holders[at].hidden] = [
+        `${at === chosen}`,
+        at === chosen ? 0 : -1,
+        at !== chosen,
+      ];
     });
     return buttons[chosen];
   }

@@ -22,7 +22,7 @@ const filter = { words: "", block: "", role: "" };
 const row = ({ name, source_size, output_size }) => [
   icon(iconOf(name)),
   path(name),
-  h("span", `amount end ${output_size === undefined ? "" : "made"}`, bytes(output_size ?? source_size ?? 0)),
+  h("span", "amount end", bytes(output_size ?? source_size ?? 0)),
 ];
 
 /** @param {Asset[]} all */
@@ -40,10 +40,14 @@ function matching(all) {
  * @returns {HTMLElement}
  */
 const feedTree = (feeds) =>
-  h("ul", "tree", some(feeds, ({ id, block, feeds }) => {
-    const name = h("p", {}, h("a", { href: link("assets", { name: id, block }) }, id));
-    return h("li", {}, name, feeds.length > 0 && feedTree(feeds));
-  }));
+  h(
+    "ul",
+    "tree",
+    some(feeds, ({ id, block, feeds }) => {
+      const name = h("p", {}, h("a", { href: link("assets", { name: id, block }) }, id));
+      return h("li", {}, name, feeds.length > 0 && feedTree(feeds));
+    }),
+  );
 
 /**
  * @param {string | undefined} asset
@@ -55,7 +59,13 @@ async function why(asset, signal) {
   if (!answer) return () => empty("diagnostics", "Not built yet", "Its reasons show here after a build.");
   const { change, feeds } = answer;
   const last = change && [h("p", "line faint", badge(change.status), moment(change.time_ms)), tree(answer.tree)];
-  return () => h("div", "padded stack", last && section("Last change", last), feeds.length > 0 && section("Feeds", feedTree(feeds)));
+  return () =>
+    h(
+      "div",
+      "padded stack",
+      last && section("Last change", last),
+      feeds.length > 0 && section("Feeds", feedTree(feeds)),
+    );
 }
 
 /** @param {AbortSignal} lifetime */
@@ -75,7 +85,8 @@ export function assets(lifetime) {
     const named = all.filter(({ name }) => name === chosen("name"));
     const maker = named.find(({ block }) => block === chosen("block")) ?? named.at(0);
     const before = current;
-    current = chosen("name") === undefined ? (found.find(({ name }) => iconOf(name) === "image") ?? found.at(0)) : maker;
+    current =
+      chosen("name") === undefined ? (found.find(({ name }) => iconOf(name) === "image") ?? found.at(0)) : maker;
     rows.show(found, (asset) => asset === current);
     if (current && chosen("name") === undefined) choose({ name: current.name, block: current.block });
     if (current && before?.name === current.name && before.block === current.block) return;
@@ -84,8 +95,12 @@ export function assets(lifetime) {
 
   function search() {
     found = matching(all);
-    tally.textContent = found.length === all.length ? `${number(all.length)} assets` : `${number(found.length)} of ${number(all.length)}`;
-    const none = all.length > 0 ? empty("search", "Nothing matches") : empty("image", "No assets", "No block's `inputs` match a file.");
+    tally.textContent =
+      found.length === all.length ? `${number(all.length)} assets` : `${number(found.length)} of ${number(all.length)}`;
+    const none =
+      all.length > 0
+        ? empty("search", "Nothing matches")
+        : empty("image", "No assets", "No block's `inputs` match a file.");
     if (found.length === 0 || !rows.element.isConnected) fill(listed, found.length > 0 ? rows.element : none);
     update();
   }
@@ -100,11 +115,19 @@ export function assets(lifetime) {
     control.addEventListener("input", () => ((filter[key] = control.value), search()));
     return control;
   }
-  const onkeydown = (/** @type {KeyboardEvent} */ event) => /^(Arrow(Up|Down)|Page)/.test(event.key) && rows.steer(event);
-  const box = bound("words", h("input", { type: "search", placeholder: "Search", "aria-label": "Search assets", onkeydown }));
+  const onkeydown = (/** @type {KeyboardEvent} */ event) =>
+    /^(Arrow(Up|Down)|Page)/.test(event.key) && rows.steer(event);
+  const box = bound(
+    "words",
+    h("input", { type: "search", placeholder: "Search", "aria-label": "Search assets", onkeydown }),
+  );
   const options = (/** @type {string[][]} */ pairs) => pairs.map(([value, text]) => h("option", { value }, text));
   const blocks = bound("block", h("select", { "aria-label": "Block" }));
-  const roles = options([["", "All kinds"], ["source_size", "Sources"], ["output_size", "Outputs"]]);
+  const roles = options([
+    ["", "All kinds"],
+    ["source_size", "Sources"],
+    ["output_size", "Outputs"],
+  ]);
 
   const refreshList = loader(listed, lifetime, async () => {
     const answer = await allAssets();
@@ -116,7 +139,7 @@ export function assets(lifetime) {
       search();
     };
   });
-  // A watch announces a save before it builds, so the preview need not wait for the build or be made again after it.
+  // A watch announces a save before it builds, so the preview need not wait for the build.
   on(["saved"], () => [live.refresh(), settings.refresh()], lifetime);
   on(["built"], () => [refreshList(), refreshWhy(), live.afterBuild(), settings.refresh()], lifetime);
   refreshList();

@@ -53,10 +53,19 @@ export function atlases(lifetime) {
   let frames = [];
   const view = viewer(lifetime);
   const stage = view.stage("Page");
-  const [title, body, facts, played] = [h("div", "line clip"), h("div", "fill"), h("footer", "line"), h("div", "padded")];
+  const [title, body, facts, played] = [
+    h("div", "line clip"),
+    h("div", "fill"),
+    h("footer", "line"),
+    h("div", "padded"),
+  ];
   const [outlines, marked] = [svg("path", { class: "outlines" }), svg("path", { class: "marked" })];
   const tip = h("div", { class: "tip", role: "tooltip", hidden: true });
-  const row = (/** @type {Asset} */ it) => [icon("atlas"), path(it.name), h("span", "amount end", bytes(it.output_size ?? 0))];
+  const row = (/** @type {Asset} */ it) => [
+    icon("atlas"),
+    path(it.name),
+    h("span", "amount end", bytes(it.output_size ?? 0)),
+  ];
   const rows = list({ label: "Pages", row, onChoose: ({ name, block }) => choose({ name, block }) });
   const mark = (/** @type {Frame | undefined} */ frame) => marked.setAttribute("d", frame ? outline(frame) : "");
   const frameList = list({ label: "Frames", row: frameRow, onChoose: mark });
@@ -74,7 +83,12 @@ export function atlases(lifetime) {
     if (!frame) return;
     const { name, rect, size, rotated } = frame;
     const trimmed = (rect.w !== size[0] || rect.h !== size[1]) && `trimmed from ${size.join(" × ")}`;
-    const notes = [`${rect.w} × ${rect.h}`, trimmed, rotated && "rotated", twins.length > 0 && `and ${count(twins.length, "identical frame")}`];
+    const notes = [
+      `${rect.w} × ${rect.h}`,
+      trimmed,
+      rotated && "rotated",
+      twins.length > 0 && `and ${count(twins.length, "identical frame")}`,
+    ];
     fill(tip, h("b", {}, name), notes.filter(Boolean).join(" · "));
     tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 8)}px`;
     tip.style.top = `${event.clientY + 18}px`;
@@ -98,7 +112,7 @@ export function atlases(lifetime) {
     const { picture, element, facts: known } = await open(content, signal);
     return () => {
       fill(title, h("h1", "clip", report.outputs[0].id), trial.length > 0 && badge("accent", "trial"));
-      if (!picture || !page) return forget(), element ?? empty("atlas", "This output is no page");
+      if (!picture || !page) return (forget(), element ?? empty("atlas", "This output is no page"));
       frames = page.frames;
       outlines.setAttribute("d", frames.map(outline).join(""));
       mark(undefined);
@@ -107,10 +121,17 @@ export function atlases(lifetime) {
       const filled = h("span", "line end", meter([{ tone: "built", share }]), h("b", {}, `${percent(share)} occupied`));
       const words = [...known, count(frames.length, "frame"), bytes(content.size)].join(" · ");
       fill(facts, h("span", "faint clip", words), filled, h("label", "line", outlined, "Outlines"));
-      const still = empty("play", "No animations", "Numbered files such as `walk_1.png`, GIFs and Aseprite tags become animations.");
+      const still = empty(
+        "play",
+        "No animations",
+        "Numbered files such as `walk_1.png`, GIFs and Aseprite tags become animations.",
+      );
       const moving = [h("label", "line", playing, "Play"), animations(page, picture, () => playing.checked)];
       fill(played, page.animations.length > 0 ? moving : still);
-      const shown = stage.show(picture, svg("svg", { viewBox: `0 0 ${picture.width} ${picture.height}` }, outlines, marked));
+      const shown = stage.show(
+        picture,
+        svg("svg", { viewBox: `0 0 ${picture.width} ${picture.height}` }, outlines, marked),
+      );
       return shown.isConnected ? undefined : shown;
     };
   };
@@ -118,7 +139,8 @@ export function atlases(lifetime) {
 
   function update() {
     const before = current;
-    current = pages.find(({ name, block }) => name === chosen("name") && block === (chosen("block") ?? block)) ?? pages.at(0);
+    current =
+      pages.find(({ name, block }) => name === chosen("name") && block === (chosen("block") ?? block)) ?? pages.at(0);
     rows.show(pages, (page) => page === current);
     if (current && before?.name === current.name && before.block === current.block) return;
     view.fit();

@@ -24,7 +24,8 @@ const entryBadge = (stats) => stats && badge(ENTRIES[stats.entry][0], stats.entr
 
 /** @param {Stats} stats */
 function figures({ blocks, builds, cache_bytes, max_bytes }) {
-  const sum = (/** @type {(block: BlockStats) => number} */ of) => blocks.reduce((total, block) => total + of(block), 0);
+  const sum = (/** @type {(block: BlockStats) => number} */ of) =>
+    blocks.reduce((total, block) => total + of(block), 0);
   const [hits, misses, remote] = [sum((it) => it.hits), sum((it) => it.misses), sum((it) => it.remote_hits ?? 0)];
   return h(
     "dl",
@@ -40,13 +41,35 @@ function figures({ blocks, builds, cache_bytes, max_bytes }) {
 function table(blocks) {
   const row = (/** @type {BlockStats} */ it) => {
     const [all, remote] = [it.hits + it.misses, it.remote_hits ?? 0];
-    const bar = meter([{ tone: "built", share: (it.hits - remote) / all }, { tone: "remote", share: remote / all }]);
+    const bar = meter([
+      { tone: "built", share: (it.hits - remote) / all },
+      { tone: "remote", share: remote / all },
+    ]);
     const rate = h("span", "line", bar, h("span", "amount", it.hit_rate === null ? "–" : percent(it.hit_rate)));
-    const cells = [entryBadge(it), rate, ...[it.hits - remote, remote, it.misses].map(number), duration(it.saved_ms), bytes(it.cache_bytes)];
-    return h("tr", {}, h("th", { scope: "row" }, it.name), cells.map((cell) => h("td", {}, cell)));
+    const cells = [
+      entryBadge(it),
+      rate,
+      ...[it.hits - remote, remote, it.misses].map(number),
+      duration(it.saved_ms),
+      bytes(it.cache_bytes),
+    ];
+    return h(
+      "tr",
+      {},
+      h("th", { scope: "row" }, it.name),
+      cells.map((cell) => h("td", {}, cell)),
+    );
   };
   const heads = ["Block", "Entry", "Hit rate", "Local hits", "Remote hits", "Misses", "Saved", "In cache"];
-  const head = h("thead", {}, h("tr", {}, heads.map((text) => h("th", { scope: "col" }, text))));
+  const head = h(
+    "thead",
+    {},
+    h(
+      "tr",
+      {},
+      heads.map((text) => h("th", { scope: "col" }, text)),
+    ),
+  );
   return h("div", "card", h("table", {}, head, h("tbody", {}, blocks.map(row))));
 }
 
@@ -60,9 +83,16 @@ export function blocks(lifetime) {
   function update() {
     const block = blockNamed(chosen("block")) ?? studio.project?.blocks.at(0);
     for (const node of overview.querySelectorAll("button")) node.ariaPressed = `${node.value === block?.name}`;
+    for (const edge of overview.querySelectorAll("path")) {
+      edge.classList.toggle("chosen", [edge.dataset.from, edge.dataset.to].includes(block?.name));
+    }
     if (!block) return fill(side);
     const stats = statsOf(block);
-    const inputs = h("ul", "chips", block.inputs.map((glob) => h("li", {}, h("code", {}, glob))));
+    const inputs = h(
+      "ul",
+      "chips",
+      block.inputs.map((glob) => h("li", {}, h("code", {}, glob))),
+    );
     const parts = [
       h("h3", "name", block.name),
       h("p", "line faint", entryBadge(stats), `${block.step}${block.publish ? "" : ", not published"}`),
@@ -89,14 +119,19 @@ export function blocks(lifetime) {
       known = stats.blocks;
       queueMicrotask(update);
       if (all.length === 0) return empty("blocks", "No blocks", "Add one to `blocks` in whypack.ron.");
-      return [figures(stats), section("Graph", h("div", "card", graph(all, node))), section("Cache by block", table(known))];
+      return [
+        figures(stats),
+        section("Graph", h("div", "card", graph(all, node))),
+        section("Cache by block", table(known)),
+      ];
     };
   });
   const refreshPacks = loader(packs, lifetime, async (signal) => {
     const ids = (await assets()).filter((it) => blockNamed(it.block)?.step === "Pack" && it.output_size !== undefined);
     // One that is not published has no file to look into.
     const all = await Promise.all(ids.map(({ name }) => call("pack", { id: name }, signal).catch(() => undefined)));
-    return () => all.map((pack, at) => pack && section(`Space in ${ids[at].name}`, h("div", "card", packContents(pack))));
+    return () =>
+      all.map((pack, at) => pack && section(`Space in ${ids[at].name}`, h("div", "card", packContents(pack))));
   });
   const refresh = () => [refreshOverview(), refreshPacks()];
   on(["built"], refresh, lifetime);

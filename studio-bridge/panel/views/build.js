@@ -17,7 +17,8 @@ const OPEN = 6;
 
 /** @param {Counts} counts */
 export const countsInWords = (counts) =>
-  STATUSES.flatMap((status) => (counts[status] > 0 ? `${number(counts[status])} ${status}` : [])).join(", ") || "no outputs";
+  STATUSES.flatMap((status) => (counts[status] > 0 ? `${number(counts[status])} ${status}` : [])).join(", ") ||
+  "no outputs";
 
 /**
  * @param {string} title
@@ -30,12 +31,18 @@ export const unbuilt = (title, text) =>
 function compareWith(shown) {
   const others = studio.builds.filter((it) => it.build !== shown);
   const option = (/** @type {typeof others[number]} */ it) =>
-    h("option", { value: it.build, selected: `${it.build}` === chosen("against") }, `Build ${it.build}, ${moment(it.time_ms)}`);
+    h(
+      "option",
+      { value: it.build, selected: `${it.build}` === chosen("against") },
+      `Build ${it.build}, ${moment(it.time_ms)}`,
+    );
   const select = h("select", { id: "against" }, h("option", { value: "" }, "Nothing"), others.map(option));
   select.onchange = () => choose({ build: shown, against: select.value || undefined });
   // The select is made anew with each answer, which must not cost the keyboard its place.
   if (document.activeElement?.id === select.id) queueMicrotask(() => select.focus());
-  return others.length > 0 && h("div", "line end", h("label", { for: select.id, class: "faint" }, "Compare with"), select);
+  return (
+    others.length > 0 && h("div", "line end", h("label", { for: select.id, class: "faint" }, "Compare with"), select)
+  );
 }
 
 /** @param {Explanation} explanation */
@@ -48,7 +55,11 @@ function figures({ counts, work, blocks, duration_ms }) {
   return h(
     "dl",
     "figures",
-    figure("Outputs changed", number(all - counts.fresh), `of ${number(all)}`),
+    figure(
+      "Outputs changed",
+      number(all - counts.fresh - counts.failed),
+      `of ${number(all)}${counts.failed > 0 ? `, and ${number(counts.failed)} failed` : ""}`,
+    ),
     figure("Took", duration(duration_ms), `${count(work.decoded, "source")} decoded`),
     figure("From the cache", hits + misses > 0 ? percent(hits / (hits + misses)) : "–", spared),
     figure("Time saved", duration(sum("saved_ms")), "over all threads"),
@@ -86,7 +97,13 @@ export function explanation(answer, which, side) {
     const output = holder?.outputs.find(isWanted) ?? holder?.outputs[0];
     lists.forEach((it, at) => it.show(groups[at].outputs, (other) => other === output));
     if (!holder || !output) return fill(side, empty("ok", "Nothing to explain", "No output changed."));
-    const facts = h("p", "line faint", badge(holder.status), `block ${output.block}`, output.size !== null && ` · ${bytes(output.size)}`);
+    const facts = h(
+      "p",
+      "line faint",
+      badge(holder.status),
+      `block ${output.block}`,
+      output.size !== null && ` · ${bytes(output.size)}`,
+    );
     const href = link("assets", { name: output.id, block: output.block });
     const preview = holder.status !== "removed" && h("a", { class: "button", href }, icon("image"), "Preview");
     fill(side, h("div", "padded stack", h("h3", "name", output.id), facts, tree(output.tree), h("p", {}, preview)));
@@ -102,7 +119,8 @@ export function explanation(answer, which, side) {
     h("span", "faint", when ?? "Nothing was run or written"),
     which !== "plan" && compareWith(which),
   );
-  const fresh = counts.fresh > 0 && h("div", "group line", badge("fresh"), `${count(counts.fresh, "output")}: right already`);
+  const fresh =
+    counts.fresh > 0 && h("div", "group line", badge("fresh"), `${count(counts.fresh, "output")}: right already`);
   const children = h(
     "div",
     "page",
@@ -121,7 +139,13 @@ export function explanation(answer, which, side) {
 export function comparison({ from, to, outputs, tree: causes }, side) {
   const tones = { added: "built", changed: "restored", removed: "removed" };
   const row = (/** @type {typeof outputs[number]} */ { id, block, change }) =>
-    h("li", "line", badge(tones[change], change), h("a", { href: link("assets", { name: id, block }) }, path(id)), h("span", "faint end", block));
+    h(
+      "li",
+      "line",
+      badge(tones[change], change),
+      h("a", { href: link("assets", { name: id, block }) }, path(id)),
+      h("span", "faint end", block),
+    );
   const title = h("h3", "name", `From build ${from} to build ${to}`);
   const none = empty("ok", "No source or setting differs");
   fill(side, causes.length > 0 ? h("div", "padded stack", title, tree(causes)) : none);

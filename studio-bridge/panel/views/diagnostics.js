@@ -41,7 +41,8 @@ export function diagnostics(lifetime) {
     const build = wanted();
     const against = Number(chosen("against"));
     showOutput = forget;
-    if (!build) return () => (forget(), unbuilt("No builds yet", "Each build shows here, with the reason for every output."));
+    if (!build)
+      return () => (forget(), unbuilt("No builds yet", "Each build shows here, with the reason for every output."));
     if (against && build !== "plan") {
       const answer = await call("diff", { from: against, to: build }, signal);
       return () => comparison(answer, side);
@@ -66,7 +67,11 @@ export function diagnostics(lifetime) {
 
   function showProgress() {
     const { done, total, waitingOn } = studio.progress;
-    const words = waitingOn ? `Waiting for ${waitingOn}` : total > 0 ? `${number(done)} of ${number(total)}` : "Scanning";
+    const words = waitingOn
+      ? `Waiting for ${waitingOn}`
+      : total > 0
+        ? `${number(done)} of ${number(total)}`
+        : "Scanning";
     running.hidden = !studio.activity?.building;
     const line = h("div", "line", h("b", {}, "Building"), h("span", "faint end", words));
     fill(running, line, meter([{ tone: "accent", share: done / total }]));

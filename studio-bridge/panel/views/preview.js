@@ -23,7 +23,13 @@ import { viewer } from "../parts/stage.js";
 function pane(title, view) {
   const [name, body, facts] = [h("span", "line clip"), h("div", "fill"), h("footer", "line")];
   const stage = view.stage(title);
-  const element = h("section", { class: "pane", "aria-label": title }, h("header", "line", h("h2", {}, title), name), body, facts);
+  const element = h(
+    "section",
+    { class: "pane", "aria-label": title },
+    h("header", "line", h("h2", {}, title), name),
+    body,
+    facts,
+  );
   /** @param {Opened} opened */
   const show = ({ picture, element }) => {
     const content = picture ? stage.show(picture) : element;
@@ -40,7 +46,10 @@ function pane(title, view) {
  */
 function change(before, after, what) {
   if (before === after || before === 0) return before === after && badge("fresh", `same ${what}`);
-  return badge(after < before ? "built" : "removed", `${after < before ? "−" : "+"}${percent(Math.abs(after / before - 1))} ${what}`);
+  return badge(
+    after < before ? "built" : "removed",
+    `${after < before ? "−" : "+"}${percent(Math.abs(after / before - 1))} ${what}`,
+  );
 }
 
 /**
@@ -91,19 +100,35 @@ export function preview(current, lifetime) {
     const trial = trialOf(block);
     // Making a pack takes all that is in it, so the one in the output folder is shown unless a trial changes it.
     const listed = isPack() && trial.length === 0 && (await call("pack", { id: name }, signal).catch(() => undefined));
-    if (listed) return () => (fill(output.name, path(name)), fill(output.facts, h("b", "end", bytes(listed.size))), packContents(listed));
+    if (listed)
+      return () => (
+        fill(output.name, path(name)),
+        fill(output.facts, h("b", "end", bytes(listed.size))),
+        packContents(listed)
+      );
     const wanted = slider.valueAsNumber > 0 ? `${name}#${slider.value}` : name;
-    const { content, report, pack, page, frame_count } = await call("preview", { asset: wanted, block, trial, display: true }, signal);
+    const { content, report, pack, page, frame_count } = await call(
+      "preview",
+      { asset: wanted, block, trial, display: true },
+      signal,
+    );
     const opened = pack ? { element: packContents(pack), facts: [] } : await open(content, signal);
     return () => {
       const [{ id }] = report.outputs;
       const pixels = frame_count && opened.picture ? opened.picture.width * opened.picture.height : undefined;
       const atlas = page && h("a", { href: link("atlases", { name, block }) }, "Frames");
-      const warnings = report.diagnostics.map(({ message, help }) => [message, help].filter(Boolean).join(": ")).join("\n");
-      const warning = warnings && h("span", { class: "badge removed", title: warnings, tabindex: 0 }, icon("warning"), "warning");
+      const warnings = report.diagnostics
+        .map(({ message, help }) => [message, help].filter(Boolean).join(": "))
+        .join("\n");
+      const warning =
+        warnings && h("span", { class: "badge removed", title: warnings, tabindex: 0 }, icon("warning"), "warning");
       fill(output.name, path(id), trial.length > 0 && badge("accent", "trial"), warning, atlas);
       const facts = pixels ? [opened.facts[0], "as it goes on the page"] : opened.facts;
-      fill(output.facts, h("span", "faint clip", facts.join(" · ")), h("span", "line end", saving, !pixels && h("b", {}, bytes(content.size))));
+      fill(
+        output.facts,
+        h("span", "faint clip", facts.join(" · ")),
+        h("span", "line end", saving, !pixels && h("b", {}, bytes(content.size))),
+      );
       [frames.hidden, slider.max] = [(frame_count ?? 1) < 2, `${(frame_count ?? 1) - 1}`];
       frameNumber.textContent = `${slider.valueAsNumber + 1} / ${frame_count}`;
       compare("output", { size: content.size, pixels });

@@ -9,7 +9,8 @@ import { REPOSITORY, project } from "./support.mjs";
 test("every method's answer, every event and an error fit the schema in specs", async (t) => {
   const schema = JSON.parse(fs.readFileSync(`${REPOSITORY}/specs/bridge.schema.json`, "utf8"));
   const ajv = new Ajv({ validateFormats: false }).addSchema(schema, "bridge");
-  const check = (pointer, value) => assert.ok(ajv.validate(`bridge#/${pointer}`, value), `${pointer}: ${ajv.errorsText()}`);
+  const check = (pointer, value) =>
+    assert.ok(ajv.validate(`bridge#/${pointer}`, value), `${pointer}: ${ajv.errorsText()}`);
   const game = project(t);
   const [bridge, called] = [game.start("bridge"), new Set()];
   async function call(method, params = {}) {
@@ -31,10 +32,12 @@ test("every method's answer, every event and an error fit the schema in specs", 
 
   await succeed("build");
   game.edit("extrude: 1", "extrude: 2");
-  for (const method of ["plan", "explain", "build", "project", "status", "cancel", "history", "stats", "assets"]) await succeed(method);
+  for (const method of ["plan", "explain", "build", "project", "status", "cancel", "history", "stats", "assets"])
+    await succeed(method);
   for (const method of ["report", "explain"]) await succeed(method, { build: 2 });
   for (const method of ["why", "settings", "source"]) await succeed(method, { asset: "tiles/wall.png" });
-  for (const asset of ["sprites/hero.png", "game.wpak", "sprites/items/coin.gif#1"]) await succeed("preview", { asset, display: true });
+  for (const asset of ["sprites/hero.png", "game.wpak", "sprites/items/coin.gif#1"])
+    await succeed("preview", { asset, display: true });
   await succeed("diff", { from: 1, to: 2 });
   await succeed("pack", { id: "game.wpak" });
   const { content } = await succeed("preview", { asset: "tiles.png" });

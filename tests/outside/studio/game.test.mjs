@@ -12,7 +12,9 @@ test("the manual's PixiJS example shows a saved sprite without a reload", async 
     "/pixi.js": fs.readFileSync(new URL("../node_modules/pixi.js/dist/pixi.min.mjs", import.meta.url)),
   };
   const origin = await serve(t, ({ url }, response) =>
-    response.setHeader("Content-Type", url.endsWith(".js") ? "text/javascript" : "text/html").end(files[url.split("?")[0]]),
+    response
+      .setHeader("Content-Type", url.endsWith(".js") ? "text/javascript" : "text/html")
+      .end(files[url.split("?")[0]]),
   );
   const game = project(t);
   const save = (colour) => game.write("assets/sprites/hero/idle_1.png", png(32, 32, colour));
@@ -22,7 +24,10 @@ test("the manual's PixiJS example shows a saved sprite without a reload", async 
   await page.goto(`${origin}/?studio=${urls.game}`);
   const corner = async () => [...PNG.sync.read(await page.locator("canvas").screenshot()).data.subarray(0, 4)];
   await eventually(corner, [255, 0, 0, 255]);
-  for (const colour of [[0, 255, 0, 255], [0, 0, 255, 255]]) {
+  for (const colour of [
+    [0, 255, 0, 255],
+    [0, 0, 255, 255],
+  ]) {
     save(colour);
     await eventually(corner, colour);
   }

@@ -5,7 +5,10 @@ import { test } from "node:test";
 
 import { eventually, pixels, png, project, serve, studio } from "./support.mjs";
 
-const [RED, GREEN] = [[255, 0, 0, 255], [0, 255, 0, 255]];
+const [RED, GREEN] = [
+  [255, 0, 0, 255],
+  [0, 255, 0, 255],
+];
 const picture = (page, name) => page.getByRole("img", { name, exact: true });
 const region = (page, name) => page.getByRole("region", { name, exact: true });
 const shows = (scope, text) => scope.getByText(text).first().waitFor();
@@ -26,14 +29,18 @@ test("an edited sprite refreshes its preview, and its page and pack show the rea
   await page.getByRole("option", { name: "game.wpak" }).click();
   const reasons = page.getByRole("complementary", { name: "Reasons" });
   const branch = reasons.getByRole("listitem").filter({ hasText: "sprites/items.png changed, because" });
-  assert.match(await branch.getByRole("listitem").innerText(), /^sprites\/items\/gem\.png changed \(\w{4}… → \w{4}…\)$/);
+  assert.match(
+    await branch.getByRole("listitem").innerText(),
+    /^sprites\/items\/gem\.png changed \(\w{4}… → \w{4}…\)$/,
+  );
   await branch.getByRole("link", { name: "sprites/items/gem.png" }).click();
   await page.getByRole("heading", { name: "gem.png" }).waitFor();
 });
 
 test("a setting is one cause for all its outputs, in a plan, a build and a comparison", async (t) => {
   const game = project(t, `"units": (inputs: ["*/*.png"], step: Atlas(per_folder: true, padding: 2))`);
-  for (const name of ["a/1", "b/1", "c/1"]) [RED, GREEN].forEach((it, at) => game.write(`assets/${name}${at}.png`, png(4, 4, it)));
+  for (const side of [4, 5, 6])
+    [RED, GREEN].forEach((it, at) => game.write(`assets/${side}/${at}.png`, png(side, side, it)));
   const { page } = await studio(t, game, ["--no-watch"]);
   await shows(page, "No builds yet");
   await page.getByRole("button", { name: "Build now" }).click();
@@ -84,7 +91,11 @@ test("the form spells every setting of the example game as whypack reads it", as
     const [{ call }, { toRon }] = [await import("/lib/api.js"), await import("/lib/schema.js")];
     const { blocks } = await call("project", {});
     const again = blocks.map(async ({ name: block, settings, settings_schema: root }) => {
-      const trial = settings.map(({ name, value }) => ({ block, setting: name, value: toRon(value, root.properties[name], root) }));
+      const trial = settings.map(({ name, value }) => ({
+        block,
+        setting: name,
+        value: toRon(value, root.properties[name], root),
+      }));
       return (await call("settings", { asset: `@${block}`, trial })).blocks[0];
     });
     return [blocks, await Promise.all(again)].map((all) => all.flatMap((it) => it.settings.map(({ value }) => value)));
@@ -127,20 +138,28 @@ test("a page shows its frames on hover and its occupancy, and plays its animatio
   const first = Object.keys(frames).find((name) => frames[name].frame.x + frames[name].frame.y === 0);
   await shows(page.getByRole("tooltip"), first);
   assert.equal((await page.locator(".outlines").getAttribute("d")).match(/M/g).length, 2);
-  for (const colour of [GREEN, RED, GREEN]) await eventually(() => pixels(picture(page, "walk")), [8, 8, colour.join()]);
+  for (const colour of [GREEN, RED, GREEN])
+    await eventually(() => pixels(picture(page, "walk")), [8, 8, colour.join()]);
 });
 
 test("a rotated frame plays upright, whichever way its engine turns it", async (t) => {
   for (const sheet of ["Pixi", "LibGdx"]) {
-    const game = project(t, `"hero": (inputs: ["*.png"], step: Atlas(rotate: true, padding: 0, max_size: 12, sheet: ${sheet}))`);
-    const marked = (at) => png(12, 2, [...Array(23).fill(GREEN).toSpliced(at, 0, RED).flat()]);
-    [1, 2].forEach((at) => game.write(`assets/walk_${at}.png`, marked(at)));
-    game.write("assets/tall.png", png(8, 12, RED));
+    const game = project(
+      t,
+      `"hero": (inputs: ["*.png"], step: Atlas(rotate: true, padding: 0, max_size: 12, sheet: ${sheet}))`,
+    );
+    // They fill the page only if all lie the same way, so one of the two animations is turned.
+    const marked = (at) => Array(23).fill(GREEN).toSpliced(at, 0, RED).flat();
+    for (const at of [1, 2, 3]) {
+      game.write(`assets/wide_${at}.png`, png(12, 2, marked(at)));
+      game.write(`assets/tall_${at}.png`, png(2, 12, marked(at + 4)));
+    }
     const { page, go } = await studio(t, game, [], { reducedMotion: "reduce" });
     await go("atlases");
-    const drawn = picture(page, "walk").evaluate((it) => [...it.getContext("2d").getImageData(0, 0, 3, 1).data]);
-    assert.deepEqual(await drawn, [...GREEN, ...RED, ...GREEN]);
-    assert.match(await page.locator(".outlines").getAttribute("d"), /h(2v12|12v8)/);
+    const samples = (it) => [...it.getContext("2d").getImageData(0, 0, it.width, it.height).data];
+    assert.deepEqual(await picture(page, "wide").evaluate(samples), marked(1));
+    assert.deepEqual(await picture(page, "tall").evaluate(samples), marked(5));
+    assert.equal(new Set((await page.locator(".outlines").getAttribute("d")).match(/h\d+v\d+/g)).size, 1);
   }
 });
 
@@ -153,14 +172,16 @@ test("blocks are partial after a preview and complete after a build, and the pac
   await shows(node, "partial");
   await page.getByRole("button", { name: "Build", exact: true }).click();
   await shows(node, "complete");
-  await region(page, "Space in game.wpak").getByRole("link", { name: "backgrounds/hollow.jpg" }).waitFor();
+  await region(page, "Space in game.wpak").getByText("backgrounds/hollow.jpg").waitFor();
 });
 
 test("a remote hit is told from a local one", async (t) => {
   const held = new Map();
   const remote = await serve(t, async (request, response) => {
     if (request.method === "PUT") held.set(request.url, await buffer(request));
-    response.writeHead(held.has(request.url) ? 200 : 404).end(request.method === "GET" ? held.get(request.url) : undefined);
+    response
+      .writeHead(held.has(request.url) ? 200 : 404)
+      .end(request.method === "GET" ? held.get(request.url) : undefined);
   });
   await project(t).run("build", "--remote", remote, "--remote-write");
   const game = project(t);

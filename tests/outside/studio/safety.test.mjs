@@ -9,12 +9,16 @@ const MARKUP = "<img src=x onerror=ran=1><u>";
 const SCRIPT = "<script>window.ran = 1</script>";
 
 test("names, contents and messages are shown as text in every view", async (t) => {
-  const game = project(t, `"art": (inputs: ["*.png"], step: Atlas()), "copy": (inputs: ["*.html"], step: Copy()),
-    "data": (inputs: ["*.json"], step: Data()), "pack": (inputs: ["@art", "@copy"], step: Pack())`);
+  const game = project(
+    t,
+    `"art": (inputs: ["*.png"], step: Atlas()), "copy": (inputs: ["*.html"], step: Copy()),
+    "data": (inputs: ["*.json"], step: Data()), "pack": (inputs: ["@art", "@copy"], step: Pack())`,
+  );
   game.write(`assets/${MARKUP}.png`, png(8, 8, [1, 2, 3, 255]));
   game.write(`assets/${MARKUP}.html`, MARKUP + SCRIPT);
   game.write(`assets/${MARKUP}.json`, `[${MARKUP}`);
   const { page, go } = await studio(t, game);
+  game.write(`assets/${MARKUP}.png`, png(8, 8, [4, 5, 6, 255]));
   for (const [view, choices, where] of [
     ["diagnostics", {}, ".problem"],
     ["diagnostics", { output: "art.png" }, ".tree"],
@@ -25,9 +29,15 @@ test("names, contents and messages are shown as text in every view", async (t) =
   ]) {
     await go(view, choices);
     await page.locator(where).getByText(MARKUP).first().waitFor({ state: "attached" });
-    assert.deepEqual(await page.evaluate(() => [window.ran, document.querySelector("main :is(img, u, script)")]), [undefined, null]);
+    assert.deepEqual(await page.evaluate(() => [window.ran, document.querySelector("main :is(img, u, script)")]), [
+      undefined,
+      null,
+    ]);
   }
-  await assert.rejects(page.evaluate((markup) => (document.body.innerHTML = markup), MARKUP), /TrustedHTML/);
+  await assert.rejects(
+    page.evaluate((markup) => (document.body.innerHTML = markup), MARKUP),
+    /TrustedHTML/,
+  );
 });
 
 test("a served SVG or HTML file runs no script and has no origin", async (t) => {
@@ -53,10 +63,24 @@ test("a page of another origin reads nothing, and an allowed one reads only outp
   const page = await newPage(t);
   const attempts = ({ panel, game }) => {
     const headers = { Authorization: `Bearer ${panel.split("=")[1]}`, "Content-Type": "application/json" };
-    const api = fetch(new URL("/api", panel), { method: "POST", headers, body: '{"jsonrpc":"2.0","id":1,"method":"status"}' });
-    return Promise.all([fetch(`${game}files/a.txt`), api].map((it) => it.then((answer) => answer.text(), () => "refused")));
+    const api = fetch(new URL("/api", panel), {
+      method: "POST",
+      headers,
+      body: '{"jsonrpc":"2.0","id":1,"method":"status"}',
+    });
+    return Promise.all(
+      [fetch(`${game}files/a.txt`), api].map((it) =>
+        it.then(
+          (answer) => answer.text(),
+          () => "refused",
+        ),
+      ),
+    );
   };
-  for (const [origin, wanted] of [[allowed, ["level", "refused"]], [other, ["refused", "refused"]]]) {
+  for (const [origin, wanted] of [
+    [allowed, ["level", "refused"]],
+    [other, ["refused", "refused"]],
+  ]) {
     await page.goto(origin);
     assert.deepEqual(await page.evaluate(attempts, urls), wanted);
   }

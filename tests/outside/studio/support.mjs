@@ -17,7 +17,10 @@ import { PNG } from "pngjs";
 export const REPOSITORY = path.resolve(import.meta.dirname, "../../..");
 const WHYPACK = process.env.WHYPACK ?? path.join(REPOSITORY, "target/debug/whypack");
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("WHYPACK_")));
-const onPath = (name) => process.env.PATH.split(path.delimiter).map((it) => path.resolve(it, name)).find(fs.existsSync);
+const onPath = (name) =>
+  process.env.PATH.split(path.delimiter)
+    .map((it) => path.resolve(it, name))
+    .find(fs.existsSync);
 
 let browser;
 after(async () => (await browser)?.close());
