@@ -161,7 +161,7 @@ fn a_trial_can_neither_supply_nor_alter_a_command() {
         ("tool", "tools", r#"["*"]"#, "trial_refused"),
         (&format!("tool.run={run}//"), "level", "3", "trial_refused"),
         ("pack", "step", &format!("Command(run: {run})"), "unknown_setting"),
-        ("pack", "level", &format!("3), step: Command(run: {run}"), "bad_syntax"),
+        ("pack", "level", &format!("3), step: Command(run: {run}"), "bad_setting"),
         ("*", "run", &run, "unknown_block"),
     ] {
         let trial = json!([{"block": block, "setting": setting, "value": value}]);
