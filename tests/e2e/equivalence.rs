@@ -17,7 +17,10 @@ const TEMPLATE: &str = r#"(
         "cards": (inputs: ["cards/**"], step: Image($image), $cards),
         "icons": (inputs: ["@cards:**/*.png"], step: Atlas(max_size: 256), $icons),
         "levels": (inputs: ["levels/**", $exclusion], step: Copy()),
-        "inner": (inputs: ["@levels"], step: Pack(codec: Lz4), publish: false),
+        "sounds": (inputs: ["sounds/*"], step: Audio($audio)),
+        "data": (inputs: ["data/*"], step: Data()),
+        "list": (inputs: ["@units", "@sounds", "@data"], step: Manifest($manifest)),
+        "inner": (inputs: ["@levels", "@sounds", "@data"], step: Pack(codec: Lz4), publish: false),
         "game": (inputs: ["@units", "@icons", "@inner"], step: Pack($pack)),
         $extra
     },
@@ -36,14 +39,20 @@ const CHOICES: &[(&str, &[&str])] = &[
             "bleed: true, power_of_two: true",
             "scales: [1.0, 0.5]",
             "format: PalettePng, colors: 16",
+            "formats: [Png, Ktx2(Bc1)], mipmaps: true",
+            "sheet: Phaser",
+            "sheet: LibGdx, rotate: true",
+            "sheet: Godot",
         ],
     ),
     ("$override", &["", r#""units/orcs/**": (trim: false)"#, r#""units/*/n1.*": (pivot: (0.5, 1.0))"#]),
-    ("$image", &["scales: [1.0, 0.5]", "scales: [0.25]", "max_size: 12", "formats: [Png, Jpeg]", "premultiply: true"]),
+    ("$image", &["scales: [1.0, 0.5]", "scales: [0.25]", "max_size: 12", "formats: [Png, Jpeg]", "formats: [Png, Webp, Dds(Bc3)]", r#"formats: [Png, Indexed4], palette: "colors.hex", nearest_color: true"#, "premultiply: true"]),
     ("$cards", &["", "publish: false", "cache: Off", "keep_states: 1"]),
     ("$icons", &["", "cache: Memory"]),
     ("$exclusion", &["", r#""!levels/two.txt""#]),
     ("$pack", &["", "codec: Zstd", "codec: None", r#"preload: ["inner.wpak"]"#]),
+    ("$audio", &["format: Wav", "format: Pcm16, rate: 8000", "normalize: -3.0, quality: 20"]),
+    ("$manifest", &["targets: [Rust]", "targets: [TypeScript, Rust]", "targets: [Rust], hash: true"]),
     ("$extra", &["", r#""notes": (inputs: ["notes/*"], step: Copy()),"#]),
 ];
 
@@ -52,6 +61,7 @@ const BORROWED: &[(&str, &str)] = &[
     ("sprites/monsters/ghost.aseprite", "units/orcs/ghost.aseprite"),
     ("sprites/items/coin.gif", "units/elves/coin.gif"),
     ("ui/panel.9.png", "units/ui/panel.9.png"),
+    ("data/monsters.ron", "data/monsters.ron"),
 ];
 
 const SVG: &str =
@@ -71,7 +81,8 @@ struct Player {
 impl Player {
     fn new(seed: u64) -> Self {
         let game = Project::small_game();
-        game.write("assets/notes/todo.txt", "more orcs");
+        game.write("assets/notes/todo.txt", "more orcs").write("assets/sounds/hum.wav", hum(0));
+        game.write("assets/data/rules.json", "[0]").write("assets/colors.hex", "000000\nffffff\n");
         let (rng, chosen) = (Rng::with_seed(seed), vec![0; CHOICES.len()]);
         let player = Self { game, rng, chosen, profile: &[], undo: Vec::new(), forgot: true };
         player.configure();
@@ -119,7 +130,7 @@ impl Player {
     fn edit_sources(&mut self) -> String {
         let (png, added, stem) = (self.any_png(), self.any_added(), self.new_stem());
         let kind = self
-            .pick(&["add", "add", "paint", "resave", "copy", "move", "delete", "undo", "borrow", "draw", "disguise"]);
+            .pick(&["add", "add", "paint", "resave", "copy", "move", "delete", "undo", "borrow", "draw", "disguise", "other", "other"]);
         match (kind, added) {
             ("paint", _) => {
                 let mut pixels = decode(&self.game.read(&png));
@@ -145,6 +156,14 @@ impl Player {
                 _ = self.game.write(&format!("{stem}v.svg"), SVG.replace("$r", &self.rng.u8(2..7).to_string()))
             }
             ("disguise", _) => disguise(&self.game, "assets/levels/one.txt"),
+            ("other", _) => {
+                let (number, spaces) = (self.rng.u8(..3), " ".repeat(self.rng.usize(..3)));
+                match self.rng.u8(..3) {
+                    0 => self.replace("assets/sounds/hum.wav", hum(number)),
+                    1 => self.replace("assets/data/rules.json", format!("[{spaces}{number}]").into()),
+                    _ => self.replace("assets/colors.hex", format!("000000\nffffff\n{number}04080\n").into()),
+                }
+            }
             _ => {
                 let format = self.pick(&[
                     ImageFormat::Png,
@@ -222,7 +241,7 @@ impl Player {
         for id in report.changed() {
             let kinds = report.kinds(id);
             assert!(kinds.iter().any(|kind| *kind != "cache_hit"), "{id} changed for no reason: {kinds:?}");
-            let lost = self.forgot || self.chosen[4] == 1;
+            let lost = self.forgot || self.game.text("whypack.ron").contains("Memory");
             assert!(lost || !kinds.contains(&"cache_missing"), "a reason is lacking in {}", report.output(id));
         }
         self.forgot = false;
@@ -234,6 +253,13 @@ fn assert_foreseen(plan: &Report, report: &Report) {
         let real = report.having(status);
         assert!(plan.having(status).iter().all(|id| real.contains(id)), "the plan was wrong about what is {status}");
     }
+}
+
+/// A short WAV file: mono, 16 bits, 16,000 Hz.
+fn hum(pitch: u8) -> Vec<u8> {
+    let head = b"RIFF\x24\x04\0\0WAVEfmt \x10\0\0\0\x01\0\x01\0\x80\x3e\0\0\0\x7d\0\0\x02\0\x10\0data\0\x04\0\0";
+    let samples = (0..512i16).flat_map(|at| (at % (20 + i16::from(pitch)) * 500).to_le_bytes());
+    head.iter().copied().chain(samples).collect()
 }
 
 /// Gives a file other bytes under its old size, time and inode.

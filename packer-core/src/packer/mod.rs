@@ -6,6 +6,8 @@ pub mod config;
 pub mod describe;
 pub mod doctor;
 pub mod extract;
+#[cfg(all(test, feature = "audio", feature = "gpu", feature = "oxipng", feature = "svg", feature = "webp"))]
+mod golden;
 pub mod history;
 pub mod init;
 pub mod preview;
