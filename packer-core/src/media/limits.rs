@@ -19,12 +19,16 @@ pub const LAYER_DEPTH: u64 = 64;
 /// The pixels unpacked and blended to draw every frame of an Aseprite file.
 pub const LAYER_PIXELS: u64 = 1 << 33;
 /// The size of an SVG file, with the SVG files that it links to.
+#[cfg(feature = "svg")]
 pub const SVG_BYTES: u64 = 64 << 20;
 /// The XML nodes of an SVG file.
+#[cfg(feature = "svg")]
 pub const SVG_NODES: u32 = 1_000_000;
 /// How deep the elements of an SVG file nest, counting each reference as a level.
+#[cfg(feature = "svg")]
 pub const SVG_DEPTH: u32 = 128;
 /// How deep SVG files nest as images of one another.
+#[cfg(feature = "svg")]
 pub const SVG_IMAGE_DEPTH: u64 = 4;
 /// The samples in one sound, over all its channels: 50 minutes of stereo at 44,100 Hz.
 #[cfg(feature = "audio")]

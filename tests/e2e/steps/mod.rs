@@ -30,7 +30,7 @@ fn overridden(step: &str, overrides: &str) -> Project {
 
 /// A source of the example game.
 fn fixture(path: &str) -> Vec<u8> {
-    std::fs::read(format!("{}/../assets-fixtures/assets/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    std::fs::read(Project::example_root().join("assets").join(path)).unwrap()
 }
 
 fn put(project: &Project, name: &str, picture: &RgbaImage) {

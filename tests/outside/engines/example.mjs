@@ -39,7 +39,9 @@ export class Example {
       text = text.replaceAll(old, replacement);
     }
     writeFileSync(join(this.root, "whypack.ron"), text);
-    const report = JSON.parse(execFileSync(process.env.WHYPACK, ["-C", this.root, "build", "--json"], { encoding: "utf8" }));
+    const report = JSON.parse(
+      execFileSync(process.env.WHYPACK, ["-C", this.root, "build", "--json"], { encoding: "utf8" }),
+    );
     return report.outputs.filter((it) => it.status !== "removed").map((it) => it.id);
   }
 
@@ -114,5 +116,8 @@ export function assertDrawn(dataUrl, spots) {
       const drawn = canvas.data[((y + Math.floor(pixel / width)) * canvas.width + x + (pixel % width)) * 4 + channel];
       return channel < 3 && Math.abs(drawn - (sample * alpha + behind[channel] * (1 - alpha))) > 2;
     });
-  assert.deepEqual(spots.filter(isWrong).map((spot) => spot.name), []);
+  assert.deepEqual(
+    spots.filter(isWrong).map((spot) => spot.name),
+    [],
+  );
 }

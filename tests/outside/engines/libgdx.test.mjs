@@ -25,18 +25,34 @@ test("every frame and animation comes back exact, from turned sprites on many ha
   const frames = example.frames();
   const small = ["per_folder: true", "per_folder: true, max_size: 64, rotate: true"];
   const ids = example.build(["Atlas(", "Atlas(sheet: LibGdx, "], ["[Pixi, ", "[Rust, "], small, ...HASHED);
-  const regions = ids.filter((id) => id.endsWith(".atlas") && !id.startsWith("ui@2x")).flatMap((id) => {
-    const atlas = new TextureAtlas(example.read(`dist/${id}`).toString());
-    return atlas.regions.map((region) => ({ ...region, data: restore(region, example.picture(`dist/${dirname(id)}/${region.page.name}`)) }));
-  });
+  const regions = ids
+    .filter((id) => id.endsWith(".atlas") && !id.startsWith("ui@2x"))
+    .flatMap((id) => {
+      const atlas = new TextureAtlas(example.read(`dist/${id}`).toString());
+      return atlas.regions.map((region) => ({
+        ...region,
+        data: restore(region, example.picture(`dist/${dirname(id)}/${region.page.name}`)),
+      }));
+    });
   const named = (name) => regions.filter((region) => region.name === name).sort((a, b) => a.index - b.index);
   const visible = (name) => frames.get(name).data.map((sample, at, data) => (data[at | 3] ? sample : 0));
-  assert.deepEqual([...frames.keys()].filter((name) => !named(name)[0].data.equals(visible(name))), []);
-  assert.ok(regions.some((region) => region.degrees === 90) && regions.some((region) => region.page.name.includes("-1.")));
+  assert.deepEqual(
+    [...frames.keys()].filter((name) => !named(name)[0].data.equals(visible(name))),
+    [],
+  );
+  assert.ok(
+    regions.some((region) => region.degrees === 90) && regions.some((region) => region.page.name.includes("-1.")),
+  );
 
   const float = named("sprites/monsters/ghost/float");
-  assert.deepEqual(float.map((it) => it.data), [0, 1, 2, 1].map((index) => visible(`sprites/monsters/ghost.aseprite#${index}`)));
+  assert.deepEqual(
+    float.map((it) => it.data),
+    [0, 1, 2, 1].map((index) => visible(`sprites/monsters/ghost.aseprite#${index}`)),
+  );
   const value = (region, key) => region.values[region.names.indexOf(key)];
-  assert.deepEqual(float.flatMap((it) => value(it, "duration")), [160, 120, 160, 120]);
+  assert.deepEqual(
+    float.flatMap((it) => value(it, "duration")),
+    [160, 120, 160, 120],
+  );
   assert.deepEqual(value(named("ui/button.png")[0], "split"), [5, 5, 5, 5]);
 });

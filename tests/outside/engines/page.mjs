@@ -21,14 +21,22 @@ export async function inPage(root, script, work, argument) {
   const problems = [];
   const server = createServer(async (request, response) => {
     const path = decodeURIComponent(new URL(request.url, "http://localhost").pathname);
-    const body = path === "/" ? `<!doctype html><link rel="icon" href="data:,">` : await readFile(join(root, path)).catch(() => null);
+    const body =
+      path === "/"
+        ? `<!doctype html><link rel="icon" href="data:,">`
+        : await readFile(join(root, path)).catch(() => null);
     if (body === null) problems.push(`there is no ${path}`);
     response.writeHead(body === null ? 404 : 200).end(body);
   }).listen(0, "127.0.0.1");
   await once(server, "listening");
   const browser = await chromium.launch({
     executablePath: execFileSync("which", [process.env.CHROMIUM ?? "chromium"], { encoding: "utf8" }).trim(),
-    args: ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-component-update", "--disable-quic"],
+    args: [
+      "--enable-unsafe-swiftshader",
+      "--disable-background-networking",
+      "--disable-component-update",
+      "--disable-quic",
+    ],
   });
   try {
     const page = await browser.newPage();

@@ -16,7 +16,14 @@ async function play({ spots, canvas, pack }) {
       },
     };
     const size = { width: canvas.side, height: canvas.side };
-    new Phaser.Game({ type: Phaser.WEBGL, ...size, backgroundColor: canvas.colour, pixelArt: true, banner: false, scene });
+    new Phaser.Game({
+      type: Phaser.WEBGL,
+      ...size,
+      backgroundColor: canvas.colour,
+      pixelArt: true,
+      banner: false,
+      scene,
+    });
   });
   const { textures, anims, cache } = scene;
   for (const { name, x, y } of spots) {
@@ -37,7 +44,11 @@ async function play({ spots, canvas, pack }) {
     hero: [hero.frame.name, hero.originX, hero.originY],
     borders: [button.leftWidth, button.topHeight, button.rightWidth, button.bottomHeight],
     pages: textures.get("sprites/monsters").source.length,
-    others: [cache.json.has("data/items.json"), cache.text.has("data/monsters.ron"), cache.audio.get("sounds/wind.wav").duration > 0.5],
+    others: [
+      cache.json.has("data/items.json"),
+      cache.text.has("data/monsters.ron"),
+      cache.audio.get("sounds/wind.wav").duration > 0.5,
+    ],
   };
 }
 
@@ -64,7 +75,13 @@ for (const engine of ["phaser3", "phaser"]) {
     const seen = await draw(example, pictures, "manifest.pack.json");
     assert.ok(seen.pages > 1 && seen.animations.includes(`sprites/${AWKWARD}/walk`));
     assert.deepEqual(seen.float, [-1, 160, 120, 160, 120]);
-    assert.deepEqual([seen.hero, seen.borders], [["sprites/hero/walk_1.png", 0.5, 1], [5, 5, 5, 5]]);
+    assert.deepEqual(
+      [seen.hero, seen.borders],
+      [
+        ["sprites/hero/walk_1.png", 0.5, 1],
+        [5, 5, 5, 5],
+      ],
+    );
     assert.deepEqual(seen.others, [true, true, true]);
   });
 

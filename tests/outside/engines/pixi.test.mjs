@@ -13,7 +13,8 @@ async function play({ spots, canvas, texturePreference }) {
   // PixiJS has no loader of its own for sound, and would take an Ogg for a video.
   const extension = { type: PIXI.ExtensionType.LoadParser, priority: PIXI.LoaderParserPriority.High };
   const sound = { extension, id: "sound", name: "sound" };
-  const decode = async (url) => new OfflineAudioContext(1, 1, 44100).decodeAudioData(await (await fetch(url)).arrayBuffer());
+  const decode = async (url) =>
+    new OfflineAudioContext(1, 1, 44100).decodeAudioData(await (await fetch(url)).arrayBuffer());
   PIXI.extensions.add({ ...sound, test: (url) => /\.(ogg|wav)$/.test(url), load: decode });
 
   await Assets.init({ basePath: "dist/", manifest: "manifest.json", texturePreference });
@@ -22,13 +23,23 @@ async function play({ spots, canvas, texturePreference }) {
 
   const resolution = texturePreference.resolution;
   const side = canvas.side / resolution;
-  const renderer = await PIXI.autoDetectRenderer({ preference: "webgl", width: side, height: side, resolution, background: canvas.colour });
+  const renderer = await PIXI.autoDetectRenderer({
+    preference: "webgl",
+    width: side,
+    height: side,
+    resolution,
+    background: canvas.colour,
+  });
   const stage = new Container();
   for (const { name, x, y } of spots) {
-    stage.addChild(new Sprite({ texture: Assets.get(name), anchor: { x: 0, y: 0 }, x: x / resolution, y: y / resolution }));
+    stage.addChild(
+      new Sprite({ texture: Assets.get(name), anchor: { x: 0, y: 0 }, x: x / resolution, y: y / resolution }),
+    );
   }
   renderer.render(stage);
-  const sheets = Object.values(loaded).filter((it) => it instanceof PIXI.Spritesheet).flatMap((it) => [it, ...it.linkedSheets]);
+  const sheets = Object.values(loaded)
+    .filter((it) => it instanceof PIXI.Spritesheet)
+    .flatMap((it) => [it, ...it.linkedSheets]);
   const labels = ([name, textures]) => [name, textures.map((texture) => texture.label)];
   return {
     canvas: renderer.canvas.toDataURL(),
@@ -38,7 +49,11 @@ async function play({ spots, canvas, texturePreference }) {
     anchor: Assets.get("sprites/hero/walk_1.png").defaultAnchor,
     borders: Assets.get("ui/button.png").defaultBorders,
     portrait: [Assets.get("portraits/hero.png").width, Assets.get("portraits/hero.png").source.resolution],
-    others: [typeof loaded["data/items.json"], typeof loaded["data/monsters.ron"], loaded["sounds/wind.wav"].duration > 0.5],
+    others: [
+      typeof loaded["data/items.json"],
+      typeof loaded["data/monsters.ron"],
+      loaded["sounds/wind.wav"].duration > 0.5,
+    ],
   };
 }
 
@@ -64,7 +79,13 @@ test("PixiJS draws the example, with its animations, pivots and nine-slices", as
   assert.deepEqual(seen.animations["sprites/hero/walk"], walk);
   assert.equal(seen.animations["sprites/monsters/ghost/float"].length, 4);
   assert.equal(seen.animations[`sprites/${AWKWARD}/walk`].length, 2);
-  assert.deepEqual([seen.anchor, seen.borders], [{ x: 0.5, y: 1 }, { left: 5, top: 5, right: 5, bottom: 5 }]);
+  assert.deepEqual(
+    [seen.anchor, seen.borders],
+    [
+      { x: 0.5, y: 1 },
+      { left: 5, top: 5, right: 5, bottom: 5 },
+    ],
+  );
   assert.deepEqual(seen.others, ["object", "string", true]);
 });
 
@@ -73,7 +94,10 @@ test("PixiJS follows hashed names to turned sprites on many pages, in the format
   const pictures = everything(example);
   const small = ["per_folder: true", "per_folder: true, max_size: 80, rotate: true"];
   const ids = example.build(...HASHED, small, [/(Atlas|Image)\(/g, "$1(formats: [Png, WebpLossless], "]);
-  assert.deepEqual(ids.filter((id) => !/\.[0-9a-f]{10}\.\w+$/.test(id)), ["game.wpak", "manifest.json", "manifest.ts"]);
+  assert.deepEqual(
+    ids.filter((id) => !/\.[0-9a-f]{10}\.\w+$/.test(id)),
+    ["game.wpak", "manifest.json", "manifest.ts"],
+  );
   for (const format of ["webp", "png"]) {
     const seen = await draw(example, pictures, { resolution: 1, format });
     assert.ok(seen.pages.every((page) => page.endsWith(format)) && seen.pages.some((page) => page.includes("-1.")));
@@ -102,8 +126,15 @@ test("TypeScript takes the constants, and refuses a name that is gone", (t) => {
   const compile = (constant) => {
     const game = join(example.root, "game.ts");
     writeFileSync(game, `import { frames } from "./dist/manifest"; export const name: string = frames.${constant};`);
-    execFileSync("tsc", ["--noEmit", "--strict", "--target", "es2015", "--lib", "es5", "--moduleResolution", "node", game], { cwd: example.root });
+    execFileSync(
+      "tsc",
+      ["--noEmit", "--strict", "--target", "es2015", "--lib", "es5", "--moduleResolution", "node", game],
+      { cwd: example.root },
+    );
   };
   compile("SPRITES_HERO_WALK_1_PNG");
-  assert.throws(() => compile("SPRITES_HERO_WALK_11_PNG"), ({ stdout }) => /does not exist/.test(stdout));
+  assert.throws(
+    () => compile("SPRITES_HERO_WALK_11_PNG"),
+    ({ stdout }) => /does not exist/.test(stdout),
+  );
 });

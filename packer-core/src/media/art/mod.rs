@@ -24,6 +24,7 @@ const VERSION: u32 = 1;
 
 /// The files that an SVG may link to: images and fonts.
 #[derive(Default, Clone, Copy)]
+#[cfg_attr(not(feature = "svg"), expect(dead_code, reason = "only SVG follows links"))]
 pub struct Links<'a> {
     /// Each file's path under the source folder, and its bytes.
     pub files: &'a [(&'a str, &'a [u8])],

@@ -15,7 +15,9 @@ mod webp;
 
 use std::borrow::Cow;
 
-pub use format::{Effort, Format, Gpu, Options};
+#[cfg(any(test, feature = "gpu"))]
+pub use format::Gpu;
+pub use format::{Effort, Format, Options};
 pub use palette::Palette;
 
 use super::{MediaError, Pixels, Result, jpeg, limits, png};
