@@ -94,8 +94,14 @@ export const build = () => call("build", {}).catch(() => {});
 /** @type {Map<string, Map<string, string>>} By block and setting, in RON. */
 const trials = new Map();
 
-/** @param {string} block */
-export const trialOf = (block) => [...(trials.get(block) ?? [])].map(([setting, value]) => ({ block, setting, value }));
+/**
+ * A block's trial, without the settings that it has lost with an edit of its step.
+ * @param {string} block
+ */
+export const trialOf = (block) =>
+  [...(trials.get(block) ?? [])]
+    .filter(([setting]) => blockNamed(block)?.settings.some(({ name }) => name === setting))
+    .map(([setting, value]) => ({ block, setting, value }));
 
 /**
  * @param {string} block

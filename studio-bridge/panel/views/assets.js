@@ -122,7 +122,7 @@ export function assets(lifetime) {
     h("input", { type: "search", placeholder: "Search", "aria-label": "Search assets", onkeydown }),
   );
   const options = (/** @type {string[][]} */ pairs) => pairs.map(([value, text]) => h("option", { value }, text));
-  const blocks = bound("block", h("select", { "aria-label": "Block" }));
+  const blocks = bound("block", h("select", { "aria-label": "Block" }, options([["", "All blocks"]])));
   const roles = options([
     ["", "All kinds"],
     ["source_size", "Sources"],

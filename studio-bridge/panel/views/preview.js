@@ -161,6 +161,9 @@ export function preview(current, lifetime) {
       [shown, slider.value, measures] = [JSON.stringify([name, block]), "0", {}];
       fill(title, h("h1", "clip", name.split("/").at(-1)), badge("fresh", `${block} · ${blockNamed(block)?.step}`));
       fill(panes, sourceName() !== undefined && source.element, output.element);
+      // No answer will come to take the last asset's place.
+      const isCutOff = studio.connection !== "open" || studio.projectErrors.length > 0;
+      if (isCutOff) [source, output].forEach(({ name, body, facts }) => [name, body, facts].forEach((it) => fill(it)));
       view.fit();
     }
     refreshSource();
