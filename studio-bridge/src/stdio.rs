@@ -27,7 +27,7 @@ pub fn serve_streams(bridge: &Bridge, input: impl Read + Send + 'static, output:
             }
         });
         let (mut running, mut ended) = (Vec::<ScopedJoinHandle<()>>::new(), false);
-        while !bridge.is_stopped() && !(ended && running.is_empty()) {
+        while !(bridge.is_stopped() || (ended && running.is_empty())) {
             if ended || running.len() >= MOST_RUNNING {
                 thread::sleep(TICK / 10);
             } else {

@@ -125,8 +125,11 @@ fn call(request: &Request, connection: &mut Connection) -> Served {
     Ok(thread::scope(|scope| {
         // A preview that the panel has given up on should not keep the cores from the next one.
         scope.spawn(|| {
-            while !done.load(Relaxed) && !wire::has_left(stream) {}
-            options.cancel.store(true, Relaxed);
+            while !done.load(Relaxed) {
+                if wire::has_left(stream) {
+                    return options.cancel.store(true, Relaxed);
+                }
+            }
         });
         let sent = match rpc::answer(bridge, &body, &options) {
             Some(response) => connection.send(200, JSON, response.as_bytes()),

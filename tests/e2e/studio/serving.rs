@@ -81,6 +81,25 @@ fn open_gives_the_url_to_the_browser() {
 
 #[test]
 #[cfg(unix)]
+fn a_preview_is_cancelled_when_its_client_leaves() {
+    use std::io::{Read, Write};
+    let game = Project::empty();
+    let run = format!(r#"["sh", "-c", ": > '{}'; exec /bin/sleep 600"]"#, game.path("begun").display());
+    game.configure(&format!(r#""slow": (inputs: ["a"], step: Command(run: {run}, outputs: ["slow"]))"#));
+    game.write("assets/a", "");
+    let studio = Studio::start(&game, &["--no-watch"]);
+    let body = r#"{"jsonrpc": "2.0", "id": 1, "method": "preview", "params": {"asset": "slow"}}"#;
+    let request = studio.request("POST /api", &[&studio.bearer(), "Content-Type: application/json"], body);
+    let (mut stream, mut response) = (std::net::TcpStream::connect(&studio.host).unwrap(), String::new());
+    stream.write_all(request.as_bytes()).unwrap();
+    studio.process.until_exists(&game.path("begun"));
+    stream.shutdown(std::net::Shutdown::Write).unwrap();
+    stream.read_to_string(&mut response).unwrap();
+    assert!(response.contains(r#""code":"cancelled""#), "{response}");
+}
+
+#[test]
+#[cfg(unix)]
 fn ctrl_c_ends_it_while_a_client_is_connected() {
     let game = Project::small_game();
     let mut studio = Studio::start(&game, &[]);
