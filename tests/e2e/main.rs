@@ -12,10 +12,12 @@ mod equivalence;
 mod explaining;
 mod faults;
 mod init;
+mod limits;
 mod names;
 mod packs;
 mod previews;
 mod project_file;
+mod promises;
 mod reasons;
 #[cfg(feature = "remote")]
 mod remote;
