@@ -46,7 +46,18 @@ const CHOICES: &[(&str, &[&str])] = &[
         ],
     ),
     ("$override", &["", r#""units/orcs/**": (trim: false)"#, r#""units/*/n1.*": (pivot: (0.5, 1.0))"#]),
-    ("$image", &["scales: [1.0, 0.5]", "scales: [0.25]", "max_size: 12", "formats: [Png, Jpeg]", "formats: [Png, Webp, Dds(Bc3)]", r#"formats: [Png, Indexed4], palette: "colors.hex", nearest_color: true"#, "premultiply: true"]),
+    (
+        "$image",
+        &[
+            "scales: [1.0, 0.5]",
+            "scales: [0.25]",
+            "max_size: 12",
+            "formats: [Png, Jpeg]",
+            "formats: [Png, Webp, Dds(Bc3)]",
+            r#"formats: [Png, Indexed4], palette: "colors.hex", nearest_color: true"#,
+            "premultiply: true",
+        ],
+    ),
     ("$cards", &["", "publish: false", "cache: Off", "keep_states: 1"]),
     ("$icons", &["", "cache: Memory"]),
     ("$exclusion", &["", r#""!levels/two.txt""#]),
@@ -129,8 +140,10 @@ impl Player {
 
     fn edit_sources(&mut self) -> String {
         let (png, added, stem) = (self.any_png(), self.any_added(), self.new_stem());
-        let kind = self
-            .pick(&["add", "add", "paint", "resave", "copy", "move", "delete", "undo", "borrow", "draw", "disguise", "other", "other"]);
+        let kind = self.pick(&[
+            "add", "add", "paint", "resave", "copy", "move", "delete", "undo", "borrow", "draw", "disguise", "other",
+            "other",
+        ]);
         match (kind, added) {
             ("paint", _) => {
                 let mut pixels = decode(&self.game.read(&png));
@@ -238,13 +251,17 @@ impl Player {
             assert!(game.read("seen") == game.read(&format!("dist/{id}")), "the preview of {id} differs");
         }
         plan.inspect(|plan| assert_foreseen(plan, &report));
+        let in_memory = game.text("whypack.ron").contains("Memory");
         for id in report.changed() {
             let kinds = report.kinds(id);
             assert!(kinds.iter().any(|kind| *kind != "cache_hit"), "{id} changed for no reason: {kinds:?}");
-            let lost = self.forgot || self.game.text("whypack.ron").contains("Memory");
-            assert!(lost || !kinds.contains(&"cache_missing"), "a reason is lacking in {}", report.output(id));
+            assert!(
+                self.forgot || in_memory || !kinds.contains(&"cache_missing"),
+                "a reason is lacking in {}",
+                report.output(id)
+            );
         }
-        self.forgot = false;
+        self.forgot = in_memory || game.text("whypack.ron").contains("Off");
     }
 }
 

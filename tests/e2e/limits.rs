@@ -34,7 +34,8 @@ fn a_source_past_a_limit_is_refused_under_a_memory_cap_and_the_rest_is_built() {
     let svg = |size: u32, inside: &str| {
         format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="{size}" height="{size}">{inside}</svg>"#).into_bytes()
     };
-    let stream_info = [&b"fLaC\x80\0\0\x22\x10\0\x10\0\0\0\0\0\0\0\x0a\xc4\x42\xff\xff\xff\xff\xff"[..], &[0; 16]].concat();
+    let stream_info =
+        [&b"fLaC\x80\0\0\x22\x10\0\x10\0\0\0\0\0\0\0\x0a\xc4\x42\xff\xff\xff\xff\xff"[..], &[0; 16]].concat();
     let vast = [
         ("art/a.png", patched(small(ImageFormat::Png), 16, &big_endian)),
         ("art/b.qoi", patched(small(ImageFormat::Qoi), 4, &[0, 0, 70, 0, 0, 0, 70, 0])),

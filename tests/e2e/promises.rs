@@ -42,7 +42,8 @@ fn a_version_1_project_file_ledger_and_history_still_serve() {
 fn every_test_that_the_guarantees_name_exists() {
     let folders = ["tests/e2e", "packer-core/src", "packer-core/tests", "packer-core/reader/tests"];
     let code: Vec<u8> = folders.iter().flat_map(|folder| tree(&repository(folder)).into_values()).flatten().collect();
-    let (code, page) = (String::from_utf8_lossy(&code), std::fs::read_to_string(repository("specs/guarantees.md")).unwrap());
+    let (code, page) =
+        (String::from_utf8_lossy(&code), std::fs::read_to_string(repository("specs/guarantees.md")).unwrap());
     let rows = page.lines().filter_map(|line| line.strip_suffix("` |")?.rsplit(" | `").next());
     let names: Vec<&str> = rows.flat_map(|cell| cell.split("`, `")).collect();
     let missing: Vec<_> = names.iter().filter(|name| !code.contains(&format!("fn {name}()"))).collect();
