@@ -41,7 +41,7 @@ const CHOICES: &[(&str, &[&str])] = &[
             "format: PalettePng, colors: 16",
             "formats: [Png, Ktx2(Bc1)], mipmaps: true",
             "sheet: Phaser",
-            "sheet: LibGdx, rotate: true",
+            "sheet: LibGdx",
             "sheet: Godot",
         ],
     ),
@@ -183,7 +183,7 @@ impl Player {
                     ImageFormat::Png,
                     ImageFormat::Jpeg,
                     ImageFormat::WebP,
-                    ImageFormat::Tga,
+                    ImageFormat::Bmp,
                 ]);
                 let picture = self.picture(format);
                 self.game.write(&format!("{stem}.png"), picture);

@@ -118,3 +118,23 @@ fn a_block_with_its_cache_off_is_uncacheable() {
     let switch_off = |game: &Project| _ = game.edit("step: Image(", "cache: Off, step: Image(").build(&[]);
     assert_snapshot!(told("cards/ace.png", "uncacheable", "", switch_off));
 }
+
+#[test]
+fn a_block_that_comes_or_goes_is_config_changed() {
+    let game = Project::built_game();
+    let block = r#""notes": (inputs: ["notes/*"], step: Copy()), "cards":"#;
+    game.write("assets/notes/a.txt", "a").edit(r#""cards":"#, block);
+    assert!(game.run(&["build"]).success().stderr.contains("the block `notes` was added"));
+    assert!(game.edit(block, r#""cards":"#).run(&["build"]).success().stderr.contains("the block `notes` was removed"));
+}
+
+#[test]
+fn hundreds_of_outputs_with_hundreds_of_causes_each_keep_their_own_and_a_bounded_number() {
+    let game = Project::new(r#""all": (inputs: ["**/*.png"], step: Atlas(sheet: Godot, per_folder: true))"#);
+    game.write("assets/old/a.png", sprite(0)).build(&[]);
+    (1..=300).for_each(|seed| _ = game.write(&format!("assets/new/s{seed}x{seed}.png"), sprite(seed)));
+    let report = game.build(&[]);
+    let id = *report.changed().iter().find(|id| id.contains("s99x99")).unwrap();
+    assert_eq!(report.reasons(id)[0]["path"], "new/s99x99.png");
+    assert!(report.changed().iter().map(|id| report.reasons(id).len()).sum::<usize>() <= 20_000);
+}

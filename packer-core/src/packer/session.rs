@@ -100,6 +100,9 @@ impl<'a> Session<'a> {
                 };
                 let result = work(&round);
                 if !round.will_be_repeated() {
+                    drop(round);
+                    // Freeing thousands of sources takes long enough to notice, and nothing waits for it.
+                    rayon::spawn(move || drop((scan, fingerprints)));
                     return result;
                 }
                 suspicious |= round.shifts.lost_blob.load(Relaxed);

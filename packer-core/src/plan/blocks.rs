@@ -43,7 +43,7 @@ impl BlockResult {
         if self.is_complete() { vec![self.id] } else { self.groups.iter().flat_map(GroupResult::used).collect() }
     }
 
-    fn outputs(&self) -> Vec<(Arc<str>, Value)> {
+    fn outputs(&self) -> inputs::Outputs {
         let made = self.groups.iter().flat_map(|group| &group.entry.outputs);
         let value =
             |group: usize| if let End::Failed(..) = self.groups[group].end { Value::Failed } else { Value::Pending };

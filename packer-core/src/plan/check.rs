@@ -17,7 +17,7 @@ fn duplicate(id: &str, first: &str, second: &str) -> Diagnostic {
 
 /// Refuses two outputs with one id, as far as steps can list them before anything runs.
 pub fn duplicates(project: &Project, scan: &Scan) -> Result<(), Error> {
-    let mut listed: Vec<Vec<(Arc<str>, Value)>> = Vec::new();
+    let mut listed: Vec<inputs::Outputs> = Vec::new();
     let (mut makers, mut diagnostics) = (HashMap::new(), Vec::new());
     for (index, block) in project.blocks.iter().enumerate() {
         let sources = inputs::source_inputs(block, &scan.sources)?;

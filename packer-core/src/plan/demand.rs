@@ -176,7 +176,7 @@ impl<'a> Demand<'a> {
         order.sort_by_key(|&block| !project.blocks[block].publish);
         // Asking a block in earnest may take work upstream, so names alone pick the ones to ask, and the order.
         let mut listings = Vec::new();
-        let mut listed: Vec<(Vec<(Arc<str>, Value)>, bool)> = Vec::new();
+        let mut listed: Vec<(inputs::Outputs, bool)> = Vec::new();
         for block in &project.blocks {
             let sources = inputs::source_inputs(block, &self.round.scan.sources)?;
             let all = inputs::with_upstream(project, block, sources, |upstream| Ok(listed[upstream].0.clone()))?;

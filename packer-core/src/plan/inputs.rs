@@ -11,6 +11,9 @@ use crate::step::{self, Grouping, Input, Listing, Need, Origin, Value};
 use crate::store::Id;
 use crate::{Diagnostic, Error};
 
+/// A block's outputs, by id.
+pub type Outputs = Vec<(Arc<str>, Value)>;
+
 pub struct Group {
     pub name: Arc<str>,
     pub inputs: Vec<Input>,
@@ -19,7 +22,7 @@ pub struct Group {
 }
 
 pub fn source_inputs(block: &Block, sources: &[Arc<Source>]) -> Result<Vec<Input>, Error> {
-    let input = |source: &Arc<Source>| Some(input(block, None, &source.name, || Origin::Source(source.clone()))?);
+    let input = |source: &Arc<Source>| input(block, None, &source.name, || Origin::Source(source.clone()));
     let reads_sources = block.includes.iter().any(|include| include.block.is_none());
     if reads_sources { sources.iter().filter_map(input).collect() } else { Ok(Vec::new()) }
 }
@@ -40,7 +43,7 @@ pub fn with_upstream(
     project: &Project,
     block: &Block,
     mut inputs: Vec<Input>,
-    mut outputs_of: impl FnMut(usize) -> Result<Vec<(Arc<str>, Value)>, Error>,
+    mut outputs_of: impl FnMut(usize) -> Result<Outputs, Error>,
 ) -> Result<Vec<Input>, Error> {
     for &upstream in &block.upstream {
         for (id, value) in outputs_of(upstream)? {

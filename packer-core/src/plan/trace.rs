@@ -1,6 +1,6 @@
 //! A group's recipes, in the form that is kept to explain the next change.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -101,6 +101,14 @@ impl Trace {
             stack.extend(node.edges.iter().map(|edge| edge.node));
         }
         false
+    }
+
+    /// The inputs of an output's action, and of those that it reads or was worked out from.
+    pub fn sources_near(&self, output: &str) -> BTreeSet<&str> {
+        let Some(&at) = self.outputs.get(output) else { return BTreeSet::new() };
+        let Node { edges, after, .. } = &self.nodes[at as usize];
+        let nodes = edges.iter().map(|edge| edge.node).chain(after.iter().copied()).chain([at]);
+        nodes.flat_map(|at| &self.nodes[at as usize].inputs).map(|&input| &*self.inputs[input as usize].name).collect()
     }
 
     /// A node as a person would name it.

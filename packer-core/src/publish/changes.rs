@@ -37,7 +37,8 @@ impl<'a> Changes<'a> {
                 });
                 reasons
             };
-            let found = Comparison { round, block, old, because: &because, old_inputs: Default::default() }
+            let added = !last.declared.is_empty() && !last.declared.contains(&block.name);
+            let found = Comparison { round, block, old, added, because: &because, old_inputs: Default::default() }
                 .all(result, missing);
             changes.0.insert(&block.name, found);
         }
@@ -49,10 +50,28 @@ impl<'a> Changes<'a> {
     }
 }
 
+/// The most reasons for all the outputs of one group. A thousand new sprites move a thousand others, and where each has
+/// a file of its own, naming every cause of every move would take a million.
+const MOST_REASONS: usize = 20_000;
+
+/// An output's reasons within its share of `MOST_REASONS`. Settings and its own sources come first.
+fn bounded(reasons: &[Reason], trace: Option<&Trace>, id: &str, outputs: usize) -> Vec<Reason> {
+    let most = (MOST_REASONS / outputs).max(8);
+    let Some(trace) = trace.filter(|_| reasons.len() > most && outputs > 32) else { return reasons.to_vec() };
+    let own = trace.sources_near(id);
+    let is_own = |reason: &&Reason| match reason {
+        Reason::InputChanged { path, .. } | Reason::InputAdded { path } => own.contains(&**path),
+        other => matches!(other, Reason::ConfigChanged { .. } | Reason::ContractChanged { .. }),
+    };
+    reasons.iter().filter(is_own).chain(reasons.iter().filter(|it| !is_own(it))).take(most).cloned().collect()
+}
+
 struct Comparison<'a> {
     round: &'a Round<'a>,
     block: &'a Block,
     old: Option<&'a BlockState>,
+    /// Whether the last build's project file lacked it.
+    added: bool,
     because: Because<'a>,
     old_inputs: std::cell::OnceCell<BTreeSet<Arc<str>>>,
 }
@@ -105,6 +124,9 @@ impl Comparison<'_> {
 
     /// The reasons for each of these ids of a group.
     fn group(&self, group: &GroupResult, old: Option<&OutputState>, ids: &[&Arc<str>]) -> Vec<Vec<Reason>> {
+        if self.added {
+            return vec![vec![Reason::blocks_changed(None, Some(&self.block.name))]; ids.len()];
+        }
         if self.old.is_none() || old.is_some_and(|old| old.record == group.entry.id && group.end == End::Complete) {
             return vec![Vec::new(); ids.len()];
         }
@@ -112,7 +134,7 @@ impl Comparison<'_> {
         let new = group.trace.as_deref().or(stored.as_ref());
         if let (Some(old), Some(new)) = (old.and_then(|old| self.trace(old.trace)), new) {
             let differ = Differ::new(self.block, &old, new);
-            return ids.iter().map(|id| differ.output(id, self.because)).collect();
+            return ids.iter().map(|id| bounded(&differ.output(id, self.because), Some(new), id, ids.len())).collect();
         }
         let mut reasons = self.block_settings();
         // Other settings may only have put the same inputs into other groups.
@@ -120,7 +142,7 @@ impl Comparison<'_> {
         let is_new = |input: &&TracedInput| old.is_none() && !(regrouped && self.old_inputs().contains(&input.name));
         let own = new.iter().flat_map(|trace| &trace.inputs[..trace.own as usize]);
         reasons.extend(own.filter(is_new).filter_map(|input| TracedInput::change(None, Some(input), self.because)));
-        vec![reasons; ids.len()]
+        ids.iter().map(|id| bounded(&reasons, new, id, ids.len())).collect()
     }
 
     fn group_gone(&self, output: &OutputState) -> Vec<Reason> {

@@ -170,13 +170,9 @@ fn judge(round: &Round, row: &Row, changes: &Changes, last: &State, missing: &Re
 }
 
 fn removal(round: &Round, Stale { id, block, refused }: Stale, changes: &Changes, missing: &Reason) -> Output {
-    let gone = || {
-        let (setting, origin) = ("blocks".to_owned(), "project file".to_owned());
-        Reason::ConfigChanged { setting, old: json!(block), new: json!(null), origin }
-    };
     let reasons = match round.project.blocks.iter().find(|known| known.name == block) {
         _ if refused => vec![Reason::DependencyFailed { id: id.clone() }],
-        None => vec![gone()],
+        None => vec![Reason::blocks_changed(Some(&block), None)],
         Some(known) if !known.publish => vec![publish_changed(known)],
         Some(_) => {
             changes.of(&block, &id).filter(|it| !it.is_empty()).cloned().unwrap_or_else(|| vec![missing.clone()])
@@ -192,7 +188,8 @@ fn next_state(
     rows: &[Row],
     judged: &[(Status, Vec<Reason>)],
 ) -> State {
-    let mut state = State::default();
+    let declared = round.project.blocks.iter().map(|block| block.name.clone()).collect();
+    let mut state = State { declared, ..State::default() };
     let mut rows = rows.iter().zip(judged).peekable();
     for (block, result) in round.project.blocks.iter().zip(results) {
         let (Some(result), old) = (result, last.blocks.get(&block.name)) else { continue };

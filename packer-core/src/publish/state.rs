@@ -16,6 +16,8 @@ use crate::{Reason, Status};
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct State {
     pub blocks: BTreeMap<String, BlockState>,
+    /// Every block in the project file, built or not.
+    pub declared: Vec<String>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -18,6 +18,10 @@ impl Display for Reason {
             Self::InputChanged { path, .. } => write!(f, "{path} changed"),
             Self::InputAdded { path } => write!(f, "{path} was added"),
             Self::InputRemoved { path } => write!(f, "{path} was removed"),
+            Self::ConfigChanged { old, new, origin, .. } if origin == "project file" => match new.as_str() {
+                Some(block) => write!(f, "the block `{block}` was added"),
+                None => write!(f, "the block `{}` was removed", old.as_str().unwrap_or_default()),
+            },
             Self::ConfigChanged { setting, old, new, origin } => {
                 write!(f, "{setting} {} → {}", value_in_words(old), value_in_words(new))?;
                 if f.alternate() || !origin.starts_with("block") { write!(f, " ({origin})") } else { Ok(()) }

@@ -100,8 +100,11 @@ pub struct Settled<F> {
     /// `None` for a hit.
     pub miss: Option<Cause>,
     /// `Err(None)` if it did not run.
-    pub result: Result<(F, ActionEntry), Option<Diagnostic>>,
+    pub result: Result<Found<F>, Option<Diagnostic>>,
 }
+
+/// An action's facts, and its entry.
+type Found<F> = (F, ActionEntry);
 
 pub(super) fn identify<A: Action>(scope: &Scope, task: &Task<A>) -> (Id, Vec<u8>) {
     let fields = serde_json::to_vec(&task.action).expect("an action's fields must be ones that JSON can hold");
@@ -123,7 +126,7 @@ pub(super) fn identify<A: Action>(scope: &Scope, task: &Task<A>) -> (Id, Vec<u8>
     (Id::new(key.finish(), expects.finish()), fields)
 }
 
-fn hit<A: Action>(round: &Round, scope: &Scope, id: Id) -> Result<((A::Facts, ActionEntry), Option<Cause>), Cause> {
+fn hit<A: Action>(round: &Round, scope: &Scope, id: Id) -> Result<(Found<A::Facts>, Option<Cause>), Cause> {
     round.counters.probes.fetch_add(1, Relaxed);
     let record = scope.lookup(round, id)?;
     let entry: ActionEntry = record.entry().ok_or(Cause::Damaged)?;
@@ -155,7 +158,7 @@ pub fn settle<A: Action>(round: &Round, scope: &Scope, tasks: &[Task<A>]) -> Vec
     settled
 }
 
-fn run<A: Action>(action: &A, id: Id, job: &mut Job) -> Result<(A::Facts, ActionEntry), Diagnostic> {
+fn run<A: Action>(action: &A, id: Id, job: &mut Job) -> Result<Found<A::Facts>, Diagnostic> {
     let Job { round, scope, .. } = *job;
     if job.inputs.is_empty() {
         job.slot.permit = Some(round.shared.budget.reserve(action.memory(&[])));

@@ -39,11 +39,13 @@ pub enum Want<'a> {
     Prepared(&'a str),
 }
 
+/// An id, with its bytes if they were made, and why its action was no hit.
+type Named = (Arc<str>, Option<Arc<Made>>, Option<Cause>);
+
 /// All that came of running a step on a group.
 #[derive(Default)]
 pub struct Finished {
-    /// Each id, with its bytes if they were made, and why its action was no hit.
-    pub outputs: Vec<(Arc<str>, Option<Arc<Made>>, Option<Cause>)>,
+    pub outputs: Vec<Named>,
     pub trace: Trace,
     pub diagnostics: Vec<Diagnostic>,
     /// The records of the actions that finished.
