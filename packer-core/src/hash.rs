@@ -67,6 +67,11 @@ impl Digest {
         self
     }
 
+    /// Adds the parts of another, as if each had been added here.
+    pub fn append(&mut self, other: &Self) {
+        self.0.extend_from_slice(&other.0);
+    }
+
     pub fn finish(&self) -> Hash {
         Hash::of(&self.0)
     }

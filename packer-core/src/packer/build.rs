@@ -38,7 +38,7 @@ impl Packer {
                 return Err(cancelled());
             }
             let publish = || Publication::make(round, &results, &last, lost.and_then(Unusable::reason));
-            let (publication, fingerprints) = rayon::join(publish, || round.fingerprints.after(round.scan, round.now));
+            let (publication, fingerprints) = rayon::join(publish, || round.new_fingerprints());
             Ok((publication?, block_reports(round, &results), fingerprints))
         })?;
 

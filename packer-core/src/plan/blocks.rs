@@ -12,6 +12,7 @@ use crate::hash::{Digest, Hash};
 use crate::project::Block;
 use crate::publish::State;
 use crate::run::{Round, Scope, Want};
+use crate::scan::Source;
 use crate::step::{Grouping, Input, Listing, Origin, Value};
 use crate::store::{GroupEntry, Id, Level, Record};
 use crate::{Diagnostic, Error};
@@ -61,17 +62,24 @@ struct Keyed {
 }
 
 fn keyed(round: &Round, block: &Block) -> Result<Keyed, Error> {
-    let sources = inputs::source_inputs(block, &round.scan.sources)?;
-    sources.par_iter().with_max_len(16).for_each(|input| {
-        if let Origin::Source(source) = &input.origin {
-            round.fingerprint(source);
+    // A few sources at a time go through every stage, while they are in the CPU's cache.
+    let some = |sources: &[Arc<Source>]| {
+        let (inputs, mut key) = (inputs::source_inputs(block, sources)?, Digest::default());
+        for input in &inputs {
+            if let Origin::Source(source) = &input.origin {
+                round.fingerprint(source);
+            }
+            inputs::digest_input(input, &mut key, &mut Digest::default());
+            key.number(input.base as u64);
         }
-    });
-    let mut key = Digest::new("block");
+        Ok((inputs, key))
+    };
+    let reached = inputs::within_reach(block, &round.scan.sources);
+    let (mut sources, mut key) = (Vec::with_capacity(reached.len()), Digest::new("block"));
     key.text(&block.name).hash(block.settings.hash);
-    for input in &sources {
-        inputs::digest_input(input, &mut key, &mut Digest::default());
-        key.number(input.base as u64);
+    for (inputs, part) in reached.par_chunks(32).with_max_len(1).map(some).collect::<Result<Vec<_>, Error>>()? {
+        sources.extend(inputs);
+        key.append(&part);
     }
     for source in block.needs.iter().flat_map(|need| &round.scan.needs[need]).flatten() {
         round.fingerprint(source);

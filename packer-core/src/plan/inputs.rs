@@ -23,8 +23,18 @@ pub struct Group {
 
 pub fn source_inputs(block: &Block, sources: &[Arc<Source>]) -> Result<Vec<Input>, Error> {
     let input = |source: &Arc<Source>| input(block, None, &source.name, || Origin::Source(source.clone()));
-    let reads_sources = block.includes.iter().any(|include| include.block.is_none());
-    if reads_sources { sources.iter().filter_map(input).collect() } else { Ok(Vec::new()) }
+    within_reach(block, sources).iter().filter_map(input).collect()
+}
+
+/// The stretch of sorted sources that holds all those under the fixed starts of a block's globs.
+pub fn within_reach<'a>(block: &Block, sources: &'a [Arc<Source>]) -> &'a [Arc<Source>] {
+    let globs = block.includes.iter().filter(|include| include.block.is_none());
+    let ranges = globs.map(|include| {
+        let folder = &include.pattern.text[..include.pattern.base];
+        let start = sources.partition_point(|source| *source.name < *folder);
+        (start, start + sources[start..].partition_point(|source| source.name.starts_with(folder)))
+    });
+    ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).map_or(&[], |(start, end)| &sources[start..end])
 }
 
 fn input(

@@ -9,7 +9,7 @@ mod task;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::io;
-use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use self::action::{Cause, Scope};
@@ -72,22 +72,17 @@ pub struct Shifts {
 }
 
 /// What a round's threads share.
+#[derive(Default)]
 pub struct Shared {
     budget: Budget,
-    /// How many more bytes of small sources may be kept from their hashing.
-    room: AtomicI64,
+    /// The bytes of small sources that were kept from their hashing.
+    kept: AtomicU64,
+    new_fingerprint: AtomicBool,
     sources_by_hash: Mutex<HashMap<Hash, Arc<Source>>>,
     whole_blobs: Mutex<HashSet<Hash>>,
     /// The actions that ran. Sources with equal bytes share one, and each of them is then built, whichever came first.
     ran: Mutex<HashSet<Hash>>,
     progress: [AtomicU64; 2],
-}
-
-impl Default for Shared {
-    fn default() -> Self {
-        let (sources_by_hash, whole_blobs, ran, progress) = Default::default();
-        Self { budget: Budget::default(), room: AtomicI64::new(24 << 20), sources_by_hash, whole_blobs, ran, progress }
-    }
 }
 
 impl Round<'_> {
@@ -97,12 +92,19 @@ impl Round<'_> {
     }
 
     pub fn fingerprint(&self, source: &Source) {
-        if !self.options.is_cancelled() && self.fingerprints.take(source, &self.shared.room) {
+        if !self.options.is_cancelled() && self.fingerprints.take(source, &self.shared.kept) {
             self.counters.hashed.fetch_add(1, Relaxed);
-            if source.error().is_some() && !source.is_unchanged() {
+            if source.error().is_none() {
+                self.shared.new_fingerprint.fetch_or(source.is_settled(self.now), Relaxed);
+            } else if !source.is_unchanged() {
                 self.note_changed(source);
             }
         }
+    }
+
+    /// The fingerprints to keep, if there is a new one. One that is out of date matches nothing, and does no harm.
+    pub fn new_fingerprints(&self) -> Option<Fingerprints> {
+        self.shared.new_fingerprint.load(Relaxed).then(|| self.fingerprints.after(self.scan, self.now))
     }
 
     /// A result with the same bytes as a source is not stored, and is read from there.

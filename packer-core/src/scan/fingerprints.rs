@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::io;
 use std::sync::PoisonError;
-use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use serde::{Deserialize, Serialize};
 
@@ -41,9 +41,10 @@ impl Fingerprints {
     }
 
     /// Gives a source its hash or its error, and says whether the bytes had to be read. Those of a small file are
-    /// kept while `room` lasts, since an action is likely to want them.
-    pub fn take(&self, source: &Source, room: &AtomicI64) -> bool {
+    /// kept while there is room, since an action is likely to want them.
+    pub fn take(&self, source: &Source, kept: &AtomicU64) -> bool {
         const SMALL: u64 = 64 << 10;
+        const ROOM: u64 = 24 << 20;
         let mut read = false;
         let mut fingerprint = || -> io::Result<(Hash, u64)> {
             if source.stamp.get().is_none() {
@@ -61,7 +62,7 @@ impl Fingerprints {
             }
             let bytes = disk::read(&source.path(), super::source::MOST_BYTES)?;
             let hashed = (Hash::of(&bytes), bytes.len() as u64);
-            if room.fetch_sub(bytes.len() as i64, Relaxed) > 0 {
+            if kept.fetch_add(bytes.len() as u64, Relaxed) < ROOM {
                 *source.kept.lock().unwrap_or_else(PoisonError::into_inner) = Some(bytes);
             }
             Ok(hashed)
@@ -71,18 +72,14 @@ impl Fingerprints {
         read
     }
 
-    /// The fingerprints after a scan that began at `now`, if they differ from these.
-    pub fn after(&self, scan: &Scan, now: Time) -> Option<Self> {
+    /// The fingerprints after a scan that began at `now`.
+    pub fn after(&self, scan: &Scan, now: Time) -> Self {
         let entry = |source: &Source| {
             let stamp = *source.stamp.get().filter(|stamp| is_settled(**stamp, now))?;
             let (hash, size) =
                 source.hashed.get().map_or_else(|| self.known(source), |it| it.as_ref().ok().copied())?;
             (size == stamp.size).then_some((key(&source.name), (stamp, hash)))
         };
-        // An entry that is out of date matches nothing, so only a new one is worth a write, or many that are gone.
-        let mut entries = scan.files().filter_map(|source| entry(source));
-        let news = entries.any(|(key, value)| self.0.get(&key) != Some(&value));
-        let shrunk = self.0.len() > scan.files().count() * 2;
-        (news || shrunk).then(|| Self(scan.files().filter_map(|source| entry(source)).collect()))
+        Self(scan.files().filter_map(|source| entry(source)).collect())
     }
 }

@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use crate::clock::Time;
 use crate::content::{self, Content, Sink};
 use crate::hash::Hash;
 use crate::platform::{self, Stamp};
@@ -64,6 +65,11 @@ impl Source {
             Err(cause) if disk::is_absent(&cause) => Ok(None),
             Err(cause) => Err(cause),
         }
+    }
+
+    /// Whether its stamp can be trusted from `now` on.
+    pub fn is_settled(&self, now: Time) -> bool {
+        self.stamp.get().is_some_and(|stamp| super::is_settled(*stamp, now))
     }
 
     /// Whether its stamp is the one that it had before it was hashed.

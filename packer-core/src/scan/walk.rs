@@ -31,19 +31,7 @@ struct Folder<'a> {
 impl Walk<'_> {
     pub fn run(&self, root: &Path) -> Scan {
         let path = crate::project::resolved(root).into();
-        let mut scan = self.folder(&Folder { path, name: String::new(), spelt: true, parent: None });
-        // Each folder is in order already, so this only merges, unless two folders have one name in NFC.
-        scan.sources.sort_by(|a, b| a.name.cmp(&b.name));
-        scan.sources.dedup_by(|twin, kept| {
-            let same = twin.name == kept.name;
-            if same {
-                let [a, b] = [&kept, &twin].map(|source| source.path().to_string_lossy().escape_default().to_string());
-                let message = format!("two files have this name, in different Unicode forms: {a} and {b}");
-                kept.refuse(Diagnostic::error("name_collision", message).with_help("rename or remove one"));
-            }
-            same
-        });
-        scan
+        self.folder(&Folder { path, name: String::new(), spelt: true, parent: None })
     }
 
     fn folder(&self, folder: &Folder) -> Scan {
@@ -58,10 +46,20 @@ impl Walk<'_> {
         }
         scan.sources.sort_unstable_by(|a, b| a.name.cmp(&b.name));
         folders.sort_unstable_by(|a, b| a.name.cmp(&b.name));
-        for inner in folders.par_iter().with_max_len(1).map(|folder| self.folder(folder)).collect::<Vec<_>>() {
+        let (mut files, inners) = (std::mem::take(&mut scan.sources), folders.par_iter().with_max_len(1));
+        refuse_twins(&mut files);
+        let mut files = files.into_iter().peekable();
+        // A folder's name ends with `/`, so it sorts among the files just where all that it holds belongs.
+        for (folder, inner) in folders.iter().zip(inners.map(|folder| self.folder(folder)).collect::<Vec<_>>()) {
+            scan.sources.extend(std::iter::from_fn(|| files.next_if(|file| *file.name < *folder.name)));
             scan.sources.extend(inner.sources);
             scan.unreadable.extend(inner.unreadable);
             scan.warnings.extend(inner.warnings);
+        }
+        scan.sources.extend(files);
+        if folders.array_windows().any(|[a, b]| a.name == b.name) {
+            scan.sources.sort_by(|a, b| a.name.cmp(&b.name));
+            refuse_twins(&mut scan.sources);
         }
         scan
     }
@@ -122,4 +120,17 @@ impl Walk<'_> {
         }
         scan.sources.push(Arc::new(source));
     }
+}
+
+/// Of sorted sources that have one name in NFC, keeps the first, as an error.
+fn refuse_twins(sources: &mut Vec<Arc<Source>>) {
+    sources.dedup_by(|twin, kept| {
+        let same = twin.name == kept.name;
+        if same {
+            let [a, b] = [&kept, &twin].map(|source| source.path().to_string_lossy().escape_default().to_string());
+            let message = format!("two files have this name, in different Unicode forms: {a} and {b}");
+            kept.refuse(Diagnostic::error("name_collision", message).with_help("rename or remove one"));
+        }
+        same
+    });
 }
