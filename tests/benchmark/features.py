@@ -104,4 +104,7 @@ def remote() -> Table:
         earlier, runs = len(log.read_text().splitlines()), 5
         fetched = cold(art, [*BUILD, "--remote", url], runs)
         requests = (len(log.read_text().splitlines()) - earlier) // runs
-    return [["Built", "Fetched", "Ratio", "Requests"], [shown(built), shown(fetched), f"{built / fetched:.0f}×", f"{requests}"]]
+    return [
+        ["Built", "Fetched", "Ratio", "Requests"],
+        [shown(built), shown(fetched), f"{built / fetched:.0f}×", f"{requests}"],
+    ]

@@ -96,7 +96,10 @@ def project(game: Game = WESNOTH, copies: int = 1) -> Iterator[Project]:
     art = game.unpacked()
     with tempfile.TemporaryDirectory(dir=HOME) as root:
         made = Project(Path(root), game)
-        for name, source, pattern in (("sprites", art / game.sprites, "*/**/*.png"), ("images", art / game.images, "**/*.png")):
+        for name, source, pattern in (
+            ("sprites", art / game.sprites, "*/**/*.png"),
+            ("images", art / game.images, "**/*.png"),
+        ):
             for path in source.glob(pattern):
                 for copy in range(copies):
                     target = made.assets / name / f"{f'{copy}-' if copy else ''}{path.relative_to(source)}"

@@ -34,7 +34,9 @@ def hardware() -> str:
 def main() -> None:
     by_name = {part.__name__: part for part in PARTS}
     listing = "\n".join(f"  {name:10}{part.__doc__}" for name, part in by_name.items())
-    parser = argparse.ArgumentParser("tests/benchmark/run", epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        "tests/benchmark/run", epilog=listing, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("parts", nargs="*", metavar="PART")
     names = parser.parse_args().parts or list(by_name)
     if unknown := [name for name in names if name not in by_name]:

@@ -20,7 +20,9 @@ def node(script: str) -> list[str]:
 
 def ninja_no_op(art: Project) -> float:
     """What ninja takes to find that one file, made from all the sources, is up to date."""
-    names = (str(path.relative_to(art.root)).replace("$", "$$").replace(" ", "$ ") for path in art.assets.rglob("*.png"))
+    names = (
+        str(path.relative_to(art.root)).replace("$", "$$").replace(" ", "$ ") for path in art.assets.rglob("*.png")
+    )
     (art.root / "build.ninja").write_text(f"rule touch\n  command = touch $out\nbuild done: touch {' '.join(names)}\n")
     once(art, ["ninja"])
     return timed(art, ["ninja"], lambda _: None, 15)
@@ -39,7 +41,9 @@ def beside_assetpack(game: Game) -> Table:
     for name, (size, unit) in our_sizes.items():
         other = their_sizes[name][0]
         rows.append([name, f"{size:.4g} {unit}", f"{other:.4g} {unit}", f"{other / size:.2f}×"])
-    rows.append(["no-op, beside ninja", shown(ours["no-op"]), f"ninja: {shown(ninja)}", f"{ninja / ours['no-op']:.2f}×"])
+    rows.append(
+        ["no-op, beside ninja", shown(ours["no-op"]), f"ninja: {shown(ninja)}", f"{ninja / ours['no-op']:.2f}×"]
+    )
     return [["", "whypack", "AssetPack", "Ratio"], *rows]
 
 

@@ -40,7 +40,10 @@ def layout() -> Table:
         settle(art)
         laid_out = sorted(once(art, [*sheet, "--set", f"all.max_size={2047 - run}"]) for run in range(5))[2]
     decoding = whole - laid_out
-    return [["Layout and sheet", "Decoding", "Ratio"], [shown(laid_out), shown(decoding), f"{laid_out / decoding:.2f}×"]]
+    return [
+        ["Layout and sheet", "Decoding", "Ratio"],
+        [shown(laid_out), shown(decoding), f"{laid_out / decoding:.2f}×"],
+    ]
 
 
 def memory() -> Table:
