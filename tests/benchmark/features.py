@@ -12,18 +12,21 @@ from statistics import median
 
 from games import IMAGES, SPRITES, WHYPACK, dab, project
 from PIL import Image
-from timing import BUILD, Table, cold, once, settle, shown, timed
+from timing import BUILD, Case, Table, cold, from_cold, in_turns, once, settle, shown
 
 
 def pack() -> Table:
     """A sprite edit with and without a pack of everything, and a plain copy of that pack."""
-    with project() as art:
-        settle(art)
-        alone = timed(art, BUILD, lambda run: dab(art.sprite, run))
+    with project() as loose, project() as art:
         art.configure(SPRITES, IMAGES, '"game": (inputs: ["@sprites", "@images"], step: Pack()),')
+        settle(loose)
         settle(art)
-        packed = timed(art, BUILD, lambda run: dab(art.sprite, 50 + run))
-        copy = timed(art, ["cp", "--reflink=never", "dist/game.wpak", "copy.wpak"], lambda _: None)
+        cases: list[Case] = [
+            (loose, BUILD, lambda run: dab(loose.sprite, run)),
+            (art, BUILD, lambda run: dab(art.sprite, run)),
+            (art, ["cp", "--reflink=never", "dist/game.wpak", "copy.wpak"], lambda _: None),
+        ]
+        alone, packed, copy = in_turns(cases, 15)
         size = (art.dist / "game.wpak").stat().st_size
     heading = ["Edit", "Edit with the pack", f"Copy of its {size / 1e6:.0f} MB", "The pack's cost, in copies"]
     return [heading, [shown(alone), shown(packed), shown(copy), f"{(packed - alone) / copy:.1f}"]]
@@ -32,8 +35,8 @@ def pack() -> Table:
 def preview() -> Table:
     """One sprite with an empty cache, beside a cold build."""
     with project() as art:
-        whole = cold(art)
-        one = cold(art, [WHYPACK, "preview", str(art.sprite.relative_to(art.assets)), "-o", "seen.png"], 15)
+        sprite = [WHYPACK, "preview", str(art.sprite.relative_to(art.assets)), "-o", "seen.png"]
+        whole, one = in_turns([from_cold(art), from_cold(art, sprite)])
     return [["Preview", "Cold build", "Share"], [shown(one), shown(whole), f"{one / whole:.1%}"]]
 
 
@@ -48,8 +51,7 @@ def cutoff() -> Table:
 
     with project() as art:
         settle(art)
-        rescued = timed(art, [*BUILD, "sprites"], save_again, 5)
-        forced = timed(art, [*BUILD, "sprites", "--force"], lambda run: save_again(10 + run), 5)
+        rescued, forced = in_turns([(art, [*BUILD, "sprites", *flag], save_again) for flag in ([], ["--force"])], 5)
     return [["With cutoff", "Without", "Saved"], [shown(rescued), shown(forced), f"{1 - rescued / forced:.0%}"]]
 
 

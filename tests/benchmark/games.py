@@ -46,8 +46,8 @@ SUPERTUX = Game(
     "supertux-data",
     "supertux2/images/creatures",
     "supertux2/images/background",
-    "yeti/stand-0.png",
-    "arctis.png",
+    "yeti/busted1.png",
+    "block_snow/block-snow-top.png",
 )
 
 ATLAS = "per_folder: true, max_size: 2048, padding: 2, rotate: true"

@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 from games import HOME, SUPERTUX, WESNOTH, Game, Project, project
-from timing import BUILD, Table, cold, cold_with_peak, edits, once, shown, timed
+from timing import BUILD, Table, cold, cold_with_peak, edits, in_turns, once, settle, shown
 
 PACKAGES = ["@assetpack/core@1.7.0", "free-tex-packer-core@0.3.9"]
 
@@ -18,14 +18,16 @@ def node(script: str) -> list[str]:
     return ["node", shutil.copy(Path(__file__).with_name(script), folder)]
 
 
-def ninja_no_op(art: Project) -> float:
-    """What ninja takes to find that one file, made from all the sources, is up to date."""
+def beside_ninja(art: Project) -> list[str]:
+    """A no-op, and ninja's for one file that is made from all the sources."""
     names = (
         str(path.relative_to(art.root)).replace("$", "$$").replace(" ", "$ ") for path in art.assets.rglob("*.png")
     )
     (art.root / "build.ninja").write_text(f"rule touch\n  command = touch $out\nbuild done: touch {' '.join(names)}\n")
     once(art, ["ninja"])
-    return timed(art, ["ninja"], lambda _: None, 15)
+    settle(art)
+    ours, ninja = in_turns([(art, command, lambda _: None) for command in (BUILD, ["ninja"])], 51)
+    return ["no-op, beside ninja", shown(ours), f"ninja: {shown(ninja)}", f"{ninja / ours:.2f}×"]
 
 
 def beside_assetpack(game: Game) -> Table:
@@ -35,15 +37,14 @@ def beside_assetpack(game: Game) -> Table:
             seconds, peak = cold_with_peak(art, command, runs)
             sizes = {"peak memory": (peak, "MB"), "page area": (art.page_area() / 1e6, "MP")}
             sizes["output"] = (art.output_bytes() / 1e6, "MB")
-            figures.append(({"cold": seconds} | edits(art, command, max(runs, 3)), sizes, ninja_no_op(art)))
-    (ours, our_sizes, ninja), (theirs, their_sizes, _) = figures
+            figures.append(({"cold": seconds} | edits(art, command, max(runs, 3)), sizes))
+    (ours, our_sizes), (theirs, their_sizes) = figures
     rows = [[name, shown(ours[name]), shown(theirs[name]), f"{theirs[name] / ours[name]:.0f}×"] for name in ours]
     for name, (size, unit) in our_sizes.items():
         other = their_sizes[name][0]
         rows.append([name, f"{size:.4g} {unit}", f"{other:.4g} {unit}", f"{other / size:.2f}×"])
-    rows.append(
-        ["no-op, beside ninja", shown(ours["no-op"]), f"ninja: {shown(ninja)}", f"{ninja / ours['no-op']:.2f}×"]
-    )
+    with project(game) as art:
+        rows.append(beside_ninja(art))
     return [["", "whypack", "AssetPack", "Ratio"], *rows]
 
 

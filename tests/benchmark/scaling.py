@@ -5,7 +5,7 @@ import shutil
 
 from games import WHYPACK, dab, project
 from PIL import Image
-from timing import BUILD, Table, cold, cold_with_peak, edits, once, settle, shown
+from timing import BUILD, Table, cold, cold_with_peak, edits, from_cold, in_turns, once, settle, shown
 
 
 def tenfold() -> Table:
@@ -24,7 +24,7 @@ def tenfold() -> Table:
 def threads() -> Table:
     """A cold build on one thread and on two."""
     with project() as art:
-        one, two = (cold(art, [*BUILD, "--jobs", jobs], 7) for jobs in "12")
+        one, two = in_turns([from_cold(art, [*BUILD, "--jobs", jobs]) for jobs in "12"], 11)
     return [["One thread", "Two threads", "Ratio"], [shown(one), shown(two), f"{one / two:.2f}×"]]
 
 

@@ -21,17 +21,29 @@ def once(project: Project, command: Sequence[str]) -> float:
     return taken
 
 
-def timed(project: Project, command: Sequence[str], before: Callable[[int], object], runs: int = 7) -> float:
-    """Seconds for the command. `before` gets each run's number, and is not timed."""
-    taken = []
+Case = tuple[Project, Sequence[str], Callable[[int], object]]
+
+
+def in_turns(cases: Sequence[Case], runs: int = 7) -> list[float]:
+    """Seconds for each command, after its untimed preparation. They take turns, so that noise falls on all alike."""
+    taken: list[list[float]] = [[] for _ in cases]
     for run in range(runs):
-        before(run)
-        taken.append(once(project, command))
-    return median(taken)
+        for index, (project, command, before) in enumerate(cases):
+            before(run * len(cases) + index)
+            taken[index].append(once(project, command))
+    return [median(times) for times in taken]
+
+
+def timed(project: Project, command: Sequence[str], before: Callable[[int], object], runs: int = 7) -> float:
+    return in_turns([(project, command, before)], runs)[0]
+
+
+def from_cold(project: Project, command: Sequence[str] = BUILD) -> Case:
+    return project, command, lambda _: project.forget()
 
 
 def cold(project: Project, command: Sequence[str] = BUILD, runs: int = 5) -> float:
-    return timed(project, command, lambda _: project.forget(), runs)
+    return in_turns([from_cold(project, command)], runs)[0]
 
 
 def cold_with_peak(project: Project, command: Sequence[str] = BUILD, runs: int = 5) -> tuple[float, float]:

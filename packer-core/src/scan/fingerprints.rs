@@ -44,7 +44,7 @@ impl Fingerprints {
     /// kept while there is room, since an action is likely to want them.
     pub fn take(&self, source: &Source, kept: &AtomicU64) -> bool {
         const SMALL: u64 = 64 << 10;
-        const ROOM: u64 = 24 << 20;
+        const ROOM: u64 = 8 << 20;
         let mut read = false;
         let mut fingerprint = || -> io::Result<(Hash, u64)> {
             if source.stamp.get().is_none() {
