@@ -29,6 +29,7 @@ pub enum Kind {
         size: (u32, u32),
         frames: usize,
     },
+    #[cfg_attr(not(feature = "audio"), expect(dead_code, reason = "only the audio decoders can find one"))]
     Sound,
     Data,
     /// Nothing converts it.
