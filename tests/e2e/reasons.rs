@@ -124,8 +124,8 @@ fn a_block_that_comes_or_goes_is_config_changed() {
     let game = Project::built_game();
     let block = r#""notes": (inputs: ["notes/*"], step: Copy()), "cards":"#;
     game.write("assets/notes/a.txt", "a").edit(r#""cards":"#, block);
-    assert!(game.run(&["build"]).success().stderr.contains("the block `notes` was added"));
-    assert!(game.edit(block, r#""cards":"#).run(&["build"]).success().stderr.contains("the block `notes` was removed"));
+    assert!(game.run(&["build"]).success().stdout.contains("the block `notes` was added"));
+    assert!(game.edit(block, r#""cards":"#).run(&["build"]).success().stdout.contains("the block `notes` was removed"));
 }
 
 #[test]
