@@ -83,6 +83,8 @@ static UNSTEADY: LazyLock<Filters> = LazyLock::new(|| {
         (r"(?m)^ *[A-Z][a-z]+ing \d+/\d+\n", ""),
         (r" +(\d+ ms|\d+\.\d s|\d+ min \d+ s)\b", " [TIME]"),
         (r"(just now|\d+ (second|minute)s? ago)", "[WHEN]"),
+        // A column of times is as wide as its longest.
+        (r"  +(took|saved|cache)\b", " $1"),
         (r#""(\w+_ms)":( ?)[\d.e-]+"#, r#""$1":${2}[TIME]"#),
         (r"\b[0-9a-f]{4}…", "[HASH]…"),
         (r"\b[0-9a-f]{12,}\b", "[HASH]"),
