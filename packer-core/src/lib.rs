@@ -20,6 +20,7 @@ mod faults;
 pub mod fuzz;
 mod hash;
 mod media;
+mod mutex;
 mod names;
 mod options;
 mod packer;

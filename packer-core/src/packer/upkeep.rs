@@ -11,10 +11,10 @@ use super::build::pin;
 use super::session::{cancelled, lock_output};
 use crate::clock::{Time, nanos, span};
 use crate::disk::{self, Access, Lock};
+use crate::mutex::lock;
 use crate::project::Project;
 use crate::publish::{Folder, Ledger, State};
 use crate::report::SCHEMA;
-use crate::run::lock;
 use crate::store::{Layout, Pin, Retention, Shelf, gc, owner};
 use crate::{Diagnostic, Error, Options};
 

@@ -9,10 +9,11 @@ use serde::Serialize;
 use super::Packer;
 use super::session::{Session, cancelled};
 use crate::content::Content;
-use crate::plan::{self, Trace};
+use crate::plan;
 use crate::project::Project;
 use crate::publish::{Folder, State};
 use crate::report::SCHEMA;
+use crate::run::{Node, Trace};
 use crate::scan::Reach;
 use crate::{Diagnostic, Error, Options};
 
@@ -68,7 +69,7 @@ impl Packer {
         let mut nondeterministic = Vec::new();
         for (block, trace) in &clean.traces {
             let differs =
-                |node: &&plan::Node| results.get(&node.id).is_some_and(|result| *result != (node.facts, node.bytes));
+                |node: &&Node| results.get(&node.id).is_some_and(|result| *result != (node.facts, node.bytes));
             nondeterministic
                 .extend(trace.nodes.iter().filter(differs).map(|node| mismatch(*block, &trace.describe(node))));
         }

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use serde_json::Value;
 
-use super::trace::{Node, Trace, TracedInput};
 use crate::Reason;
 use crate::project::{Block, Settings};
+use crate::run::{Node, Trace, TracedInput};
 
 type Values = BTreeMap<String, Value>;
 

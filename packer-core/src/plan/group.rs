@@ -5,10 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::inputs::Group;
-use super::{Trace, Tracer};
 use crate::Diagnostic;
 use crate::hash::Hash;
-use crate::run::{Cause, Context, Finished, Round, Scope, Want};
+use crate::run::{Cause, Context, Finished, Round, Scope, Trace, Tracer, Want};
 use crate::step::{Input, Listing, Need, Origin, Value};
 use crate::store::{GroupEntry, Id, Level, Record, Warnings};
 

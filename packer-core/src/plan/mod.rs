@@ -10,11 +10,9 @@ mod explain;
 mod group;
 mod inputs;
 mod share;
-mod trace;
 
 pub use self::blocks::{BlockResult, settle_all};
 pub use self::check::collisions;
 pub use self::demand::{Demand, Found};
 pub use self::explain::{Because, Differ, changed_contract, changed_settings};
 pub use self::group::{End, GroupResult};
-pub use self::trace::{Edge, Node, Trace, TracedInput, Tracer};

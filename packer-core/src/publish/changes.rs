@@ -8,11 +8,9 @@ use serde_json::json;
 use super::{BlockState, OutputState, State};
 use crate::Reason;
 use crate::hash::Hash;
-use crate::plan::{
-    Because, BlockResult, Differ, End, GroupResult, Trace, TracedInput, changed_contract, changed_settings,
-};
+use crate::plan::{Because, BlockResult, Differ, End, GroupResult, changed_contract, changed_settings};
 use crate::project::Block;
-use crate::run::Round;
+use crate::run::{Round, Trace, TracedInput};
 
 /// By block and id. An output whose recipes are as they were has no entry.
 #[derive(Default)]

@@ -4,9 +4,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use super::job::Slot;
-use super::{Job, Round, Task, guarded, lock};
+use super::{Job, Round, Task, guarded};
 use crate::clock::Time;
 use crate::hash::{Digest, Hash};
+use crate::mutex::lock;
 use crate::project::{Block, Tier};
 use crate::step::Action;
 use crate::store::{ActionEntry, Id, Level, Record, Warnings, owner};

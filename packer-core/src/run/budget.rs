@@ -3,6 +3,8 @@
 use std::cell::Cell;
 use std::sync::{Condvar, Mutex, PoisonError};
 
+use crate::mutex::lock;
+
 /// An action that needs more than this runs alone.
 const BYTES: u64 = 768 << 20;
 
@@ -23,7 +25,7 @@ impl Budget {
     pub fn reserve(&self, bytes: u64) -> Permit<'_> {
         let (bytes, nested) = (bytes.min(BYTES), HELD.replace(HELD.get() + 1) > 0);
         let must_wait = |used: &mut u64| !nested && *used + bytes > BYTES;
-        *self.freed.wait_while(super::lock(&self.used), must_wait).unwrap_or_else(PoisonError::into_inner) += bytes;
+        *self.freed.wait_while(lock(&self.used), must_wait).unwrap_or_else(PoisonError::into_inner) += bytes;
         Permit(self, bytes)
     }
 }
@@ -31,7 +33,7 @@ impl Budget {
 impl Drop for Permit<'_> {
     fn drop(&mut self) {
         HELD.set(HELD.get() - 1);
-        *super::lock(&self.0.used) -= self.1;
+        *lock(&self.0.used) -= self.1;
         self.0.freed.notify_all();
     }
 }

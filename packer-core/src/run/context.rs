@@ -6,9 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::action::{self, Settled};
-use super::{Cause, Done, Outcome, Round, Scope, Stop, Task, guarded};
+use super::{Cause, Done, Edge, Node, Outcome, Round, Scope, Stop, Task, Trace, Tracer, guarded};
 use crate::hash::{Digest, Hash};
-use crate::plan::{Edge, Node, Trace, Tracer};
 use crate::step::{About, Action, Group, Input, Need};
 use crate::store::{Id, Made};
 use crate::{Diagnostic, names};

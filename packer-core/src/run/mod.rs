@@ -6,11 +6,12 @@ mod context;
 mod job;
 mod remote;
 mod task;
+mod trace;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 pub use self::action::{Cause, Scope};
 pub use self::budget::Budget;
@@ -18,17 +19,15 @@ pub use self::context::{Context, Finished, Want};
 pub use self::job::Job;
 pub use self::remote::given;
 pub use self::task::{Done, Outcome, Stop, Task};
+pub use self::trace::{Edge, Node, Trace, TracedInput, Tracer};
 use crate::clock::Time;
 use crate::content::{Content, Sink};
 use crate::hash::Hash;
+use crate::mutex::lock;
 use crate::project::Project;
 use crate::scan::{Fingerprints, Scan, Source};
 use crate::store::Cache;
 use crate::{Event, Options, Work};
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 #[derive(Default)]
 pub struct Counters {

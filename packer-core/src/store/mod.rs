@@ -2,6 +2,7 @@
 
 pub mod gc;
 pub mod history;
+mod open_segment;
 mod pins;
 mod record;
 pub mod remote;

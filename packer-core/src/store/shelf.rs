@@ -1,87 +1,26 @@
-//! A set of segments, and the one being written.
+//! A set of segments, read and added to as one.
 
 use std::collections::{BTreeMap, HashSet};
 use std::fs::File;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use super::open_segment::{Medium, Open};
 use super::segment::{Item, Kind, Segment};
 use super::{Id, Record};
 use crate::content::{self, Sink};
-use crate::disk::{self, Access, Draft, Lock};
+use crate::disk::{self, Access, Lock};
 use crate::hash::Hash;
-use crate::{faults, platform};
+use crate::platform;
 
-/// Small items gather in memory until there are this many bytes.
-const BUFFER: usize = 128 << 10;
 /// A segment is closed at this size or age, so that a kill loses little work.
 const FULL: (u64, Duration) = (256 << 20, Duration::from_secs(5));
 /// Once there are this many segments under `SMALL` bytes, they are merged.
 const MANY: usize = 32;
 const SMALL: u64 = 4 << 20;
-
-/// Where new items go. When one fails, the next takes over.
-#[derive(Clone, Default)]
-enum Medium {
-    Folder(PathBuf),
-    Temporary,
-    #[default]
-    Memory,
-}
-
-/// A segment that is being written. What is past `written` is in `buffer`.
-struct Open {
-    file: Option<Arc<File>>,
-    draft: Option<Draft>,
-    written: u64,
-    buffer: Vec<u8>,
-    items: BTreeMap<(Kind, Hash), (u64, u64)>,
-    since: Instant,
-}
-
-impl Open {
-    fn new(medium: &Medium) -> io::Result<Self> {
-        let draft = if let Medium::Folder(folder) = medium { Some(Draft::new(folder)?) } else { None };
-        let file = match (&draft, medium) {
-            (Some(draft), _) => Some(draft.file.try_clone()?),
-            (None, Medium::Temporary) => Some(faults::point(Path::new("")).and_then(|()| tempfile::tempfile())?),
-            (None, _) => None,
-        };
-        let (buffer, items) = (Vec::new(), BTreeMap::new());
-        Ok(Self { file: file.map(Arc::new), draft, written: 0, buffer, items, since: Instant::now() })
-    }
-
-    /// Writes the buffer and then `more`. After an error, every item can still be read.
-    fn flush(&mut self, more: &[u8]) -> io::Result<()> {
-        let write = |bytes: &[u8], offset| match (&self.draft, &self.file) {
-            (Some(draft), _) => draft.write_at(bytes, offset),
-            (None, file) => file.as_ref().map_or(Ok(()), |file| platform::write_at(file, bytes, offset)),
-        };
-        write(&self.buffer, self.written)?;
-        write(more, self.written + self.buffer.len() as u64)?;
-        self.written += (self.buffer.len() + more.len()) as u64;
-        self.buffer.clear();
-        Ok(())
-    }
-
-    fn add(&mut self, kind: Kind, name: Hash, bytes: &[u8]) -> io::Result<()> {
-        let offset = self.written + self.buffer.len() as u64;
-        if self.file.is_some() && self.buffer.len() + bytes.len() > BUFFER {
-            self.flush(bytes)?;
-        } else {
-            self.buffer.extend_from_slice(bytes);
-        }
-        self.items.insert((kind, name), (offset, bytes.len() as u64));
-        Ok(())
-    }
-
-    fn items(&self, kind: Kind, from: Hash) -> impl Iterator<Item = Item> {
-        self.items.range((kind, from)..).map(|(&(kind, name), &(offset, size))| Item { kind, name, offset, size })
-    }
-}
 
 #[derive(Default)]
 struct Inner {

@@ -9,7 +9,7 @@ use notify::event::{ModifyKind, RenameMode};
 use notify::{Event, EventKind};
 
 use super::{LONGEST_DELAY, TICK};
-use crate::run::lock;
+use crate::mutex::lock;
 
 /// The silence that ends a burst.
 const QUIET: Duration = Duration::from_millis(10);

@@ -6,7 +6,7 @@ use super::parcel::{BLOB_BYTES, Entry, Parcel, RECORD_BYTES, Wanted};
 use super::{Known, MISSES, Remote, each};
 use crate::clock::Time;
 use crate::hash::Hash;
-use crate::run::lock;
+use crate::mutex::lock;
 use crate::store::{Id, Kind, Shelf};
 
 impl Known {

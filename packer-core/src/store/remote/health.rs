@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use crate::Diagnostic;
 use crate::clock::{SECOND, Time};
-use crate::run::lock;
+use crate::mutex::lock;
 
 /// How many faults of one kind it takes to stop.
 const PATIENCE: u32 = 5;

@@ -9,7 +9,7 @@ use super::action_result::{ActionResult, Object};
 use super::health::{Fault, Health, Severity, Way};
 use super::server::Server;
 use crate::hash::{Digest, Hash};
-use crate::run::lock;
+use crate::mutex::lock;
 use crate::store::Id;
 use crate::{Traffic, disk};
 

@@ -36,8 +36,8 @@ use super::{Id, Shelf};
 use crate::clock::Clock;
 use crate::content::Content;
 use crate::hash::Hash;
+use crate::mutex::lock;
 use crate::project::Project;
-use crate::run::lock;
 use crate::{Diagnostic, Error, Event, Options, Traffic};
 
 /// The most requests in flight.

@@ -12,7 +12,7 @@ use super::health::Way;
 use super::parcel::{BLOB_BYTES, Given, Item, Parcel, RECORD_BYTES};
 use super::{Remote, SMALL, each};
 use crate::hash::Hash;
-use crate::run::lock;
+use crate::mutex::lock;
 use crate::store::{ActionEntry, Id, Level, Shelf};
 
 /// A set that would be larger is left to the entries under it.

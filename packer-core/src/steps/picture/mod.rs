@@ -1,15 +1,15 @@
-//! What `Image` and `Atlas` share: reading art, and writing pixels.
+//! The settings that `Image` and `Atlas` share.
 
-use std::sync::Arc;
+mod encoding;
+mod reading;
 
-use serde::ser::{Serialize, SerializeMap, Serializer};
-
-use crate::media::art::{self, Art, Links};
-use crate::media::encode::{self, Format, Options, Palette};
-use crate::media::{Pixels, resize};
+pub use self::encoding::Encoding;
+pub use self::reading::Reading;
+use crate::media::encode::{Format, Options};
+use crate::media::{art, resize};
 use crate::project::Pattern;
-use crate::step::{About, BadSetting, Context, Input, Job, Need};
-use crate::{Diagnostic, names, platform};
+use crate::step::{BadSetting, Context, Input, Need};
+use crate::{Diagnostic, names};
 
 /// Defines a step's settings: its own fields with their defaults, then the ones that both steps have. RON cannot
 /// flatten one struct into another.
@@ -183,100 +183,9 @@ pub fn scale_mark(scale: f64) -> String {
     if scale == 1.0 { String::new() } else { format!("@{scale}x") }
 }
 
-/// The part of a recipe that says how to read the first input. Linked files are the inputs after it.
-#[derive(Clone, serde::Serialize)]
-pub struct Reading<'a> {
-    cell: Option<(u32, u32)>,
-    pub nine_patch: bool,
-    svg: bool,
-    linked: Vec<&'a str>,
-    folder: String,
-}
-
-impl Reading<'_> {
-    pub fn open(&self, job: &mut Job) -> Result<Arc<Art>, Diagnostic> {
-        let linked = (1..=self.linked.len()).map(|index| job.input(index)).collect::<Result<Vec<_>, _>>()?;
-        let files: Vec<(&str, &[u8])> =
-            self.linked.iter().copied().zip(linked.iter().map(|bytes| &bytes[..])).collect();
-        let links = Links { files: &files, folder: &self.folder };
-        let options = art::Options { cell: self.cell, nine_patch: self.nine_patch, links };
-        let art = job.decoded(|bytes| Ok(Art::open(bytes, options)?))?;
-        if art.is_vector() && !self.svg {
-            job.warn(super::misnamed("SVG"));
-        }
-        Ok(art)
-    }
-
-    /// The memory for opening these bytes and making this many copies of a frame at a scale.
-    pub fn memory(bytes: &[u8], scale: f64, copies: f64) -> u64 {
-        let open = art::memory_needed(bytes);
-        open.saturating_add((open as f64 / 2.0 * scale * scale * copies) as u64)
-    }
-}
-
 /// A nine-slice at a scale, kept within a frame of this size.
 pub fn scaled_borders(borders: [u32; 4], scale: f64, (width, height): (u32, u32)) -> [u32; 4] {
     let [left, top, right, bottom] = borders.map(|it| if it == 0 { 0 } else { resize::scaled(it, scale) });
     let (left, top) = (left.min(width), top.min(height));
     [left, top, right.min(width - left), bottom.min(height - top)]
-}
-
-/// The part of a recipe that says how to write pixels. It holds only the settings that its format uses.
-#[derive(Clone, Copy)]
-pub struct Encoding {
-    pub format: Format,
-    pub options: Options,
-}
-
-impl Serialize for Encoding {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("format", &self.format)?;
-        let options = serde_json::to_value(self.options).map_err(serde::ser::Error::custom)?;
-        for (name, value) in options.as_object().into_iter().flatten().filter(|(name, _)| self.format.uses(name)) {
-            map.serialize_entry(name, value)?;
-        }
-        map.end()
-    }
-}
-
-impl Encoding {
-    /// A PNG with every sample as it is, for looking at.
-    pub const PLAIN: Self = Self { format: Format::Png, options: Options::DEFAULT };
-
-    pub fn codecs(&self) -> Vec<&'static str> {
-        let platform = (!self.format.same_on_every_cpu()).then_some(platform::TAG.as_str());
-        [self.format.codecs(self.options.effort)].into_iter().chain(platform).collect()
-    }
-
-    pub fn is_slow(&self) -> bool {
-        match self.format {
-            Format::Ktx2(_) | Format::Dds(_) | Format::Webp | Format::WebpLossless | Format::PalettePng => true,
-            format => format.uses("effort") && self.options.effort == encode::Effort::Smallest,
-        }
-    }
-
-    pub fn is_premultiplied(&self) -> bool {
-        self.options.premultiply && self.format.uses("premultiply")
-    }
-
-    /// The palette, which is the task's last input, if the format reads one.
-    pub fn palette(&self, job: &mut Job) -> Result<Option<Palette>, Diagnostic> {
-        let Some(last) = job.input_count().checked_sub(1).filter(|_| self.format.needs_palette()) else {
-            return Ok(None);
-        };
-        let bytes = job.input(last)?;
-        Palette::read(&bytes).map(Some).map_err(|error| Diagnostic::from(error).with_path(job.input_name(last)))
-    }
-
-    pub fn emit(&self, job: &mut Job, pixels: &Pixels, palette: Option<&Palette>) -> Result<(), Diagnostic> {
-        job.emit(&encode::encode(pixels, self.format, &self.options, palette)?);
-        Ok(())
-    }
-
-    pub fn about(&self, (width, height): (u32, u32)) -> About {
-        let about = About::new("image").with_meta("width", width).with_meta("height", height);
-        let about = about.with_meta("format", self.format.name());
-        if self.is_premultiplied() { about.with_meta("premultiplied", true) } else { about }
-    }
 }

@@ -1,0 +1,68 @@
+//! Writing pixels in an action.
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use crate::media::Pixels;
+use crate::media::encode::{self, Format, Options, Palette};
+use crate::step::{About, Job};
+use crate::{Diagnostic, platform};
+
+/// The part of a recipe that says how to write pixels. It holds only the settings that its format uses.
+#[derive(Clone, Copy)]
+pub struct Encoding {
+    pub format: Format,
+    pub options: Options,
+}
+
+impl Serialize for Encoding {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("format", &self.format)?;
+        let options = serde_json::to_value(self.options).map_err(serde::ser::Error::custom)?;
+        for (name, value) in options.as_object().into_iter().flatten().filter(|(name, _)| self.format.uses(name)) {
+            map.serialize_entry(name, value)?;
+        }
+        map.end()
+    }
+}
+
+impl Encoding {
+    /// A PNG with every sample as it is, for looking at.
+    pub const PLAIN: Self = Self { format: Format::Png, options: Options::DEFAULT };
+
+    pub fn codecs(&self) -> Vec<&'static str> {
+        let platform = (!self.format.same_on_every_cpu()).then_some(platform::TAG.as_str());
+        [self.format.codecs(self.options.effort)].into_iter().chain(platform).collect()
+    }
+
+    pub fn is_slow(&self) -> bool {
+        match self.format {
+            Format::Ktx2(_) | Format::Dds(_) | Format::Webp | Format::WebpLossless | Format::PalettePng => true,
+            format => format.uses("effort") && self.options.effort == encode::Effort::Smallest,
+        }
+    }
+
+    pub fn is_premultiplied(&self) -> bool {
+        self.options.premultiply && self.format.uses("premultiply")
+    }
+
+    /// The palette, which is the task's last input, if the format reads one.
+    pub fn palette(&self, job: &mut Job) -> Result<Option<Palette>, Diagnostic> {
+        let Some(last) = job.input_count().checked_sub(1).filter(|_| self.format.needs_palette()) else {
+            return Ok(None);
+        };
+        let bytes = job.input(last)?;
+        Palette::read(&bytes).map(Some).map_err(|error| Diagnostic::from(error).with_path(job.input_name(last)))
+    }
+
+    pub fn emit(&self, job: &mut Job, pixels: &Pixels, palette: Option<&Palette>) -> Result<(), Diagnostic> {
+        job.emit(&encode::encode(pixels, self.format, &self.options, palette)?);
+        Ok(())
+    }
+
+    pub fn about(&self, (width, height): (u32, u32)) -> About {
+        let about = About::new("image").with_meta("width", width).with_meta("height", height);
+        let about = about.with_meta("format", self.format.name());
+        if self.is_premultiplied() { about.with_meta("premultiplied", true) } else { about }
+    }
+}
