@@ -79,6 +79,20 @@ fn a_folder_of_many_sprites_gets_an_atlas_for_each_subfolder() {
     assert_eq!(ids, "units/elves.json\nunits/elves.png\nunits/orcs.json\nunits/orcs.png\n");
 }
 
+#[test]
+fn a_folder_for_each_picture_and_its_thumbnail_needs_few_globs() {
+    let project = Project::empty();
+    for map in 0..10 {
+        project.write(&format!("assets/maps/{map}/map.png"), flat(2100, 1, ImageFormat::Png));
+        project.write(&format!("assets/maps/{map}/thumbnail.png"), sprite(map));
+    }
+    project.write("assets/maps/pins/red.png", sprite(10)).write("assets/maps/pins/blue.png", sprite(11));
+    assert_builds_all_but(&project, &[]);
+    let text = project.text("whypack.ron");
+    assert!(text.contains(r#"(inputs: ["maps/pins/**/*.png"], step: Atlas())"#), "{text}");
+    assert!(text.contains(r#"(inputs: ["**/*.png", "!maps/pins/**/*.png"], step: Image())"#), "{text}");
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn odd_names_still_give_a_project_that_builds() {

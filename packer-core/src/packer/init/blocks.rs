@@ -11,6 +11,8 @@ use crate::{Diagnostic, names};
 
 /// A folder with fewer pixels than half a page is not split into an atlas for each subfolder.
 const WORTH_SPLITTING: u64 = 2048 * 1024;
+/// An atlas that would need more globs than this to exclude what it leaves names what it takes, if that is shorter.
+const MOST_GLOBS: usize = 8;
 
 #[derive(Default)]
 pub struct Block {
@@ -109,7 +111,10 @@ fn atlas(folder: &str, files: &[File], claims: &mut Claims, taken: &mut BTreeSet
     taken.insert(name.clone());
 
     let inputs = globs(folder, files, wanted, |extension, files| {
-        if folder.is_empty() { cover(folder, extension, files, true) } else { all_but(folder, extension, files) }
+        // One broad glob also takes the sprites that come later, and is where `per_folder` counts from.
+        let broad = all_but(folder, extension, files);
+        let is_fit = !folder.is_empty() && (per_folder || broad.len() <= MOST_GLOBS);
+        if is_fit { broad } else { cover(folder, extension, files, true) }
     });
     let about = match per_folder {
         true => format!("An atlas for each folder in {folder}, as {name}/FOLDER.json and .png."),

@@ -128,4 +128,16 @@ fn part_pictures_from_sprites(files: &mut [File], warnings: &mut Vec<Diagnostic>
             file.role = Role::Picture;
         }
     }
+    // One small image among pictures is most often their thumbnail.
+    let mut counts = BTreeMap::<(String, String), (usize, usize)>::new();
+    for file in files.iter() {
+        let (sprites, pictures) = counts.entry(place(file)).or_default();
+        *sprites += usize::from(file.role == Role::Sprite);
+        *pictures += usize::from(file.role == Role::Picture);
+    }
+    for file in files.iter_mut().filter(|file| file.role == Role::Sprite && file.frames == 1) {
+        if let (1, 1..) = counts[&place(file)] {
+            file.role = Role::Picture;
+        }
+    }
 }
