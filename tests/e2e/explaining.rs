@@ -22,6 +22,14 @@ fn why_shows_what_a_source_feeds() {
 }
 
 #[test]
+fn why_tells_an_output_from_the_source_of_its_name() {
+    let game = Project::built_game();
+    game.remove("assets/cards/ace.png").build(&[]);
+    let answer = game.run(&["why", "cards/ace.png"]).success().stdout;
+    assert!(answer.ends_with(", because\n└─ the source cards/ace.png was removed\n"), "{answer}");
+}
+
+#[test]
 fn why_says_what_to_do_about_an_asset_that_it_does_not_know() {
     let game = Project::small_game();
     let mut log = game.show(&["why game.wpak"]);

@@ -27,7 +27,7 @@ pub fn run(args: Args, context: &Context) -> Outcome {
                 status => format!("was {status}"),
             };
             text.add(BOLD, &why.asset).plain(format_args!(" {happened} {}, because", words::ago(change.time_ms))).end();
-            tree::branches(text, &change.reasons, ui.verbose);
+            tree::reasons(text, &why.asset, &change.reasons, ui.verbose);
         }
         if !why.feeds.is_empty() {
             if why.change.is_some() {

@@ -20,15 +20,21 @@ pub trait Node: Sized {
 /// An output that has its source's name would seem to have changed because it changed, so the source speaks for it.
 pub fn direct(reason: &Reason) -> &Reason {
     match (reason, reason.because()) {
-        (
-            Reason::DependencyChanged { id, .. },
-            [
-                source @ (Reason::InputChanged { path, .. }
-                | Reason::InputAdded { path, .. }
-                | Reason::InputRemoved { path, .. }),
-            ],
-        ) if id == path => source,
+        (Reason::DependencyChanged { id, .. }, [source]) if is_about_source(source, id) => source,
         _ => reason,
+    }
+}
+
+fn is_about_source(reason: &Reason, name: &str) -> bool {
+    use Reason::{InputAdded, InputChanged, InputRemoved};
+    matches!(reason, InputChanged { path, .. } | InputAdded { path, .. } | InputRemoved { path, .. } if path == name)
+}
+
+/// Writes an output's reasons under a line that names it, and tells a source of the same name apart from it.
+pub fn reasons(text: &mut Text, id: &str, reasons: &[Reason], all: bool) {
+    match reasons {
+        [only] if is_about_source(only, id) => text.add(DIM, "└─ ").plain(format_args!("the source {only:#}")).end(),
+        _ => branches(text, reasons, all),
     }
 }
 
