@@ -46,10 +46,9 @@ function pane(title, view) {
  */
 function change(before, after, what) {
   if (before === after || before === 0) return before === after && badge("fresh", `same ${what}`);
-  return badge(
-    after < before ? "built" : "removed",
-    `${after < before ? "−" : "+"}${percent(Math.abs(after / before - 1))} ${what}`,
-  );
+  const share = Math.abs(after / before - 1);
+  if (share < 0.005) return badge("fresh", `about the same ${what}`);
+  return badge(after < before ? "built" : "removed", `${after < before ? "−" : "+"}${percent(share)} ${what}`);
 }
 
 /**

@@ -126,6 +126,14 @@ test("sounds, data, sheets, packs and raw formats each get a view that suits the
   await eventually(() => page.locator("audio").evaluateAll((all) => all.map((it) => it.duration > 0)), [true, true]);
 });
 
+test("a change of size that rounds to nothing is given in words", async (t) => {
+  const game = project(t, '"data": (inputs: ["*.json"], step: Data())');
+  game.write("assets/long.json", `"${"a".repeat(1000)}"\n`);
+  const { page, go } = await studio(t, game);
+  await go("assets", { name: "long.json" });
+  await shows(region(page, "Output"), "about the same size");
+});
+
 test("a page shows its frames on hover and its occupancy, and plays its animations", async (t) => {
   const game = project(t, `"hero": (inputs: ["*.png"], step: Atlas(padding: 0))`);
   game.write("assets/walk_1.png", png(8, 8, RED));
