@@ -15,6 +15,7 @@ pub enum Error {
     UnsupportedVersion(u32),
     /// The pack ends too early.
     #[error("the pack is cut short: it has {actual} bytes and needs at least {needed}")]
+    #[non_exhaustive]
     Truncated {
         /// The least length that would hold what the pack states.
         needed: u64,
@@ -26,6 +27,7 @@ pub enum Error {
     DamagedHeader(String),
     /// A stated size is past the [`Limits`](crate::Limits).
     #[error("{what} is {size} bytes, past the limit of {limit}")]
+    #[non_exhaustive]
     TooLarge {
         /// The header, an asset or the preloaded set, in words.
         what: String,
@@ -39,6 +41,7 @@ pub enum Error {
     NotFound(String),
     /// The asset's codec is unknown, or its Cargo feature is off.
     #[error("{name:?} is stored with the codec {codec:?}, which this build of the reader lacks")]
+    #[non_exhaustive]
     UnsupportedCodec {
         /// The asset's name.
         name: String,
@@ -47,6 +50,7 @@ pub enum Error {
     },
     /// The asset does not decode to the size and hash that the header states.
     #[error("{name:?} is damaged: {cause}")]
+    #[non_exhaustive]
     DamagedAsset {
         /// The asset's name.
         name: String,

@@ -11,7 +11,7 @@ fn a_pack_cut_short_at_any_byte_does_not_open() {
     for length in 0..bytes.len() {
         match Pack::from_bytes(bytes[..length].to_vec()).unwrap_err() {
             Error::NotAPack => assert!(length < 4),
-            Error::Truncated { needed, actual } => assert!(actual == length as u64 && needed > actual),
+            Error::Truncated { needed, actual, .. } => assert!(actual == length as u64 && needed > actual),
             other => panic!("{length}: {other}"),
         }
     }
