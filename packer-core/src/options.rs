@@ -30,8 +30,8 @@ pub struct Options {
     pub remote: Option<String>,
     /// In a build: upload the results that the remote cache lacks.
     pub remote_write: bool,
-    /// In a preview of an image or an atlas page: give a plain PNG whatever the format, and for a page put its frames
-    /// and animations in the note `frames`.
+    /// In a preview of an image or an atlas page: give a plain PNG whatever the format, with any shared palette
+    /// applied, and for a page put its frames and animations in the note `frames`.
     pub inspect: bool,
     /// The number of threads. By default there is one for each core.
     pub jobs: Option<usize>,

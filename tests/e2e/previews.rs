@@ -38,6 +38,23 @@ fn a_setting_tried_in_a_preview_leaves_no_mark_on_the_next_build() {
 }
 
 #[test]
+fn indices_are_shown_in_the_colours_of_their_palette() {
+    let settings = r#"palette: "two.hex", nearest_color: true"#;
+    let game = Project::new(&format!(
+        r#""one": (inputs: ["*.png"], step: Image(format: Indexed8, {settings})),
+        "all": (inputs: ["*.png"], step: Atlas(format: Indexed8, {settings})),"#
+    ));
+    game.write("assets/two.hex", "102030\nf0e0d0\n").write("assets/a.png", pictures::png(1, 8, 8));
+    for id in ["a.idx8", "all.idx8"] {
+        preview(&game, id, &["--png"]);
+        let shown = pictures::decode(&game.read("shown")).into_raw();
+        preview(&game, id, &[]);
+        let colour = |index| [[0x10, 0x20, 0x30, 255], [0xf0, 0xe0, 0xd0, 255]][usize::from(index)];
+        assert_eq!(shown, game.read("shown").into_iter().flat_map(colour).collect::<Vec<u8>>(), "{id}");
+    }
+}
+
+#[test]
 fn a_preview_can_go_to_standard_output() {
     let game = Project::small_game();
     assert_eq!(game.run(&["preview", "levels/one.txt", "-o", "-"]).success().stdout, "level one");

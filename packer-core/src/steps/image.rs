@@ -70,7 +70,8 @@ impl Step for Image {
         let (reading, linked) = picture.reading(cx, input, None);
         let mut variants = self.variants(input.name());
         variants.retain(|(id, ..)| cx.wants(id));
-        let encoding = |format| if cx.is_inspecting() { Encoding::PLAIN } else { picture.encoding(format) };
+        let encoding =
+            |format| if cx.is_inspecting() { picture.encoding(format).inspected() } else { picture.encoding(format) };
         let encodings: Vec<_> = variants.iter().map(|&(_, _, format)| encoding(format)).collect();
         let task = |(&(_, scale, _), &encoding): (&(String, f64, Format), &Encoding)| {
             let resized = scale != 1.0 || self.max_size.is_some();

@@ -23,7 +23,6 @@ export async function open({ kind, form, data, size, meta }, signal) {
   const picture = form === "bytes" ? undefined : await bitmap(file);
   if (picture) {
     const facts = [`${picture.width} × ${picture.height}`, meta.format, meta.premultiplied && "premultiplied"];
-    facts.push(form === "unencoded" && "shown before encoding");
     return { picture, facts: facts.filter(Boolean).map(String) };
   }
   return (kind === "audio" && (await sound(file, meta, signal))) || text(file) || dump(file);

@@ -40,8 +40,6 @@ enum Form {
     Bytes,
     /// A PNG, JPEG or WebP of the file's pixels, with what its encoding lost.
     Picture,
-    /// A PNG of the pixels before they were encoded, for a format that cannot be shown alone.
-    Unencoded,
 }
 
 impl Content {
@@ -185,10 +183,7 @@ fn display(bridge: &Bridge, made: &Preview, mut options: Options) -> Result<(Con
     (options.inspect, options.blocks) = (true, vec![output.block.clone()]);
     let plain = bridge.packer.preview(&output.id, &options)?;
     let page = plain.about.notes.get("frames").and_then(|frames| Page::deserialize(frames).ok());
-    Ok(match plain.picture().filter(|_| needs_palette) {
-        Some(plain) => (Content::new(&made.about, made.bytes.len(), Form::Unencoded, Some(&plain)), page),
-        None => (Content::of(&made.about, &made.bytes, picture), page),
-    })
+    Ok((Content::of(&made.about, &made.bytes, picture.or_else(|| plain.picture())), page))
 }
 
 /// What became of an output that the project has without the trial.

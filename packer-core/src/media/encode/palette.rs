@@ -23,6 +23,12 @@ impl Palette {
         self.indices(image, false).map(drop)
     }
 
+    /// The image that its indices stand for.
+    pub fn applied(&self, image: &Pixels, nearest: bool) -> Result<Pixels> {
+        let data = self.indices(image, nearest)?.into_iter().flat_map(|index| self.colours[usize::from(index)]);
+        Ok(Pixels { width: image.width, height: image.height, data: data.collect() })
+    }
+
     /// An index a pixel. A colour that is listed twice takes its first place.
     pub(super) fn indices(&self, image: &Pixels, nearest: bool) -> Result<Vec<u8>> {
         let clear = self.colours.iter().position(|colour| colour[3] == 0).unwrap_or(0) as u8;

@@ -104,7 +104,8 @@ impl Atlas {
             for &format in &formats {
                 let id = sheet.page_id(index, format);
                 if cx.wants(&id) {
-                    let encoding = if cx.is_inspecting() { Encoding::PLAIN } else { self.picture().encoding(format) };
+                    let encoding = self.picture().encoding(format);
+                    let encoding = if cx.is_inspecting() { encoding.inspected() } else { encoding };
                     let page = Page::new(self, placed, &frames, encoding);
                     let task = Task::new(page).after(&layout).inputs(self.picture().palette(cx, encoding.format));
                     tasks.push(placed.places.iter().fold(task, |task, place| frames.read(task, place.image)));

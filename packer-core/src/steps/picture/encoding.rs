@@ -2,8 +2,8 @@
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::media::Pixels;
 use crate::media::encode::{self, Format, Options, Palette};
+use crate::media::{Pixels, png};
 use crate::step::{About, Job};
 use crate::{Diagnostic, platform};
 
@@ -12,6 +12,8 @@ use crate::{Diagnostic, platform};
 pub struct Encoding {
     pub format: Format,
     pub options: Options,
+    /// Whether indices are given as a PNG of the colours that they name.
+    pub(super) shown: bool,
 }
 
 impl Serialize for Encoding {
@@ -22,17 +24,26 @@ impl Serialize for Encoding {
         for (name, value) in options.as_object().into_iter().flatten().filter(|(name, _)| self.format.uses(name)) {
             map.serialize_entry(name, value)?;
         }
+        if self.shown {
+            map.serialize_entry("shown", &true)?;
+        }
         map.end()
     }
 }
 
 impl Encoding {
     /// A PNG with every sample as it is, for looking at.
-    pub const PLAIN: Self = Self { format: Format::Png, options: Options::DEFAULT };
+    pub const PLAIN: Self = Self { format: Format::Png, options: Options::DEFAULT, shown: false };
+
+    /// What stands in for it in a preview that wants a PNG.
+    pub fn inspected(self) -> Self {
+        if self.format.needs_palette() { Self { shown: true, ..self } } else { Self::PLAIN }
+    }
 
     pub fn codecs(&self) -> Vec<&'static str> {
         let platform = (!self.format.same_on_every_cpu()).then_some(platform::TAG.as_str());
-        [self.format.codecs(self.options.effort)].into_iter().chain(platform).collect()
+        let png = self.shown.then(|| Self::PLAIN.codecs()[0]);
+        [self.format.codecs(self.options.effort)].into_iter().chain(platform).chain(png).collect()
     }
 
     pub fn is_slow(&self) -> bool {
@@ -56,13 +67,16 @@ impl Encoding {
     }
 
     pub fn emit(&self, job: &mut Job, pixels: &Pixels, palette: Option<&Palette>) -> Result<(), Diagnostic> {
-        job.emit(&encode::encode(pixels, self.format, &self.options, palette)?);
+        job.emit(&match palette.filter(|_| self.shown) {
+            Some(palette) => png::encode(&palette.applied(pixels, self.options.nearest_color)?),
+            None => encode::encode(pixels, self.format, &self.options, palette)?,
+        });
         Ok(())
     }
 
     pub fn about(&self, (width, height): (u32, u32)) -> About {
         let about = About::new("image").with_meta("width", width).with_meta("height", height);
-        let about = about.with_meta("format", self.format.name());
+        let about = about.with_meta("format", if self.shown { Format::Png } else { self.format }.name());
         if self.is_premultiplied() { about.with_meta("premultiplied", true) } else { about }
     }
 }

@@ -137,7 +137,7 @@ impl Picture<'_> {
     }
 
     pub fn encoding(&self, format: Format) -> Encoding {
-        Encoding { format, options: self.options }
+        Encoding { format, options: self.options, shown: false }
     }
 
     /// The palette file, if this format reads one.
