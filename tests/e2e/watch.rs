@@ -193,6 +193,47 @@ mod unix {
         });
     }
 
+    /// Root reads any folder, unless it gives up these rights.
+    #[cfg(target_os = "linux")]
+    fn watch_with_a_locked_folder(game: &Project, folder: &str) -> Running {
+        fs::create_dir(game.path(folder)).unwrap();
+        fs::set_permissions(game.path(folder), std::os::unix::fs::PermissionsExt::from_mode(0o000)).unwrap();
+        let plain = game.command(&["watch", "--json"]);
+        if fs::read_dir(game.path(folder)).is_err() {
+            return Running::start(plain);
+        }
+        let (mut command, rights) = (std::process::Command::new("setpriv"), "-dac_override,-dac_read_search");
+        command.args([format!("--bounding-set={rights}"), format!("--inh-caps={rights}")]);
+        command.arg(plain.get_program()).args(plain.get_args()).current_dir(game.root()).env_clear();
+        Running::start(command)
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_locked_folder_that_no_glob_reaches_starts_no_build() {
+        let game = Project::small_game();
+        let watch = watch_with_a_locked_folder(&game, "assets/lost+found");
+        assert_eq!(watch.json()["ok"], true);
+        // Long enough for a build that should not start to be the next one reported.
+        game.run(&["build", "--dry-run"]);
+        assert_eq!(catch_up(&game, &watch).len(), 1);
+        fs::remove_dir(game.path("assets/lost+found")).unwrap();
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn it_warns_and_polls_when_a_folder_of_inputs_cannot_be_watched() {
+        let game = Project::small_game();
+        let watch = watch_with_a_locked_folder(&game, "assets/levels/locked");
+        assert!(watch.json()["diagnostics"].as_array().unwrap().iter().any(|it| it["code"] == "watch_polling"));
+        fs::set_permissions(game.path("assets/levels/locked"), std::os::unix::fs::PermissionsExt::from_mode(0o755))
+            .unwrap();
+        for text in ["first", "second"] {
+            game.write("assets/levels/locked/a.txt", text);
+            until_published(&game, &watch, "levels/locked/a.txt", text);
+        }
+    }
+
     /// A project whose build says that it has begun, and then waits for the file `gate`.
     fn gated() -> Project {
         let game = Project::new(

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use notify::event::{ModifyKind, RenameMode};
-use notify::{Event, EventKind};
+use notify::event::{CreateKind, ModifyKind, RenameMode};
+use notify::{ErrorKind, Event, EventKind};
 
 use super::{LONGEST_DELAY, TICK};
 use crate::mutex::lock;
@@ -30,6 +30,8 @@ pub enum Change {
 pub struct Inbox {
     burst: Mutex<Option<Burst>>,
     heard: Condvar,
+    /// Why a folder that matters is not being watched.
+    refusal: Mutex<Option<notify::Error>>,
 }
 
 struct Burst {
@@ -49,8 +51,20 @@ impl Burst {
 impl Inbox {
     /// Takes an event, of whose paths `judge` says what they mean.
     pub fn hear(&self, event: notify::Result<Event>, judge: impl Fn(&Path, EventKind) -> Option<Change>) {
-        // After an error or an overflow anything may have been missed, new folders too.
-        let Some(event) = event.ok().filter(|event| !event.need_rescan()) else { return self.note(Change::Layout) };
+        let event = match event {
+            Ok(event) if !event.need_rescan() => event,
+            // A folder that cannot be watched is reported at each fresh start, so it must not always cause one.
+            Err(cause) if !cause.paths.is_empty() && !matches!(cause.kind, ErrorKind::MaxFilesWatch) => {
+                let made = EventKind::Create(CreateKind::Folder);
+                if cause.paths.iter().any(|path| path.is_dir() && judge(path, made).is_some()) {
+                    *lock(&self.refusal) = Some(cause);
+                    self.note(Change::Layout);
+                }
+                return;
+            }
+            // After another error or an overflow anything may have been missed, new folders too.
+            _ => return self.note(Change::Layout),
+        };
         let hold = match event.kind {
             // Each half has had an event of its own.
             EventKind::Modify(ModifyKind::Name(RenameMode::Both)) => return,
@@ -68,6 +82,10 @@ impl Inbox {
                 None => _ = burst.saving.remove(&path),
             });
         }
+    }
+
+    pub fn take_refusal(&self) -> Option<notify::Error> {
+        lock(&self.refusal).take()
     }
 
     pub fn note(&self, change: Change) {

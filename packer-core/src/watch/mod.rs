@@ -98,8 +98,9 @@ impl<'a> Watcher<'a> {
             match self.listen() {
                 Ok(state) => self.state = state,
                 Err(cause) => {
-                    let message = format!("the system gives no file events, so whypack scans every second: {cause}");
-                    let help = "pass --poll, or on Linux raise `fs.inotify.max_user_watches` and `max_user_instances`";
+                    let message =
+                        format!("the system will not watch every input, so whypack scans every second: {cause}");
+                    let help = "pass --poll, make each folder readable, or on Linux raise the `fs.inotify` limits";
                     self.warning = Some(Diagnostic::warning("watch_polling", message).with_help(help));
                     self.period = Some(FALLBACK_PERIOD);
                 }
@@ -129,7 +130,7 @@ impl<'a> Watcher<'a> {
         if stamp != stamp_of(&self.packer.root().join(FILE_NAME)) {
             inbox.note(Change::Layout);
         }
-        Ok(State::Listening { inbox, _system: system })
+        inbox.take_refusal().map_or(Ok(State::Listening { inbox, _system: system }), Err)
     }
 
     fn look(&mut self) -> Snapshot {
