@@ -36,6 +36,8 @@ const tell = (...topics) => topics.forEach((topic) => bus.dispatchEvent(new Cust
 export const on = (topics, listener, signal) =>
   topics.forEach((topic) => bus.addEventListener(topic, () => listener(), { signal }));
 
+on(["status"], () => document.body.classList.toggle("building", studio.activity?.building === true));
+
 /** @type {Promise<Asset[]> | undefined} */
 let listed;
 

@@ -17,12 +17,8 @@ export const badge = (tone, ...text) => h("span", `badge ${tone}`, ...(text.leng
  */
 export function path(name) {
   const cut = name.lastIndexOf("/") + 1;
-  return h(
-    "span",
-    { class: "path", title: name },
-    h("span", "folder", name.slice(0, cut)),
-    h("span", {}, name.slice(cut)),
-  );
+  const whole = h("bdi", { dir: "ltr" }, h("span", "folder", name.slice(0, cut)), name.slice(cut));
+  return h("span", { class: "path", title: name }, whole);
 }
 
 /**

@@ -18,10 +18,14 @@ import { preview } from "./preview.js";
 /** They last while another view is open. */
 const filter = { words: "", block: "", role: "" };
 
-/** @param {Asset} asset */
-const row = ({ name, source_size, output_size }) => [
+/**
+ * @param {Asset} asset
+ * @param {Set<string>} shared The names that several blocks have.
+ */
+const row = ({ name, block, source_size, output_size }, shared) => [
   icon(iconOf(name)),
   path(name),
+  shared.has(name) && h("span", "twin", block),
   h("span", "amount end", bytes(output_size ?? source_size ?? 0)),
 ];
 
@@ -76,7 +80,13 @@ export function assets(lifetime) {
   let found = [];
   /** @type {Asset | undefined} */
   let current;
-  const rows = list({ label: "Assets", row, onChoose: ({ name, block }) => choose({ name, block }) });
+  /** @type {Set<string>} */
+  let shared = new Set();
+  const rows = list({
+    label: "Assets",
+    row: (/** @type {Asset} */ asset) => row(asset, shared),
+    onChoose: ({ name, block }) => choose({ name, block }),
+  });
   const [listed, tally, reasons] = [h("div", "fill"), h("p", { class: "tally", role: "status" }), h("div")];
   const [live, settings] = [preview(() => current, lifetime), settingsForm(() => current, lifetime)];
   const refreshWhy = loader(reasons, lifetime, (signal) => why(current?.name, signal));
@@ -136,6 +146,7 @@ export function assets(lifetime) {
       fill(blocks, options([["", "All blocks"], ...names.map((name) => [name, name])]));
       blocks.value = filter.block = names.includes(filter.block) ? filter.block : "";
       all = answer;
+      shared = new Set(all.filter(({ name }, at) => name === all[at + 1]?.name).map(({ name }) => name));
       search();
     };
   });

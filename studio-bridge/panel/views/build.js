@@ -24,8 +24,13 @@ export const countsInWords = (counts) =>
  * @param {string} title
  * @param {string} text
  */
-export const unbuilt = (title, text) =>
-  empty("play", title, text, h("button", { class: "primary", onclick: build }, "Build now"));
+export function unbuilt(title, text) {
+  const idle = empty("play", title, text, h("button", { class: "primary", onclick: build }, "Build now"));
+  const busy = empty("diagnostics", "A build is running", text);
+  idle.classList.add("while-idle");
+  busy.classList.add("while-building");
+  return [idle, busy];
+}
 
 /** @param {number} shown */
 function compareWith(shown) {

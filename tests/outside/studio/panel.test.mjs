@@ -114,7 +114,7 @@ test("sounds, data, sheets, packs and raw formats each get a view that suits the
     ["sounds/coin.wav", "22,050 Hz"],
     ["data/items.json", "1 line"],
     ["gdx.atlas", "bounds:"],
-    ["tiles/grass.idx8", "indexed8 · shown before encoding"],
+    ["tiles/grass.idx8", "16 × 16 · indexed8"],
     ["sprites/monsters/ghost.aseprite", "as it goes on the page"],
     ["game.wpak", "of which the header and padding are"],
     ["sounds/wind.ogg", "Hz"],
@@ -279,4 +279,24 @@ test("the theme follows the system until it is switched, and zoom works from the
   await page.getByRole("button", { name: "1:1" }).click();
   await page.keyboard.press("+");
   assert.equal((await picture(page, "Output").boundingBox()).width, 2 * (await pixels(picture(page, "Output")))[0]);
+});
+
+test("the first build is shown as running, and not as one to start", async (t) => {
+  const game = project(t, `"slow": (inputs: ["*.png"], step: Command(run: ["sleep", "600"], outputs: ["slow"]))`);
+  game.write("assets/ace.png", png(2, 2, RED));
+  const { page } = await studio(t, game, ["--no-watch"]);
+  await page.getByRole("button", { name: "Build now" }).click();
+  await page.getByText("A build is running").waitFor();
+  assert.equal(await page.getByRole("button", { name: "Build now" }).count(), 0);
+});
+
+test("rows of one name say their blocks, and a long name keeps its end in view", async (t) => {
+  const game = project(t, `"cards": (inputs: ["ace.png"], step: Image()), "deck": (inputs: ["*.png"], step: Atlas())`);
+  const long = `${"long-".repeat(20)}7.png`;
+  for (const name of ["ace.png", long]) game.write(`assets/${name}`, png(2, 2, RED));
+  const { page, go } = await studio(t, game);
+  await go("assets");
+  await eventually(() => page.locator(".twin").allInnerTexts(), ["cards", "deck"]);
+  const overhang = (it) => it.firstChild.getBoundingClientRect().right - it.getBoundingClientRect().right;
+  assert.ok((await page.getByRole("listbox").getByTitle(long).evaluate(overhang)) < 1);
 });
