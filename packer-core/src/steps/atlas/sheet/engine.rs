@@ -67,7 +67,11 @@ impl Engine {
             return refuse(setting, &format!("a page in {format:?}"), &help);
         }
         let textures = |option| formats.iter().any(|format| matches!(format, Format::Dds(_)) && format.uses(option));
+        let is_srgb_ktx = |format: &Format| matches!(format, Format::Ktx2(_)) && format.uses("srgb") && atlas.srgb;
         match self {
+            Self::Godot if formats.iter().any(is_srgb_ktx) => {
+                refuse("srgb", "a KTX2 page that is marked as sRGB", "set `srgb: false`, or use `Dds`")
+            }
             Self::Pixi if atlas.srgb && textures("srgb") => {
                 refuse("srgb", "an sRGB texture without darkening it", "set `srgb: false`")
             }
