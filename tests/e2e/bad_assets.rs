@@ -63,3 +63,36 @@ fn a_panic_in_a_decoder_is_that_assets_error_and_prints_no_trace() {
     assert_eq!(game.outputs().len(), 6);
     assert_eq!(game.build(&[]).changed(), ["cards/ace.png", "cards/ace@0.5x.png", "game.wpak"]);
 }
+
+#[test]
+fn what_is_made_of_a_failed_atlass_later_pages_stays_even_with_no_cache() {
+    let game = Project::new(
+        r#""ui": (inputs: ["*.png"], step: Atlas(max_size: 32), publish: false),
+        "half": (inputs: ["@ui:*.png"], step: Image(scales: [0.5])),"#,
+    );
+    game.write("assets/a.png", pictures::png(1, 30, 30)).write("assets/b.png", pictures::png(2, 30, 30)).build(&[]);
+    game.write("assets/a.png", "no picture").run(&["build", "--no-cache"]).exits(1);
+    game.remove(".whypack");
+    for _ in 0..2 {
+        game.run(&["build"]).exits(1);
+        assert_eq!(game.outputs().keys().collect::<Vec<_>>(), ["ui-1@0.5x.png", "ui@0.5x.png"]);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_folder_that_cannot_be_read_holds_back_its_own_atlas_alone() {
+    let game = Project::built_game();
+    game.link("assets/units/orcs/more", "nowhere").write("assets/units/elves/scout.png", sprite(9));
+    let report = game.run(&["build", "--json"]).exits(1).report();
+    assert_eq!(report.having("failed"), ["game.wpak", "units/orcs.json", "units/orcs.png"]);
+    assert!(report.having("built").contains(&"units/elves.png"));
+}
+
+#[test]
+fn a_build_of_another_block_does_not_hide_a_failure_from_why() {
+    let game = Project::built_game();
+    game.write("assets/cards/ace.png", "no picture").run(&["build"]).exits(1);
+    game.build(&["levels"]);
+    assert_eq!(game.run(&["why", "game.wpak", "--json"]).report()["change"]["status"], "failed");
+}

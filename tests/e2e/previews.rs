@@ -88,3 +88,20 @@ fn outputs_lists_ids_and_makes_nothing_that_a_step_can_list() {
     assert_snapshot!(game.show(&["outputs", "outputs --all --verbose", "outputs levels", "outputs lvels"]));
     assert!(!game.exists("dist"));
 }
+
+#[test]
+fn a_preview_of_a_pack_decodes_each_source_once_however_many_scales_it_has() {
+    assert_eq!(preview(&Project::small_game(), "game.wpak", &[]).work("decoded"), 5);
+}
+
+#[test]
+fn a_published_id_wins_over_a_sprite_of_the_same_name() {
+    let game = Project::new(
+        r#""small": (inputs: ["*.png"], step: Image(max_size: 4), publish: false),
+        "copies": (inputs: ["@small"], step: Copy()),
+        "sheet": (inputs: ["*.png"], step: Atlas()),"#,
+    );
+    preview(game.write("assets/ace.png", pictures::sprite(1)), "ace.png", &[]);
+    game.build(&[]);
+    assert!(game.read("shown") == game.read("dist/ace.png"));
+}

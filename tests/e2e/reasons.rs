@@ -138,3 +138,52 @@ fn hundreds_of_outputs_with_hundreds_of_causes_each_keep_their_own_and_a_bounded
     assert_eq!(report.reasons(id)[0]["path"], "new/s99x99.png");
     assert!(report.changed().iter().map(|id| report.reasons(id).len()).sum::<usize>() <= 20_000);
 }
+
+#[test]
+fn a_pack_that_was_only_touched_is_not_called_modified() {
+    let game = Project::built_game();
+    let pack = game.read("dist/game.wpak");
+    game.remove("dist/game.wpak").write("dist/game.wpak", pack);
+    assert!(game.run(&["doctor", "--json"]).report().codes().is_empty());
+    let report = game.write("assets/levels/one.txt", "edited").build(&[]);
+    assert_eq!(report.kinds("game.wpak"), ["dependency_changed", "input_changed"]);
+}
+
+#[test]
+fn a_dry_run_says_that_a_pending_output_is_forced() {
+    for flag in ["--force", "--no-cache"] {
+        assert_eq!(Project::built_game().build(&["--dry-run", flag]).kinds("game.wpak").last(), Some(&"forced"));
+    }
+}
+
+#[test]
+fn a_sprite_that_a_glob_now_leaves_out_names_the_globs() {
+    let game = Project::built_game();
+    let report = game.edit(r#""units/**/*.png""#, r#""units/**/*.png", "!**/grunt.png""#).build(&[]);
+    assert_eq!(report.kinds("units/orcs.png"), ["config_changed", "input_removed"]);
+}
+
+#[test]
+fn a_removal_names_its_source_even_after_the_store_is_deleted() {
+    let report = Project::built_game().remove(".whypack/store").remove("assets/cards/ace.png").build(&[]);
+    assert_eq!(report.reasons("cards/ace@0.5x.png")[0]["path"], "cards/ace.png");
+}
+
+#[test]
+fn reasons_stay_few_and_keep_their_root_through_many_layers_of_blocks() {
+    let layer = |n: usize| {
+        let inputs = if n == 0 { r#""a.txt""#.to_owned() } else { format!(r#""@a{0}", "@b{0}""#, n - 1) };
+        ["a", "b"].map(|side| format!(r#""{side}{n}": (inputs: [{inputs}], step: Pack(codec: Zstd)),"#)).concat()
+    };
+    let game = Project::new(&(0..14).map(layer).collect::<String>());
+    game.write("assets/a.txt", "one").build(&[]);
+    let report = game.write("assets/a.txt", "two").build(&[]);
+    assert!(report.reasons("a13.wpak").len() < 500 && report.kinds("a13.wpak").contains(&"input_changed"));
+}
+
+#[test]
+fn a_pack_names_the_cause_of_a_removal_that_an_earlier_build_made() {
+    let game = Project::built_game();
+    game.remove("assets/levels/two.txt").build(&["levels"]);
+    assert_eq!(game.build(&[]).kinds("game.wpak"), ["dependency_changed", "input_removed"]);
+}

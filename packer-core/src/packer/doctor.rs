@@ -15,7 +15,7 @@ use crate::publish::{Folder, Ledger, State};
 use crate::report::SCHEMA;
 use crate::scan::{Fingerprints, Reach};
 use crate::store::history::History;
-use crate::store::{Layout, gc};
+use crate::store::{Layout, Shelf, gc};
 use crate::{Diagnostic, Error, Options, Report, plan};
 
 /// What `doctor` found.
@@ -114,11 +114,11 @@ fn check_output(project: &Project, visit: &mut Visit) {
     let (folder, state) = (Folder(&project.output), State::load(&project.state).unwrap_or_default());
     folder.leftovers().iter().for_each(|path| visit.leftover(path));
     let mut ledger = Ledger::load(folder.0);
-    let mut lacking = false;
+    let (shelf, mut lacking) = (Shelf::open(&Layout::of(&project.store).segments(), false), false);
     for (name, block) in &state.blocks {
         for output in block.outputs.iter().filter(|output| output.stamp.is_some()) {
             let touched = output.stamp.map(|(stamp, _)| stamp) != folder.stamp(&output.id);
-            if touched && !folder.is_as_published(output) {
+            if touched && !folder.is_as_published(output, &shelf) {
                 let missing = folder.stamp(&output.id).is_none();
                 let (code, what) =
                     if missing { ("output_missing", "missing") } else { ("output_modified", "not as it was built") };

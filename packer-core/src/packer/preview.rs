@@ -96,12 +96,19 @@ impl Packer {
 
         // A source that speaks for itself needs no walk of the others. An atlas of a folder could share its name.
         let stem = names::split_extension(source).0;
+        let is_each = |&block: &usize| project.blocks[block].settings.step.grouping() == Grouping::EachInput;
+        // So could what a later block makes of an unpublished file.
+        let hands_on = |block: usize| {
+            is_each(&block) && project.blocks[block].publish && !project.blocks[block].upstream.is_empty()
+        };
+        let passed_on = takers.iter().any(|it| is_each(it) && !project.blocks[*it].publish)
+            && (0..project.blocks.len()).any(hands_on);
         let alone = !takers.is_empty()
+            && !passed_on
             && takers.iter().all(|&block| project.blocks[block].upstream.is_empty())
             && !project.source.join(stem).is_dir()
             && project.block_named(stem).is_err();
         let quick = |demand: &mut Demand| {
-            let is_each = |&block: &usize| project.blocks[block].settings.step.grouping() == Grouping::EachInput;
             let each: Vec<usize> =
                 takers.iter().copied().filter(|it| is_each(it) && project.blocks[*it].publish).collect();
             match first(&each, |block| demand.find_in(block, &asset))? {

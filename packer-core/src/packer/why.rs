@@ -92,7 +92,15 @@ impl Packer {
             })
         };
         let mut builds = history.numbers().into_iter().rev();
-        let failure = builds.clone().next().and_then(recorded).filter(|change| change.status == Status::Failed);
+        // A build of other blocks says nothing of this one.
+        let took_part = |build: &u64| {
+            let has = |own: &LastChange| {
+                history.summary(*build).is_some_and(|it| it.blocks.iter().any(|it| it.name == own.block))
+            };
+            kept.as_ref().is_none_or(has)
+        };
+        let failure =
+            builds.clone().find(took_part).and_then(recorded).filter(|change| change.status == Status::Failed);
         let change = failure.or(kept).or_else(|| builds.find_map(recorded));
         let feeds = feeds(&Session::open(self, &project, options), &state, None, &asset);
         if change.is_some() || !feeds.is_empty() {

@@ -127,7 +127,10 @@ fn settle(
     let (mut unsure, each) = (false, block.settings.step.grouping() == Grouping::EachInput);
     for (folder, error) in round.scan.unreadable.iter().filter(|(folder, _)| block.reaches(folder)) {
         unsure = true;
-        hold.failed.extend((!each).then(|| folder.clone()));
+        match inputs::groups_under(block, folder) {
+            Some(names) => hold.unreadable.extend(names.into_iter().map(|name| (folder.clone(), name.to_owned()))),
+            None => hold.failed.extend(error.path.clone()),
+        }
         diagnostics.push(error.clone());
     }
     for &index in &block.upstream {
@@ -140,6 +143,15 @@ fn settle(
             let failed = !round.options.dry_run || result.groups.iter().any(|it| matches!(it.end, End::Failed(..)));
             hold.failed.extend((failed && (silent || !each)).then(|| format!("@{name}")));
             hold.pending |= silent || !each;
+        } else {
+            // With no last state, nothing tells how many pages a failed atlas had. What was made of them must stay.
+            let known = last.blocks.get(name).map_or(&[][..], |old| &old.outputs);
+            let hides_more = |group: &GroupResult| {
+                let End::Failed(Listing::AtLeast { ids, .. }, _) = &group.end else { return false };
+                ids.iter().any(|id| block.takes(Some(name), id).is_some())
+                    && known.iter().all(|it| it.group != group.entry.name)
+            };
+            unsure |= result.groups.iter().any(hides_more);
         }
     }
     if block.upstream.iter().all(|&index| upstream(index).is_complete()) && !unsure {

@@ -20,6 +20,8 @@ pub struct Demand<'a> {
     groups: BTreeMap<usize, Rc<Vec<(Group, Listing)>>>,
     /// By block and group, once the step has gone through whole.
     settled: BTreeMap<(usize, usize), Rc<GroupResult>>,
+    /// By block and id, the group that is sure to make it.
+    makers: BTreeMap<(usize, Arc<str>), usize>,
     scopes: BTreeMap<usize, Scope<'a>>,
     /// The blocks that the remote was asked for whole.
     scouted: BTreeSet<usize>,
@@ -39,8 +41,8 @@ pub struct Found {
 
 impl<'a> Demand<'a> {
     pub fn new(round: &'a Round<'a>) -> Self {
-        let (groups, settled, scopes, scouted) = Default::default();
-        Self { round, groups, settled, scopes, scouted, diagnostics: Vec::new(), used: Vec::new() }
+        let (groups, settled, makers, scopes, scouted) = Default::default();
+        Self { round, groups, settled, makers, scopes, scouted, diagnostics: Vec::new(), used: Vec::new() }
     }
 
     /// A block's groups. Upstream groups that cannot list their ids are settled to find them out.
@@ -82,6 +84,9 @@ impl<'a> Demand<'a> {
                 ids.extend(self.settle(block, index, Want::All)?.entry.outputs.iter().map(|it| (it.id.clone(), index)));
             }
         }
+        for (id, index) in &ids {
+            self.makers.entry((block, id.clone())).or_insert(*index);
+        }
         Ok(ids)
     }
 
@@ -102,7 +107,9 @@ impl<'a> Demand<'a> {
             }
         });
         for upstream in inputs.iter().filter_map(Input::upstream).collect::<BTreeSet<_>>() {
-            self.scout(upstream, inputs.iter().filter(|input| input.upstream() == Some(upstream)).count());
+            let wanted: Vec<_> = inputs.iter().filter(|input| input.upstream() == Some(upstream)).collect();
+            self.scout(upstream, wanted.len());
+            self.settle_whole(upstream, &wanted)?;
         }
         for input in &mut inputs {
             if let Origin::Block(upstream, value) = &mut input.origin {
@@ -111,6 +118,28 @@ impl<'a> Demand<'a> {
             }
         }
         Ok(Group { name: group.name.clone(), inputs, settings: group.settings.clone() })
+    }
+
+    /// Settles together the groups of which every output is wanted, so that each source is decoded once.
+    fn settle_whole(&mut self, block: usize, wanted: &[&Input]) -> Result<(), Error> {
+        let (groups, round, mut counts) = (self.groups(block)?, self.round, BTreeMap::<usize, usize>::new());
+        for index in wanted.iter().filter_map(|input| self.makers.get(&(block, input.name.clone()))) {
+            *counts.entry(*index).or_default() += 1;
+        }
+        counts.retain(|&index, count| {
+            *count == groups[index].1.certain().len() && !self.settled.contains_key(&(block, index))
+        });
+        let ready = counts.keys().map(|&index| self.ready(&groups[index].0, &groups[index].0.inputs));
+        let (ready, scope) = (ready.collect::<Result<Vec<_>, _>>()?, &self.scopes[&block]);
+        let settle = |group| {
+            share::look_up(round, scope, group, Want::All)
+                .unwrap_or_else(|missing| missing.run(round, scope, Want::All))
+        };
+        for (index, result) in counts.into_keys().zip(ready.par_iter().map(settle).collect::<Vec<_>>()) {
+            let result = self.note(result)?;
+            self.settled.extend((result.end == End::Complete).then(|| ((block, index), Rc::new(result))));
+        }
+        Ok(())
     }
 
     fn settle(&mut self, block: usize, index: usize, want: Want) -> Result<Rc<GroupResult>, Error> {
@@ -143,7 +172,8 @@ impl<'a> Demand<'a> {
     }
 
     fn found(block: usize, result: &GroupResult, id: &str) -> Option<Found> {
-        let made = result.entry.outputs.iter().find(|made| *made.id == *id)?.clone();
+        let outputs = &result.entry.outputs;
+        let made = outputs[outputs.binary_search_by(|made| (*made.id).cmp(id)).ok()?].clone();
         Some(Found { block, record: result.entry.id, ran: result.ran.get(id).copied(), made })
     }
 
@@ -156,7 +186,10 @@ impl<'a> Demand<'a> {
     fn make(&mut self, block: usize, id: &str, inspect: bool) -> Result<Option<Found>, Error> {
         let want = if inspect { Want::Inspected(id) } else { Want::Output(id) };
         let groups = self.groups(block)?;
-        let mut likely: Vec<usize> = (0..groups.len()).filter(|&index| groups[index].1.may_hold(id)).collect();
+        let mut likely: Vec<usize> = match self.makers.get(&(block, id.into())) {
+            Some(&index) => vec![index],
+            None => (0..groups.len()).filter(|&index| groups[index].1.may_hold(id)).collect(),
+        };
         let stem = |name| crate::names::split_extension(name).0;
         likely.sort_by_key(|&index| {
             (groups[index].1.certain().iter().all(|it| it != id), stem(&groups[index].0.name) != stem(id))

@@ -71,11 +71,13 @@ impl GroupResult {
     }
 }
 
-/// What keeps every group of a block from running.
+/// What keeps the groups of a block from running.
 #[derive(Clone, Default)]
 pub struct Hold {
     pub failed: Vec<String>,
     pub pending: bool,
+    /// Folders that could not be read, each with the one group that it belongs to.
+    pub unreadable: Vec<(String, String)>,
 }
 
 /// A group that the store lacks, with all its inputs ready.
@@ -95,6 +97,7 @@ fn tracer(round: &Round, scope: &Scope, group: &Group, needs: &[(Need, Vec<Input
 /// Settles a group if that takes no work: it is a hit, or its inputs are not all there.
 pub fn look_up<'a>(round: &Round, scope: &Scope, group: &'a Group, hold: &Hold) -> Result<GroupResult, Missing<'a>> {
     let (mut hold, mut errors) = (hold.clone(), Vec::new());
+    hold.failed.extend(hold.unreadable.iter().filter(|(_, of)| **of == *group.name).map(|(folder, _)| folder.clone()));
     for input in &group.inputs {
         match &input.origin {
             Origin::Source(source) => errors.extend(source.error().cloned()),
@@ -113,6 +116,7 @@ pub fn look_up<'a>(round: &Round, scope: &Scope, group: &'a Group, hold: &Hold) 
         let finished = Finished {
             trace: tracer(round, scope, group, &needs).finish(),
             diagnostics: errors,
+            miss: scope.set_aside(round),
             ..Finished::default()
         };
         return Ok(conclude(round, scope, group, Id::default(), finished, hold.failed));

@@ -95,6 +95,18 @@ pub fn groups(block: &Block, inputs: Vec<Input>) -> Vec<Group> {
     }
 }
 
+/// The names of the groups that are short of inputs if this source folder cannot be read. `None` means any group.
+pub fn groups_under<'a>(block: &Block, folder: &'a str) -> Option<Vec<&'a str>> {
+    let globs = block.includes.iter().filter(|include| include.block.is_none() && include.pattern.reaches(folder));
+    match block.settings.step.grouping() {
+        Grouping::EachInput => Some(Vec::new()),
+        Grouping::ByFolder => {
+            globs.map(|include| Some(folder.get(include.pattern.base..)?.split_once('/')?.0)).collect()
+        }
+        Grouping::Whole => None,
+    }
+}
+
 /// Adds an input to the key if it is a source, and to the expects if another block made it.
 pub fn digest_input(input: &Input, key: &mut Digest, expects: &mut Digest) {
     let digest = if input.upstream().is_some() { expects } else { key };

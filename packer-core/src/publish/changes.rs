@@ -6,11 +6,13 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::{BlockState, OutputState, State};
-use crate::Reason;
 use crate::hash::Hash;
 use crate::plan::{Because, BlockResult, Differ, End, GroupResult, changed_contract, changed_settings};
 use crate::project::Block;
 use crate::run::{Round, Trace, TracedInput};
+use crate::step::Grouping;
+use crate::store::history::History;
+use crate::{Reason, Status};
 
 /// By block and id. An output whose recipes are as they were has no entry.
 #[derive(Default)]
@@ -19,7 +21,7 @@ pub struct Changes<'a>(HashMap<&'a str, HashMap<Arc<str>, Vec<Reason>>>);
 impl<'a> Changes<'a> {
     /// `missing` is the reason for a miss that no difference explains.
     pub fn find(round: &Round<'a>, results: &[Option<BlockResult>], last: &State, missing: &Reason) -> Self {
-        let mut changes = Self::default();
+        let (mut changes, removed) = (Self::default(), std::cell::LazyCell::new(|| removals(round)));
         for (block, result) in round.project.blocks.iter().zip(results) {
             let Some(result) = result else { continue };
             let old = last.blocks.get(&block.name);
@@ -27,13 +29,17 @@ impl<'a> Changes<'a> {
                 continue;
             }
             // An upstream that an earlier build brought up to date changed for the reasons that it had then.
-            let earlier = |block: &str, id: &str| Some(last.blocks.get(block)?.output(id)?.change.reasons());
+            let earlier = |block: &str, id: &str| match last.blocks.get(block)?.output(id) {
+                Some(output) => Some(output.change.reasons()),
+                None if id.starts_with('@') => None,
+                None => removed.get(id).cloned(),
+            };
             let because = |block: &str, id: &str| {
                 let mut reasons = changes.of(block, id).cloned().or_else(|| earlier(block, id)).unwrap_or_default();
                 reasons.retain(|it| {
                     !matches!(it, Reason::CacheHit { .. } | Reason::OutputMissing {} | Reason::OutputModified {})
                 });
-                reasons
+                shallow(reasons)
             };
             let added = !last.declared.is_empty() && !last.declared.contains(&block.name);
             let found = Comparison { round, block, old, added, because: &because, old_inputs: Default::default() }
@@ -46,6 +52,28 @@ impl<'a> Changes<'a> {
     pub fn of(&self, block: &str, id: &str) -> Option<&Vec<Reason>> {
         self.0.get(block)?.get(id)
     }
+}
+
+/// Why recent builds removed outputs, by id. A removal leaves no state, so only the history knows.
+fn removals(round: &Round) -> HashMap<String, Vec<Reason>> {
+    let history = History::of(&round.project.state);
+    let changes = history.numbers().into_iter().filter_map(|build| history.changes(build)).flat_map(|it| it.outputs);
+    changes.filter(|it| it.output.status == Status::Removed).map(|it| (it.output.id, it.output.reasons)).collect()
+}
+
+/// How deep reasons nest. They would double with each layer of blocks that all take the layer above.
+const MOST_DEPTH: usize = 8;
+
+/// The reasons as they are, or their root causes alone if they nest too deep.
+fn shallow(reasons: Vec<Reason>) -> Vec<Reason> {
+    fn depth(reasons: &[Reason]) -> usize {
+        reasons.iter().map(|reason| 1 + depth(reason.because())).max().unwrap_or(0)
+    }
+    if depth(&reasons) < MOST_DEPTH {
+        return reasons;
+    }
+    let mut seen = BTreeSet::new();
+    Reason::root_causes(&reasons).into_iter().filter(|it| seen.insert(format!("{it:?}"))).cloned().collect()
 }
 
 /// The most reasons for all the outputs of one group. A thousand new sprites move a thousand others, and where each has
@@ -81,6 +109,8 @@ impl Comparison<'_> {
         for output in self.old.iter().flat_map(|old| &old.outputs) {
             old_groups.entry(&output.group).or_default().push(output);
         }
+        let mut unmade = BTreeMap::<usize, Vec<&Arc<str>>>::new();
+        result.unmade.iter().for_each(|(id, group)| unmade.entry(*group).or_default().push(id));
         for (index, group) in result.groups.iter().enumerate() {
             let before = old_groups.remove(&*group.entry.name).unwrap_or_default();
             if matches!(group.end, End::Failed(..)) {
@@ -91,7 +121,7 @@ impl Comparison<'_> {
                 let differs = |last: &&OutputState| last.hash != made.content.hash || last.about != made.brief_about();
                 group.ran.contains_key(&made.id) || last(&made.id).is_none_or(differs)
             });
-            let unmade = result.unmade.iter().filter(|(_, of)| *of == index).map(|(id, _)| id);
+            let unmade = unmade.remove(&index).unwrap_or_default();
             let is_gone = |output: &&&OutputState| {
                 group.end == End::Complete && group.entry.outputs.iter().all(|it| it.id != output.id)
             };
@@ -132,7 +162,16 @@ impl Comparison<'_> {
         let new = group.trace.as_deref().or(stored.as_ref());
         if let (Some(old), Some(new)) = (old.and_then(|old| self.trace(old.trace)), new) {
             let differ = Differ::new(self.block, &old, new);
-            return ids.iter().map(|id| bounded(&differ.output(id, self.because), Some(new), id, ids.len())).collect();
+            let explain = |id: &&Arc<str>| {
+                let mut reasons = bounded(&differ.output(id, self.because), Some(new), id, ids.len());
+                let regathered = reasons.iter().any(|it| match it {
+                    Reason::InputRemoved { path } => self.block.takes(None, path).is_none(),
+                    _ => false,
+                });
+                reasons.splice(..0, self.changed_inputs().filter(|_| regathered));
+                reasons
+            };
+            return ids.iter().map(explain).collect();
         }
         let mut reasons = self.block_settings();
         // Other settings may only have put the same inputs into other groups.
@@ -149,7 +188,13 @@ impl Comparison<'_> {
             let present = input.block.is_some() || self.round.scan.source(&input.name).is_some();
             reasons.is_empty() || !present
         };
-        let trace = self.trace(output.trace).unwrap_or_default();
+        let Some(trace) = self.trace(output.trace) else {
+            // The store is lost, but a group of one source is named after it.
+            let of_one_source =
+                self.block.settings.step.grouping() == Grouping::EachInput && self.block.upstream.is_empty();
+            let removed = of_one_source && reasons.is_empty() && self.round.scan.source(&output.group).is_none();
+            return if removed { vec![Reason::InputRemoved { path: output.group.to_string() }] } else { reasons };
+        };
         let gone: Vec<_> = trace.inputs[..trace.own as usize].iter().filter(is_gone).collect();
         reasons.extend(gone.into_iter().filter_map(|input| TracedInput::change(Some(input), None, self.because)));
         reasons
@@ -169,10 +214,13 @@ impl Comparison<'_> {
         if reasons.is_empty() && old.contract != block.settings.contract {
             reasons.push(changed_contract(&old.contract, &block.settings.contract));
         }
-        if old.inputs != block.globs() {
-            let (setting, origin) = ("inputs".to_owned(), format!("block {}", block.name));
-            reasons.push(Reason::ConfigChanged { setting, old: json!(old.inputs), new: json!(block.globs()), origin });
-        }
+        reasons.extend(self.changed_inputs());
         reasons
+    }
+
+    fn changed_inputs(&self) -> Option<Reason> {
+        let (old, new) = (&self.old?.inputs, self.block.globs());
+        let (setting, origin) = ("inputs".to_owned(), format!("block {}", self.block.name));
+        (*old != new).then(|| Reason::ConfigChanged { setting, old: json!(old), new: json!(new), origin })
     }
 }

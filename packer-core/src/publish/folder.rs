@@ -12,6 +12,7 @@ use crate::disk::{self, Draft, Staged};
 use crate::platform::{self, Stamp};
 use crate::run::Round;
 use crate::scan::is_settled;
+use crate::store::{GroupEntry, Shelf};
 use crate::{Diagnostic, faults};
 
 /// How a file compares with what it should be.
@@ -50,14 +51,21 @@ impl Folder<'_> {
             // It is to be replaced whatever it holds, so a stamp too young to trust is good enough.
             Some((hash, _)) if hash != content.hash => Condition::Outdated,
             _ if holds(&path, content) => Condition::Right(stamp, is_settled(stamp, round.now)),
-            _ if last.is_some_and(|last| self.is_as_published(last)) => Condition::Outdated,
+            _ if last.is_some_and(|last| self.is_as_published(last, &round.cache.disk)) => Condition::Outdated,
             _ => Condition::Foreign,
         }
     }
 
     /// Whether a file is known to have the bytes that whypack last gave it.
-    pub fn is_as_published(&self, last: &OutputState) -> bool {
-        holds(&self.0.join(&*last.id), &Content::blob(last.hash, last.size))
+    pub fn is_as_published(&self, last: &OutputState, shelf: &Shelf) -> bool {
+        // The hash of a joined file is that of its list of pieces, which only its record has.
+        let joined = || {
+            let entry: GroupEntry = shelf.record(last.record)?.entry()?;
+            entry.outputs.into_iter().find(|made| made.content.hash == last.hash && made.content.is_joined())
+        };
+        self.stamp(&last.id).is_some_and(|stamp| stamp.size == last.size)
+            && (self.holds(&last.id, &Content::blob(last.hash, last.size))
+                || joined().is_some_and(|made| self.holds(&last.id, &made.content)))
     }
 
     pub fn stamp(&self, id: &str) -> Option<Stamp> {

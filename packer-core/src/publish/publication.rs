@@ -51,7 +51,7 @@ impl Publication {
         let missing = lost.or(round.cache.why_missing()).unwrap_or(Reason::CacheMissing {});
         let changes = Changes::find(round, results, last, &missing);
         let judged: Vec<_> = rows.iter().map(|row| judge(round, row, &changes, last, &missing)).collect();
-        let state = next_state(round, results, last, &rows, &judged);
+        let state = next_state(round, results, last, &rows, &judged, &stale);
         let mut outputs = Vec::with_capacity(rows.len());
         for (row, (status, reasons)) in rows.iter().zip(judged).filter(|(row, _)| row.published) {
             if let Some(why) = names::unportable_because(row.id) {
@@ -111,7 +111,8 @@ fn leftover_ids(
     let unlisted = last.blocks.iter().flat_map(|(name, block)| block.outputs.iter().map(move |output| (output, name)));
     let unlisted = unlisted
         .filter(|(it, _)| it.stamp.is_some() && !current.contains(&*it.id) && !ledger.owned.contains_key(&*it.id));
-    let proven = unlisted.filter(|(output, _)| Folder(&round.project.output).is_as_published(output));
+    let proven =
+        unlisted.filter(|(output, _)| Folder(&round.project.output).is_as_published(output, &round.cache.disk));
     let (mut stale, mut kept) = (Vec::new(), Vec::new());
     for (id, block) in listed.chain(proven.map(|(output, block)| (&*output.id, block))) {
         let index = round.project.blocks.iter().position(|known| known.name == *block);
@@ -187,6 +188,7 @@ fn next_state(
     last: &State,
     rows: &[Row],
     judged: &[(Status, Vec<Reason>)],
+    stale: &[Stale],
 ) -> State {
     let declared = round.project.blocks.iter().map(|block| block.name.clone()).collect();
     let mut state = State { declared, ..State::default() };
@@ -218,6 +220,8 @@ fn next_state(
         }
         // What could not be made keeps its last state, and the records that will explain its next change.
         behind.extend(old.iter().filter(|_| result.unsure).flat_map(|old| &old.outputs));
+        let stuck = stale.iter().filter(|it| it.refused && it.block == block.name);
+        behind.extend(stuck.filter_map(|it| old?.output(&it.id)));
         let mut used = result.used();
         used.extend(behind.iter().map(|output| output.record).collect::<BTreeSet<_>>());
         let id = if behind.is_empty() && result.is_complete() { result.id } else { Default::default() };

@@ -62,14 +62,19 @@ impl<'a> Scope<'a> {
         digest
     }
 
+    /// Why no record of this block may be used, whatever its inputs.
+    pub fn set_aside(&self, round: &Round) -> Option<Cause> {
+        match (self.tier, round.options) {
+            (_, options) if options.force => Some(Cause::Forced("--force")),
+            (_, options) if options.no_cache => Some(Cause::Forced("--no-cache")),
+            (Tier::Off, _) => Some(Cause::Uncacheable),
+            _ => None,
+        }
+    }
+
     /// The record with this id, if it may be used.
     pub fn lookup(&self, round: &Round, id: Id) -> Result<Record, Cause> {
-        match (self.tier, round.options) {
-            (_, options) if options.force => return Err(Cause::Forced("--force")),
-            (_, options) if options.no_cache => return Err(Cause::Forced("--no-cache")),
-            (Tier::Off, _) => return Err(Cause::Uncacheable),
-            _ => {}
-        }
+        self.set_aside(round).map_or(Ok(()), Err)?;
         let record = round.cache.shelf(self.tier).record(id).ok_or(Cause::Missing)?;
         match record.time {
             time if time <= self.mark => Err(Cause::Forced("invalidate")),

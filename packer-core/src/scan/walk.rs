@@ -40,7 +40,8 @@ impl Walk<'_> {
             Ok(entries) => entries.iter().for_each(|entry| self.entry(entry, folder, &mut scan, &mut folders)),
             Err(cause) if disk::is_absent(&cause) && folder.parent.is_some() => {}
             Err(cause) => {
-                let error = Diagnostic::io("read", &folder.path, &cause).with_path(&folder.name);
+                let name = if folder.name.is_empty() { "./" } else { &folder.name };
+                let error = Diagnostic::io("read", &folder.path, &cause).with_path(name);
                 scan.unreadable.push((folder.name.clone(), error));
             }
         }

@@ -111,7 +111,9 @@ fn last_run(layout: &Layout) -> PathBuf {
 pub fn is_due(layout: &Layout, size: u64, cap: u64, now: Time) -> bool {
     match disk::load::<(Time, u64)>(&last_run(layout)) {
         // When pinned results alone are over the cap, GC must not run after every build.
-        Ok((time, left)) => now.abs_diff(time) > 7 * DAY as u64 || size > cap.max(left.saturating_add(cap / 10)),
+        Ok((time, left)) => {
+            now.abs_diff(time) > 7 * DAY as u64 || size > cap.max(left.saturating_add(cap.max(left) / 10))
+        }
         Err(_) => disk::save(&last_run(layout), &(now, 0u64)).is_ok() && size > cap,
     }
 }

@@ -160,3 +160,13 @@ fn many_small_builds_leave_few_files() {
     game.put("a.txt", "turn 3");
     assert_eq!(game.build().work.ran, 0);
 }
+
+#[test]
+fn gc_does_not_run_after_every_build_when_the_latest_results_alone_are_over_the_cap() {
+    let game = game("", r#"cache: (max_size: "1KB")"#);
+    visit(&game, 'a');
+    let last_run = || std::fs::read(game.path(".whypack/store/v1/collected")).unwrap();
+    let before = last_run();
+    game.put("b.txt", "small");
+    assert_eq!((game.build().work.ran, last_run()), (1, before));
+}
