@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from multiprocessing import Pool
 from pathlib import Path
 
 from PIL import Image
@@ -96,6 +97,7 @@ def project(game: Game = WESNOTH, copies: int = 1) -> Iterator[Project]:
     art = game.unpacked()
     with tempfile.TemporaryDirectory(dir=HOME) as root:
         made = Project(Path(root), game)
+        copied: list[tuple[Path, int]] = []
         for name, source, pattern in (
             ("sprites", art / game.sprites, "*/**/*.png"),
             ("images", art / game.images, "**/*.png"),
@@ -105,7 +107,8 @@ def project(game: Game = WESNOTH, copies: int = 1) -> Iterator[Project]:
                     target = made.assets / name / f"{f'{copy}-' if copy else ''}{path.relative_to(source)}"
                     target.parent.mkdir(parents=True, exist_ok=True)
                     shutil.copyfile(path, target)
-                    if copy:
-                        dab(target, 1000 + copy)
+                    copied += [(target, 1000 + copy)] if copy else []
+        with Pool() as pool:
+            pool.starmap(dab, copied)
         made.configure(SPRITES, IMAGES)
         yield made
