@@ -1,6 +1,7 @@
 //! The output folder, its ledger, and what the last build published.
 
 mod changes;
+mod failures;
 mod folder;
 mod ledger;
 mod publication;

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::changes::Changes;
+use super::failures::Failures;
 use super::update::{Row, Stale, Update};
 use super::{BlockState, Condition, Folder, LastChange, Ledger, OutputState, State};
 use crate::plan::{self, BlockResult, End};
@@ -50,7 +51,13 @@ impl Publication {
 
         let missing = lost.or(round.cache.why_missing()).unwrap_or(Reason::CacheMissing {});
         let changes = Changes::find(round, results, last, &missing);
-        let judged: Vec<_> = rows.iter().map(|row| judge(round, row, &changes, last, &missing)).collect();
+        let failures = Failures::find(project, results);
+        let judged = rows.iter().map(|row| match &row.group.end {
+            End::Failed(_, ids) => (Status::Failed, ids.iter().map(|id| failures.reason(row.block, id)).collect()),
+            _ if row.refused => (Status::Failed, vec![Reason::failed(row.id)]),
+            _ => judge(round, row, &changes, last, &missing),
+        });
+        let judged: Vec<_> = judged.collect();
         let state = next_state(round, results, last, &rows, &judged, &stale);
         let mut outputs = Vec::with_capacity(rows.len());
         for (row, (status, reasons)) in rows.iter().zip(judged).filter(|(row, _)| row.published) {
@@ -132,13 +139,6 @@ fn publish_changed(block: &Block) -> Reason {
 }
 
 fn judge(round: &Round, row: &Row, changes: &Changes, last: &State, missing: &Reason) -> (Status, Vec<Reason>) {
-    match &row.group.end {
-        End::Failed(_, ids) => {
-            return (Status::Failed, ids.iter().map(|id| Reason::DependencyFailed { id: id.clone() }).collect());
-        }
-        _ if row.refused => return (Status::Failed, vec![Reason::DependencyFailed { id: row.id.to_string() }]),
-        _ => {}
-    }
     let is_right = match (row.condition, row.made) {
         (Some(condition), _) => matches!(condition, Condition::Right(..)),
         (None, made) => made.zip(row.last).is_some_and(|(made, last)| made.content.hash == last.hash),
@@ -172,7 +172,7 @@ fn judge(round: &Round, row: &Row, changes: &Changes, last: &State, missing: &Re
 
 fn removal(round: &Round, Stale { id, block, refused }: Stale, changes: &Changes, missing: &Reason) -> Output {
     let reasons = match round.project.blocks.iter().find(|known| known.name == block) {
-        _ if refused => vec![Reason::DependencyFailed { id: id.clone() }],
+        _ if refused => vec![Reason::failed(&id)],
         None => vec![Reason::blocks_changed(Some(&block), None)],
         Some(known) if !known.publish => vec![publish_changed(known)],
         Some(_) => {

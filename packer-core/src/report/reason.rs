@@ -70,6 +70,9 @@ pub enum Reason {
     DependencyFailed {
         /// The source or output that failed, or `@block`.
         id: String,
+        /// For an output, the first few sources that made it fail.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        because: Vec<Reason>,
     },
     /// The cache has no result for this recipe.
     #[non_exhaustive]
@@ -101,10 +104,15 @@ impl Reason {
         Self::ConfigChanged { setting, old: old.into(), new: new.into(), origin }
     }
 
+    /// This source or output has an error of its own.
+    pub(crate) fn failed(id: &str) -> Self {
+        Self::DependencyFailed { id: id.to_owned(), because: Vec::new() }
+    }
+
     /// The reasons under this one.
     pub fn because(&self) -> &[Reason] {
         match self {
-            Self::DependencyChanged { because, .. } => because,
+            Self::DependencyChanged { because, .. } | Self::DependencyFailed { because, .. } => because,
             _ => &[],
         }
     }

@@ -30,7 +30,7 @@ impl Display for Reason {
             Self::ContractChanged { old, new } if new.is_empty() => write!(f, "whypack no longer uses {old}"),
             Self::ContractChanged { old, new } => write!(f, "whypack changed: {old} → {new}"),
             Self::DependencyChanged { id, .. } => write!(f, "{id} changed"),
-            Self::DependencyFailed { id } => write!(f, "{id} failed"),
+            Self::DependencyFailed { id, .. } => write!(f, "{id} failed"),
             Self::CacheMissing {} => write!(f, "not in the cache"),
             Self::CacheInvalid {} => write!(f, "the cache was damaged"),
             Self::OutputMissing {} => write!(f, "missing from the output folder"),

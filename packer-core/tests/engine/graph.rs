@@ -94,6 +94,7 @@ fn a_failure_holds_back_only_what_needs_it_and_is_never_cached() {
             assert_eq!(statuses(&report), wanted.into());
             let errors: Vec<_> = report.diagnostics.iter().map(|it| (&*it.code, it.path.as_deref())).collect();
             assert_eq!(errors, [(code, Some("a.txt"))]);
+            assert_eq!(causes(&report, "a.txt12"), ["a.txt failed"]);
             assert_eq!(game.output("a.txt12"), "ONE12");
         }
         game.put("a.txt", "mended");

@@ -22,43 +22,11 @@ pub struct Branch {
     because: Vec<Branch>,
 }
 
-/// A report's failed outputs by id. A failure names only what it needed, whose own reasons lead on to the cause.
-#[derive(Default)]
-struct Failures<'a>(BTreeMap<&'a str, &'a [Reason]>);
-
-impl<'a> Failures<'a> {
-    /// The reasons under one. `above` holds the ids passed on the way, since a source may have its output's name.
-    fn under(&self, reason: &'a Reason, above: &[&str]) -> &'a [Reason] {
-        match reason {
-            Reason::DependencyFailed { id, .. } if !above.contains(&&**id) => {
-                self.0.get(&**id).copied().unwrap_or_default()
-            }
-            _ => reason.because(),
-        }
-    }
-
-    fn roots(&self, reasons: &'a [Reason], above: &[&str]) -> Vec<&'a Reason> {
-        let roots = |reason| match self.under(reason, above) {
-            [] => vec![reason],
-            under => self.roots(under, &[above, named(reason).as_slice()].concat()),
-        };
-        reasons.iter().flat_map(roots).collect()
-    }
-
-    fn tree(&self, reasons: &'a [Reason], above: &[&str]) -> Vec<Branch> {
-        let branch = |reason| {
-            let because = self.tree(self.under(reason, above), &[above, named(reason).as_slice()].concat());
-            Branch { text: format!("{reason:#}"), asset: named(reason).map(str::to_owned), because }
-        };
-        reasons.iter().map(branch).collect()
-    }
-
-    /// `restored` says that it came from the cache, so what matters is why it had to be.
-    fn causes(&self, output: &'a Output) -> Vec<&'a Reason> {
-        let roots = self.roots(&output.reasons, &[&output.id]);
-        let telling: Vec<_> = roots.iter().copied().filter(|it| !matches!(it, Reason::CacheHit { .. })).collect();
-        if telling.is_empty() { roots } else { telling }
-    }
+/// `restored` says that it came from the cache, so what matters is why it had to be.
+fn causes(output: &Output) -> Vec<&Reason> {
+    let roots = Reason::root_causes(&output.reasons);
+    let telling: Vec<_> = roots.iter().copied().filter(|it| !matches!(it, Reason::CacheHit { .. })).collect();
+    if telling.is_empty() { roots } else { telling }
 }
 
 fn named(reason: &Reason) -> Option<&str> {
@@ -70,7 +38,11 @@ fn named(reason: &Reason) -> Option<&str> {
 }
 
 fn tree(reasons: &[Reason]) -> Vec<Branch> {
-    Failures::default().tree(reasons, &[])
+    let branch = |reason: &Reason| {
+        let asset = named(reason).map(str::to_owned);
+        Branch { text: format!("{reason:#}"), asset, because: tree(reason.because()) }
+    };
+    reasons.iter().map(branch).collect()
 }
 
 /// Gives a build's outputs grouped by status and cause, each with its tree of reasons.
@@ -133,22 +105,16 @@ fn is_remote(reason: &Reason) -> bool {
 }
 
 fn groups(outputs: &[Output]) -> Vec<Group> {
-    let failed = outputs.iter().filter(|output| output.status == Status::Failed);
-    let failures = Failures(failed.map(|output| (&*output.id, &*output.reasons)).collect());
     let mut alike = BTreeMap::<_, Vec<&Output>>::new();
     for output in outputs.iter().filter(|output| output.status != Status::Fresh) {
-        let shapes: BTreeSet<_> = failures.causes(output).into_iter().map(Reason::shape).collect();
+        let shapes: BTreeSet<_> = causes(output).into_iter().map(Reason::shape).collect();
         alike.entry((output.status, output.reasons.iter().any(is_remote), shapes)).or_default().push(output);
     }
-    let explained = |it: &&Output| Explained {
-        id: it.id.clone(),
-        block: it.block.clone(),
-        size: it.size,
-        tree: failures.tree(&it.reasons, &[&it.id]),
-    };
+    let explained =
+        |it: &&Output| Explained { id: it.id.clone(), block: it.block.clone(), size: it.size, tree: tree(&it.reasons) };
     let mut groups = Vec::new();
     for ((status, remote, _), outputs) in alike {
-        let cause = Reason::in_words(outputs.iter().flat_map(|output| failures.causes(output)));
+        let cause = Reason::in_words(outputs.iter().flat_map(|output| causes(output)));
         groups.push(Group { status, cause, remote, outputs: outputs.iter().map(explained).collect() });
     }
     groups.sort_by_key(|group| (group.status, std::cmp::Reverse(group.outputs.len())));

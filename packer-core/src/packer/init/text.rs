@@ -15,7 +15,7 @@ const HEAD: &str = "\
 const TAIL: &str = r#"    },
     profiles: {
         // `whypack build --profile release` takes longer, for smaller files.
-        "release": { "*": (effort: Smallest, level: 19) },
+        "release": { "*": (effort: Smallest, tries: 100, level: 19) },
     },
 )
 "#;
