@@ -108,24 +108,24 @@ mod on_linux {
     fn links_are_followed_and_loops_pipes_and_devices_are_skipped() {
         let project = copier();
         project
-            .write("shared/a.txt", "shared")
-            .link("assets/linked", "../shared")
-            .link("assets/b.txt", "../shared/a.txt");
-        project.link("shared/loop", ".").link("assets/out", "../dist").link("assets/null.txt", "/dev/null");
+            .write("common/a.txt", "shared")
+            .link("assets/linked", "../common")
+            .link("assets/b.txt", "../common/a.txt");
+        project.link("common/loop", ".").link("assets/out", "../dist").link("assets/null.txt", "/dev/null");
         assert!(std::process::Command::new("mkfifo").arg(project.path("assets/pipe.txt")).status().unwrap().success());
         assert_snapshot!(project.show(&["build"]));
-        assert_eq!(project.write("shared/a.txt", "edited").build(&[]).changed(), ["b.txt", "linked/a.txt"]);
+        assert_eq!(project.write("common/a.txt", "edited").build(&[]).changed(), ["b.txt", "linked/a.txt"]);
     }
 
     #[test]
     fn what_cannot_be_read_is_an_error_and_keeps_its_outputs() {
         let project = Project::new(r#""all": (inputs: ["**/*.txt"], step: Copy())"#);
         project
-            .write("shared/a.txt", "shared")
-            .link("assets/linked", "../shared")
-            .link("assets/b.txt", "../shared/a.txt");
+            .write("common/a.txt", "shared")
+            .link("assets/linked", "../common")
+            .link("assets/b.txt", "../common/a.txt");
         project.write("assets/c.txt", "text").build(&[]);
-        project.remove("shared").remove("assets/c.txt").link("assets/c.txt", "c.txt");
+        project.remove("common").remove("assets/c.txt").link("assets/c.txt", "c.txt");
         assert_snapshot!(project.show(&["build"]));
         assert_eq!(project.outputs().len(), 3);
     }

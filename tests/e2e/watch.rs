@@ -181,12 +181,12 @@ mod unix {
     #[test]
     fn edits_behind_links_are_seen() {
         in_each_mode(|game, watch| {
-            game.write("shared/folder/a.txt", "a").write("shared/b.txt", "b");
-            symlink(game.path("shared/folder"), game.path("assets/levels/folder")).unwrap();
-            symlink("../../shared/b.txt", game.path("assets/levels/b.txt")).unwrap();
+            game.write("common/folder/a.txt", "a").write("common/b.txt", "b");
+            symlink(game.path("common/folder"), game.path("assets/levels/folder")).unwrap();
+            symlink("../../common/b.txt", game.path("assets/levels/b.txt")).unwrap();
             symlink(game.path("assets"), game.path("assets/levels/loop")).unwrap();
             catch_up(game, watch);
-            for (path, id) in [("shared/folder/a.txt", "levels/folder/a.txt"), ("shared/b.txt", "levels/b.txt")] {
+            for (path, id) in [("common/folder/a.txt", "levels/folder/a.txt"), ("common/b.txt", "levels/b.txt")] {
                 game.write(path, "edited");
                 until_published(game, watch, id, "edited");
             }

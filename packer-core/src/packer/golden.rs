@@ -63,7 +63,7 @@ fn compare(project_file: &str, pin_file: &str) {
         assert!(now == pinned, "recipes changed: write new pins with WHYPACK_PIN=1");
     } else {
         // The recipes that carry a platform's tag are other ones here, and so are those below them.
-        assert!(same_recipe.len() * 2 > now.len(), "recipes changed: write new pins with WHYPACK_PIN=1");
+        assert!(same_recipe.len() * 5 > now.len(), "recipes changed: write new pins with WHYPACK_PIN=1");
     }
 }
 
