@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Mutex;
 
 use super::server::Misreply;
-use super::{Server, assert_serves, checkout, filled_by, game, read, warning, write};
+use super::{Server, assert_serves, build_within, checkout, filled_by, game, read, warning, write};
 use crate::support::pictures::png;
 use crate::support::{Project, Report, Running, sprite};
 
@@ -74,16 +74,19 @@ fn a_server_that_is_silent_or_drips_is_left_alone() {
 }
 
 #[test]
-fn watch_waits_for_a_silent_server_once_and_not_at_each_save() {
-    let (game, server) = (game(), Server::start());
-    server.misbehave(|_| Some(Misreply::Silence));
-    let mut command = game.command(&["watch", "--json", "--remote", &server.url]);
-    command.env("WHYPACK_REMOTE_TIMEOUT", "0.3");
-    let watch = Running::start(command);
-    assert!(Report(watch.json())["remote"]["requests"].is_u64());
-    game.write("assets/units/orcs/grunt.png", sprite(99));
-    let report = Report(watch.until(|report| Report(report.clone()).having("built").contains(&"units/orcs.png")));
-    assert!(warning(&report).contains("less than a minute ago") && report["remote"].is_null(), "{report:?}");
+fn watch_waits_for_a_failing_server_once_and_not_at_each_save() {
+    for misreply in [Misreply::Silence, Misreply::Status(503), Misreply::Status(502)] {
+        let game = game();
+        let server = Server::start();
+        server.misbehave(move |_| Some(misreply.clone()));
+        let mut command = game.command(&["watch", "--json", "--remote", &server.url]);
+        command.env("WHYPACK_REMOTE_TIMEOUT", "0.3");
+        let watch = Running::start(command);
+        assert!(Report(watch.json())["remote"]["requests"].is_u64());
+        game.write("assets/units/orcs/grunt.png", sprite(99));
+        let report = Report(watch.until(|report| Report(report.clone()).having("built").contains(&"units/orcs.png")));
+        assert!(warning(&report).contains("less than a minute ago") && report["remote"].is_null(), "{report:?}");
+    }
 }
 
 #[test]
@@ -111,8 +114,8 @@ fn a_server_that_keeps_failing_gets_a_bounded_number_of_requests() {
     let (project, server) = (Project::new(r#""icons": (inputs: ["*.png"], step: Image()),"#), Server::start());
     (0..100).for_each(|seed| _ = project.write(&format!("assets/{seed}.png"), sprite(seed)));
     server.misbehave(|_| Some(Misreply::Status(503)));
-    assert!(warning(&write(&project, &server, &[])).contains("it was left alone"));
-    // Five failures, and those in flight on the other connections, of three tries each.
+    assert!(warning(&build_within("1", &project, &server.url, &["--remote-write"])).contains("it was left alone"));
+    // Fewer than three tries on each connection and for each of five failures.
     assert!(server.take_log().len() <= (5 + 15) * 3);
 }
 

@@ -29,6 +29,14 @@ impl Request {
 #[derive(Clone)]
 pub enum Misreply {
     Status(u16),
+    /// This status and this header, with no body.
+    Header(u16, String),
+    /// This status, with a body that holds this error code of S3's.
+    S3(u16, &'static str),
+    /// This status before the request's body is read, and then the end of the connection.
+    Early(u16),
+    /// The proper reply, with both bodies moving at this many bytes a second.
+    SlowLink(usize),
     /// 200, with this body.
     Body(Vec<u8>),
     /// These bytes, and then the end of the connection.
@@ -160,13 +168,25 @@ impl Shared {
             let header = |line: &String| line.split_once(": ").map(|(name, it)| (name.to_lowercase(), it.to_owned()));
             let headers = lines.iter().filter_map(header).collect();
             let request = Request { method: method.to_owned(), path: path.to_owned(), headers, connection };
-            let mut body = vec![0; request.headers.get("content-length").map_or(0, |length| length.parse().unwrap())];
-            reader.read_exact(&mut body)?;
             self.log.lock().unwrap().push(request.clone());
             let rule = self.rule.lock().unwrap().clone();
             let misreply = rule.and_then(|rule| rule(&request));
+            if let Some(Misreply::Early(status)) = misreply {
+                return write_all(&mut stream, status, &[], None);
+            }
+            if request.headers.contains_key("expect") {
+                stream.write_all(b"HTTP/1.1 100 Continue\r\n\r\n")?;
+            }
+            let mut body = vec![0; request.headers.get("content-length").map_or(0, |length| length.parse().unwrap())];
+            for piece in body.chunks_mut(4096) {
+                reader.read_exact(piece)?;
+                if let Some(Misreply::SlowLink(pace)) = misreply {
+                    std::thread::sleep(Duration::from_secs_f64(piece.len() as f64 / pace as f64));
+                }
+            }
             let (status, body) = match misreply.clone() {
-                Some(Misreply::Status(status)) => (status, Vec::new()),
+                Some(Misreply::Status(status) | Misreply::Header(status, _)) => (status, Vec::new()),
+                Some(Misreply::S3(status, code)) => (status, format!("<Error><Code>{code}</Code></Error>").into()),
                 Some(Misreply::Body(body)) => (200, body),
                 Some(Misreply::Raw(text)) => return stream.write_all(text.as_bytes()),
                 Some(Misreply::Silence) => return io::copy(&mut reader, &mut io::sink()).map(drop),
@@ -177,8 +197,9 @@ impl Shared {
     }
 
     fn answer(&self, request: &Request, body: Vec<u8>) -> (u16, Vec<u8>) {
+        // It takes a whole URL too, so that it can play a proxy and the server behind it.
         static NAME: LazyLock<regex::Regex> =
-            LazyLock::new(|| regex::Regex::new("^/team/game/((?:ac|cas)/([0-9a-f]{64}))$").unwrap());
+            LazyLock::new(|| regex::Regex::new("^(?:http://[^/]+)?/team/game/((?:ac|cas)/([0-9a-f]{64}))$").unwrap());
         let Some((_, [name, hash])) = NAME.captures(&request.path).map(|found| found.extract()) else {
             return (400, Vec::new());
         };
@@ -204,12 +225,20 @@ impl Shared {
 }
 
 fn write_all(stream: &mut TcpStream, status: u16, body: &[u8], misreply: Option<Misreply>) -> io::Result<()> {
-    stream.write_all(format!("HTTP/1.1 {status} -\r\ncontent-length: {}\r\n\r\n", body.len()).as_bytes())?;
+    let mut head = format!("HTTP/1.1 {status} -\r\ncontent-length: {}\r\n", body.len());
+    if let Some(Misreply::Header(_, header)) = &misreply {
+        head += &format!("{header}\r\n");
+    }
+    stream.write_all((head + "\r\n").as_bytes())?;
     match misreply {
         Some(Misreply::CutOff) => stream.write_all(&body[..body.len() / 2]).and(Err(io::ErrorKind::Other.into())),
         Some(Misreply::Drip) => body.chunks(1).try_for_each(|byte| {
             std::thread::sleep(Duration::from_millis(20));
             stream.write_all(byte)
+        }),
+        Some(Misreply::SlowLink(pace)) => body.chunks(1024).try_for_each(|piece| {
+            std::thread::sleep(Duration::from_secs_f64(piece.len() as f64 / pace as f64));
+            stream.write_all(piece)
         }),
         _ => stream.write_all(body),
     }

@@ -116,10 +116,10 @@ fn no_redirect_is_followed() {
 }
 
 #[test]
-fn plain_http_never_goes_through_a_proxy() {
+fn loopback_is_never_reached_through_a_proxy() {
     let (server, proxy) = (Server::start(), Server::start());
     let url = format!("http://{}", proxy.address);
-    let environment = [TOKEN[0], ("ALL_PROXY", &url), ("HTTP_PROXY", &url), ("NO_PROXY", ""), ("no_proxy", "")];
+    let environment = [TOKEN[0], ("ALL_PROXY", &url), ("http_proxy", &url), ("NO_PROXY", ""), ("no_proxy", "")];
     game().run_with(&environment, &["build", "--dry-run", "--remote", &server.url]).success();
     assert!(proxy.take_log().is_empty() && !server.take_log().is_empty());
 }

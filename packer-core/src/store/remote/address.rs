@@ -2,11 +2,14 @@
 //!
 //! Nothing here has `Debug`, and no error quotes its input, because any part of a bad URL may be a password.
 
+pub mod proxy;
+
 use std::net::IpAddr;
 use std::time::Duration;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 
+use self::proxy::Route;
 use crate::Diagnostic;
 
 /// What a part of a path must escape. S3 signs paths in exactly this form.
@@ -44,6 +47,7 @@ pub struct Address {
     /// Whether only the project file names it.
     pub anonymous: bool,
     pub timeout: Duration,
+    pub route: Route,
 }
 
 fn bad(message: impl std::fmt::Display) -> Diagnostic {
@@ -79,6 +83,7 @@ impl Address {
                 seconds.ok_or_else(|| bad("WHYPACK_REMOTE_TIMEOUT must be a number of seconds, such as 30"))?;
             address.timeout = Duration::from_secs_f64(seconds);
         }
+        address.route = Route::to(&address, env);
         Ok(Some(address))
     }
 
@@ -134,7 +139,8 @@ impl Address {
             None => Credentials::None,
         };
         let path = parts.iter().map(|part| format!("/{}", percent_encode(part, RESERVED))).collect();
-        Ok(Self { tls, s3, host, path, credentials, anonymous: false, timeout: Duration::from_secs(10) })
+        let timeout = Duration::from_secs(10);
+        Ok(Self { tls, s3, host, path, credentials, anonymous: false, timeout, route: Route::Direct })
     }
 
     /// The URL that requests start with. It holds no credentials, so it may be shown.
@@ -155,11 +161,15 @@ fn split_port(host: &str) -> (&str, Option<&str>) {
 fn checked_host(host: &str, default_port: u16) -> Option<String> {
     let (name, port) = split_port(host);
     let port = port.map_or(Some(default_port), |port| port.parse().ok()).filter(|&port| port > 0)?;
-    let valid = match name.strip_prefix('[').and_then(|name| name.strip_suffix(']')) {
+    let host = if port == default_port { name.to_owned() } else { format!("{name}:{port}") };
+    is_host(name).then(|| host.to_ascii_lowercase())
+}
+
+fn is_host(name: &str) -> bool {
+    match name.strip_prefix('[').and_then(|name| name.strip_suffix(']')) {
         Some(ip) => ip.parse::<std::net::Ipv6Addr>().is_ok(),
         None => !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._".contains(&byte)),
-    };
-    valid.then(|| if port == default_port { name.to_owned() } else { format!("{name}:{port}") }.to_ascii_lowercase())
+    }
 }
 
 fn endpoint(env: Environment) -> Result<String, Diagnostic> {

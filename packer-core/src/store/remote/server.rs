@@ -1,5 +1,7 @@
 //! What the remote needs of a server.
 
+use std::time::Duration;
+
 use super::action_result::Object;
 use super::health::Fault;
 use crate::hash::Hash;
@@ -14,6 +16,8 @@ pub trait Server: Send + Sync {
     fn object(&self, object: Object) -> Result<Option<Vec<u8>>, Fault>;
     fn has_object(&self, object: Object) -> Result<bool, Fault>;
     fn put_object(&self, object: Object, bytes: &[u8]) -> Result<(), Fault>;
+    /// How long a silence the user will wait out. Every other limit on waiting follows from it.
+    fn timeout(&self) -> Duration;
     /// Makes requests in flight fail, and all later ones.
     fn hang_up(&self);
 }
