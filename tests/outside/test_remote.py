@@ -1,4 +1,4 @@
-"""The remote cache against nginx and moto, and its entries against Google's protobuf library."""
+"""The remote cache against nginx and SeaweedFS, and its entries against Google's protobuf library."""
 
 import hashlib
 import json
@@ -8,17 +8,15 @@ import re
 import socket
 import struct
 import subprocess
+import sys
 import tempfile
+import uuid
 import zlib
 from pathlib import Path
 
-import boto3
-import botocore.config
-import moto.settings
 import pytest
 import servers
 from google.protobuf import descriptor_pb2, message_factory, text_format
-from moto.server import ThreadedMotoServer
 
 PROJECT = """(blocks: {
     "units": (inputs: ["units/**/*.png"], step: Atlas(per_folder: true, format: Ktx2(Bc7), effort: Fast)),
@@ -90,27 +88,18 @@ def nginx(tmp_path):
         yield server
 
 
+@pytest.fixture(scope="module")
+def s3():
+    with servers.seaweedfs() as server:
+        yield server
+
+
 @pytest.fixture
-def s3(monkeypatch):
-    """moto's endpoint, a client, and the keys of a user with only the rights that the manual lists."""
-    server = ThreadedMotoServer(ip_address=servers.LOOPBACK, port=0, verbose=False)
-    server.start()
-    endpoint = "http://{}:{}".format(*server.get_host_and_port())
-    # With all of these given, boto3 looks for nothing elsewhere.
-    session = boto3.Session(aws_access_key_id="setup", aws_secret_access_key="setup", region_name="us-east-1")
-    config = botocore.config.Config(proxies={}, defaults_mode="legacy")
-    client, iam = (session.client(name, endpoint_url=endpoint, config=config) for name in ("s3", "iam"))
-    name = f"cache-{server.get_host_and_port()[1]}"
-    client.create_bucket(Bucket=name)
-    iam.create_user(UserName=name)
-    rights = {"Effect": "Allow", "Action": ["s3:GetObject", "s3:PutObject", "s3:ListBucket"], "Resource": "*"}
-    policy = json.dumps({"Version": "2012-10-17", "Statement": [rights]})
-    iam.put_user_policy(UserName=name, PolicyName="whypack", PolicyDocument=policy)
-    key = iam.create_access_key(UserName=name)["AccessKey"]
-    # From here on moto checks each signature.
-    monkeypatch.setattr(moto.settings, "INITIAL_NO_AUTH_ACTION_COUNT", 0)
-    yield endpoint, name, {"AWS_ACCESS_KEY_ID": key["AccessKeyId"], "AWS_SECRET_ACCESS_KEY": key["SecretAccessKey"]}
-    server.stop()
+def bucket(s3):
+    """The name of a new bucket, for which SeaweedFS has yet to allocate volumes."""
+    name = f"cache-{uuid.uuid4().hex}"
+    s3.create_bucket(name)
+    return name
 
 
 def test_nginx_serves_a_fresh_checkout_over_connections_that_are_kept_alive(build, nginx):
@@ -195,15 +184,44 @@ def test_entries_are_action_results_that_survive_being_encoded_again(build, ngin
     build(f"{nginx.http}/open").assert_downloaded(writer)
 
 
-def test_s3_serves_a_fresh_checkout_and_checks_each_signature(build, s3):
-    endpoint, bucket, keys = s3
-    writer = build(f"s3+{endpoint}/{bucket}/games/one", "--remote-write", **keys)
-    build(f"s3://{bucket}/games/one", AWS_ENDPOINT_URL=endpoint, **keys).assert_downloaded(writer)
-    wrong = build(f"s3+{endpoint}/{bucket}/games/one", **keys | {"AWS_SECRET_ACCESS_KEY": "wrong"})
-    wrong.assert_warns("403", "check the keys")
+@pytest.mark.parametrize("scheme", ["http", "https"])
+def test_https_goes_through_a_proxy_that_never_sees_the_token(build, nginx, scheme):
+    port = int(nginx.https.rpartition(":")[2])
+    url = f"https://{servers.BEHIND_PROXY}:{port}/private"
+    with servers.tunnel(port, nginx.home if scheme == "https" else None) as (proxy, heads):
+        variables = {
+            "https_proxy": f"{scheme}://{servers.LOOPBACK}:{proxy}",
+            "SSL_CERT_FILE": nginx.home / "authority.pem",
+            "WHYPACK_REMOTE_TOKEN": servers.TOKEN,
+        }
+        writer = build(url, "--remote-write", **variables)
+        build(url, **variables).assert_downloaded(writer)
+    assert len(heads) >= len({connection for connection, _, _ in nginx.requests()})
+    assert all(head.startswith(b"CONNECT ") and servers.TOKEN.encode() not in head for head in heads)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_seaweedfs_listens_on_loopback_alone(s3):
+    assert s3.listening() == {"0100007F"}
+
+
+def test_a_new_bucket_takes_every_upload_and_serves_a_fresh_checkout(build, s3, bucket):
+    writer = build(f"s3+{s3.endpoint}/{bucket}/my games/é+1", "--remote-write", **s3.keys("writer"))
+    reader = build(f"s3://{bucket}/my games/é+1", AWS_ENDPOINT_URL=s3.endpoint, **s3.keys("reader"))
+    reader.assert_downloaded(writer)
+
+
+def test_s3_checks_each_signature_and_each_mistake_is_named(build, s3, bucket):
+    url = f"s3+{s3.endpoint}/{bucket}"
+    keys = s3.keys("writer")
+    writer = build(url, "--remote-write", **keys)
+    wrong = build(url, **keys | {"AWS_SECRET_ACCESS_KEY": "wrong"})
+    wrong.assert_warns("403", "SignatureDoesNotMatch", "check the keys", "AWS_SECRET_ACCESS_KEY")
     assert wrong.outputs == writer.outputs
+    build(url, **s3.keys("stranger")).assert_warns("403", "InvalidAccessKeyId", "AWS_ACCESS_KEY_ID")
+    build(url).assert_warns("403", "set AWS_ACCESS_KEY_ID")
+    build(f"{url}/other", "--remote-write", **s3.keys("reader")).assert_warns("uploads stopped", "s3:PutObject")
 
 
 def test_a_bucket_that_does_not_exist_is_named_as_the_cause(build, s3):
-    endpoint, _, keys = s3
-    build(f"s3+{endpoint}/no-such-bucket", **keys).assert_warns("the bucket does not exist")
+    build(f"s3+{s3.endpoint}/no-such-bucket", **s3.keys("writer")).assert_warns("the bucket does not exist")
