@@ -1,5 +1,7 @@
 //! The bytes of a result, by reference.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::hash::{Digest, Hash};
@@ -73,6 +75,21 @@ impl Content {
             Piece::Blob { hash, size } if size > 0 => Some((offset, hash, size)),
             _ => None,
         })
+    }
+}
+
+/// One output of a step.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Made {
+    pub id: Arc<str>,
+    pub content: Content,
+    /// An `About`, in JSON.
+    pub about: String,
+}
+
+impl Made {
+    pub fn brief_about(&self) -> u64 {
+        Hash::of(self.about.as_bytes()).brief()
     }
 }
 

@@ -59,8 +59,14 @@ pub struct Place {
 impl Diagnostic {
     /// An error with a code, such as `bad_level`, and its cause.
     pub fn error(code: &str, message: impl Display) -> Self {
-        let (code, message) = (code.to_owned(), message.to_string());
-        Self { severity: Severity::Error, code, message, path: None, help: None, place: None }
+        Self {
+            severity: Severity::Error,
+            code: code.to_owned(),
+            message: message.to_string(),
+            path: None,
+            help: None,
+            place: None,
+        }
     }
 
     /// A warning with a code and its cause.
@@ -80,14 +86,20 @@ impl Diagnostic {
 
     /// Points at these bytes of a file's text.
     pub fn with_place(self, text: &str, span: Range<usize>) -> Self {
+        let line = text[..text.floor_char_boundary(span.start)].matches('\n').count() as u32 + 1;
+        self.with_place_on_line(text, span, line)
+    }
+
+    /// Like `with_place`, in time that does not grow with the text.
+    pub(crate) fn with_place_on_line(self, text: &str, span: Range<usize>, line: u32) -> Self {
         const AROUND: usize = 200;
         let at = text.floor_char_boundary(span.start);
-        let start = text[..at].rfind('\n').map_or(0, |end| end + 1);
-        let start = text.floor_char_boundary(start.max(at.saturating_sub(AROUND)));
-        let end = text[at..].find('\n').map_or(text.len(), |end| at + end);
-        let end = text.floor_char_boundary(end.min(at + AROUND));
+        let earliest = text.floor_char_boundary(at.saturating_sub(AROUND));
+        let start = text[earliest..at].rfind('\n').map_or(earliest, |end| earliest + end + 1);
+        let latest = text.floor_char_boundary(at + AROUND);
+        let end = text[at..latest].find('\n').map_or(latest, |end| at + end);
         let place = Place {
-            line: text[..at].matches('\n').count() as u32 + 1,
+            line,
             text: text[start..end].to_owned(),
             column: text[start..at].chars().count() as u32 + 1,
             length: text[at..text.floor_char_boundary(span.end.clamp(at, end))].chars().count() as u32,
@@ -108,6 +120,12 @@ impl Diagnostic {
             None if known.is_empty() || known.len() > 40 => self,
             None => self.with_help(format!("the {what} are `{}`", known.join("`, `"))),
         }
+    }
+
+    /// Two paths, of files or of folders, that are one on a drive that ignores letter case.
+    pub(crate) fn case_twins(first: &str, second: &str) -> Self {
+        let message = format!("it differs from {second} only by letter case, so Windows and macOS take them for one");
+        Self::warning("case_twins", message).with_path(first).with_help("rename one of them")
     }
 
     /// A failure to `verb` a file, such as "write".

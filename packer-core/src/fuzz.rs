@@ -11,13 +11,13 @@ use crate::media::art::{self, Art};
 use crate::media::data::{self, Syntax};
 use crate::media::encode::Palette;
 use crate::media::resize::Filter;
-use crate::plan::Differ;
 use crate::project::{Choices, FILE_NAME, Project};
-use crate::publish::{Ledger, State};
-use crate::run::Trace;
+use crate::publish::Ledger;
+use crate::record::{BuildRecord, StateFolder};
 use crate::scan::Fingerprints;
-use crate::store::{ActionEntry, GroupEntry, Id, Kind, Layout, Pin, Record, Shelf, remote};
-use crate::{Options, Packer, disk, names, steps};
+use crate::store::{self, ActionEntry, GroupEntry, Id, Items, Kind, Layout, Pin, Record, Segments};
+use crate::trace::Trace;
+use crate::{Options, Packer, disk, explain, names, steps};
 
 const PROJECT: &str = r#"(
     source: "assets", cache: (max_size: "9MB", max_age: "3d"), // a comment
@@ -42,7 +42,7 @@ static SCRATCH: LazyLock<Mutex<tempfile::TempDir>> = LazyLock::new(|| Mutex::new
 
 /// Gives the rest of the bytes to the parser that the first one picks.
 pub fn parse(bytes: &[u8]) {
-    let parsers = [pack, segment, entry, state, trace, ledger, project, set, art, sound, text, remote::fuzz];
+    let parsers = [pack, segment, entry, state, trace, ledger, project, set, art, sound, text, store::fuzz_remote];
     if let Some((&which, bytes)) = bytes.split_first() {
         parsers[usize::from(which) % parsers.len()](bytes);
     }
@@ -51,20 +51,23 @@ pub fn parse(bytes: &[u8]) {
 /// Whole inputs for [`parse`], to start from.
 pub fn samples() -> Vec<Vec<u8>> {
     let folder = tempfile::tempdir().unwrap();
-    let (root, unsealed) = (folder.path(), |sealed: Vec<u8>| sealed[8..sealed.len() - 32].to_vec());
+    let root = folder.path();
+    let unsealed = |sealed: Vec<u8>| sealed[8..sealed.len() - 32].to_vec();
     disk::replace(&root.join(FILE_NAME), PROJECT.as_bytes()).unwrap();
     disk::replace(&root.join("assets/a.png"), ART[2]).unwrap();
     assert!(Packer::find(root).unwrap().with_store(root.join("store")).build(&Options::default()).unwrap().ok);
 
-    let (layout, state) = (Layout::of(&root.join("store")), State::load(&root.join(".whypack")).unwrap());
-    let (shelf, read) = (Shelf::open(&layout.segments(), false), |path: &Path| fs::read(path).unwrap());
+    let layout = Layout::of(&root.join("store"));
+    let state = StateFolder(&root.join(".whypack")).load().unwrap();
+    let segments = Segments::open(&layout.segments(), false);
+    let read = |path: &Path| fs::read(path).unwrap();
     let mut samples = vec![
         (0, read(&root.join("dist/b.wpak"))),
         (1, read(&disk::list(&layout.segments())[0])),
         (3, unsealed(disk::seal(&state))),
         (3, unsealed(read(&disk::list(&layout.pins())[0]))),
-        (4, shelf.blob(state.blocks["a"].outputs[0].trace).unwrap()),
-        (5, br#"["ui/a.png","ui"]"#.to_vec()),
+        (4, segments.blob(state.blocks["a"].outputs[0].version.trace).unwrap()),
+        (5, br#"["ui/a.png","ui","..",["0123456789abcdef0123456789abcdef 4,z12,9"]]"#.to_vec()),
         (6, PROJECT.into()),
         (7, "a.scales=[1.0, 0.25]".into()),
         (7, "a.palette=Some(\"p.gpl\")".into()),
@@ -75,8 +78,8 @@ pub fn samples() -> Vec<Vec<u8>> {
         (10, include_bytes!("../../assets-fixtures/assets/palettes/hollow.gpl").to_vec()),
     ];
     samples.extend(ART.map(|bytes| (8, bytes.to_vec())));
-    let records = shelf.sizes().into_keys().filter(|(kind, _)| *kind == Kind::Record);
-    samples.extend(records.map(|(_, name)| (2, shelf.record(Id(name)).unwrap().entry)));
+    let records = segments.sizes().into_keys().filter(|(kind, _)| *kind == Kind::Record);
+    samples.extend(records.map(|(_, name)| (2, segments.record(Id(name)).unwrap().entry)));
     samples.into_iter().map(|(which, bytes)| [vec![which], bytes].concat()).collect()
 }
 
@@ -98,10 +101,10 @@ fn segment(bytes: &[u8]) {
     let index = &rest[rest.len().saturating_sub((u64::from_le_bytes(*rows) as usize).saturating_mul(48))..];
     let folder = SCRATCH.lock().unwrap();
     fs::write(folder.path().join("a.seg"), [body, &Hash::of(index).0].concat()).unwrap();
-    let shelf = Shelf::open(folder.path(), false);
-    for (_, name) in shelf.sizes().into_keys() {
-        assert!(shelf.blob(name).is_none_or(|blob| Hash::of(&blob) == name));
-        let _ = (shelf.record(Id(name)), shelf.probe(name));
+    let segments = Segments::open(folder.path(), false);
+    for (_, name) in segments.sizes().into_keys() {
+        assert!(segments.blob(name).is_none_or(|blob| Hash::of(&blob) == name));
+        let _ = (segments.record(Id(name)), segments.probe(name));
     }
 }
 
@@ -115,27 +118,27 @@ fn entry(bytes: &[u8]) {
 
 fn state(bytes: &[u8]) {
     let _ = (postcard::from_bytes::<Pin>(bytes), postcard::from_bytes::<Fingerprints>(bytes));
-    let state: State = postcard::from_bytes(bytes).unwrap_or_default();
-    for output in state.blocks.values().flat_map(|block| &block.outputs) {
-        let _ = (state.published(&output.id), output.change.reasons());
+    let Some(mut record) = postcard::from_bytes(bytes).ok().filter(BuildRecord::is_sound) else { return };
+    for output in record.blocks.values().flat_map(|block| &block.outputs) {
+        let _ = (record.published(&output.version.id), explain::spell(&record.causes, &[output.change.reasons]));
     }
+    record.drop_unused_causes();
+    assert!(record.is_sound());
 }
 
 fn trace(bytes: &[u8]) {
-    let Some(old) = postcard::from_bytes(bytes).ok().filter(Trace::is_sound) else { return };
-    let (project, mut new) = (load(PROJECT.as_bytes(), &[]).unwrap(), old.clone());
-    new.nodes.iter_mut().for_each(|node| node.id ^= 1);
-    let differ = Differ::new(&project.blocks[0], &old, &new);
-    for id in old.outputs.keys() {
-        let _ = (differ.output(id, &|_, _| Vec::new()), old.feeds("a.png", id));
+    if let Some(trace) = Trace::decode(bytes) {
+        explain::fuzz(&load(PROJECT.as_bytes(), &[]).unwrap(), &trace);
     }
 }
 
 fn ledger(bytes: &[u8]) {
     let folder = SCRATCH.lock().unwrap();
-    let line = [format!("whypack ledger 1\n{:.8} ", Hash::of(bytes)).as_bytes(), bytes].concat();
-    fs::write(Ledger::path(folder.path()), line).unwrap();
-    assert!(Ledger::load(folder.path()).owned.keys().all(|id| names::unsafe_because(id).is_none()));
+    let path = Ledger::path(folder.path());
+    fs::write(&path, [format!("whypack ledger 2\n{:.8} ", Hash::of(bytes)).as_bytes(), bytes].concat()).unwrap();
+    for (id, claim) in Ledger::load(folder.path()).claims {
+        assert!(names::unsafe_because(&id).is_none() && !claim.signatures.iter().any(|it| it.matches(&path)));
+    }
 }
 
 fn load(text: &[u8], sets: &[String]) -> Option<Project> {
@@ -147,7 +150,7 @@ fn load(text: &[u8], sets: &[String]) -> Option<Project> {
 
 fn project(bytes: &[u8]) {
     for block in load(bytes, &[]).iter().flat_map(|project| &project.blocks) {
-        let _ = (block.takes(None, "é/b.png"), block.reaches("é/"), block.settings_for("b.png"));
+        let _ = (block.inputs.takes(None, "é/b.png"), block.inputs.reaches("é/"), block.settings_for("b.png"));
     }
 }
 

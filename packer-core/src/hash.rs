@@ -17,6 +17,17 @@ impl Hash {
     pub fn brief(self) -> u64 {
         u64::from_le_bytes(std::array::from_fn(|at| self.0[at]))
     }
+
+    /// The `brief` hash of plain data.
+    pub fn brief_of(value: &impl Serialize) -> u64 {
+        Self::of(&postcard::to_stdvec(value).expect("it is plain data")).brief()
+    }
+
+    /// Its digits, as `Display` gives them.
+    pub fn hex(self) -> [u8; 64] {
+        let digit = |at: usize| self.0[at / 2] >> if at.is_multiple_of(2) { 4 } else { 0 } & 15;
+        std::array::from_fn(|at| b"0123456789abcdef"[usize::from(digit(at))])
+    }
 }
 
 impl From<blake3::Hash> for Hash {

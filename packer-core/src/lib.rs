@@ -10,16 +10,23 @@
 //! # Ok::<(), packer_core::Error>(())
 //! ```
 
+mod blobs;
 mod clock;
 mod content;
 mod diagnostic;
 mod disk;
+mod explain;
 mod faults;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzz;
+mod glob;
 mod hash;
+mod history;
+mod init;
+mod listing;
 mod media;
+mod meter;
 mod mutex;
 mod names;
 mod options;
@@ -28,39 +35,45 @@ mod plan;
 mod platform;
 mod project;
 mod publish;
+mod record;
 mod report;
 mod run;
 mod scan;
+mod signature;
+mod source;
 pub mod step;
 mod steps;
 mod store;
+mod trace;
+mod units;
 #[cfg(feature = "watch")]
 mod watch;
+mod workers;
 
 pub use diagnostic::{Diagnostic, Error, Place, Severity};
 pub use options::{Event, Options};
 pub use packer::Packer;
-pub use project::{parse_age, parse_size};
 pub use report::{BlockReport, Output, Reason, Report, Status, Traffic, Work};
+pub use units::{parse_age, parse_size};
 #[cfg(feature = "watch")]
 pub use watch::Watcher;
 
 /// What the commands other than `build` answer. Each is also the JSON of that command.
 pub mod answer {
+    pub use crate::history::{BuildSummary, Counts};
+    pub use crate::init::{Initialized, NewBlock};
     pub use crate::packer::assets::{Asset, Assets, Published, SourceFile};
     pub use crate::packer::config::{BlockConfig, Config, Setting};
     pub use crate::packer::describe::{BlockInfo, ProjectInfo};
     pub use crate::packer::doctor::Checkup;
     pub use crate::packer::extract::Extracted;
     pub use crate::packer::history::{Diff, Difference, History, OutputChange};
-    pub use crate::packer::init::{Initialized, NewBlock};
     pub use crate::packer::preview::{Listed, Outputs, Preview};
     pub use crate::packer::stats::{BlockStats, EntryState, Stats};
     pub use crate::packer::upkeep::{Invalidated, Swept};
     pub use crate::packer::verify::{Mismatch, Verdict};
     pub use crate::packer::why::{Feed, LastChange, Why};
-    pub use crate::store::history::{BuildSummary, Counts};
 }
 
+pub use init::init;
 pub use packer::extract::extract;
-pub use packer::init::init;

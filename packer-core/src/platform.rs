@@ -8,6 +8,9 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
+use crate::clock::{SECOND, Time};
+use crate::hash::Hash;
+
 pub const WINDOWS: bool = cfg!(windows);
 
 /// Joins the recipe of a result that may differ between CPUs or systems, so that it is shared among like ones only.
@@ -38,6 +41,12 @@ pub struct Stamp {
 }
 
 impl Stamp {
+    /// Whether a stamp taken after `now` can be trusted. A file changed again within one tick of its file system's
+    /// clock keeps its stamp, and the coarsest clock ticks every 2 seconds.
+    pub fn is_settled(self, now: Time) -> bool {
+        self.modified.max(self.changed) < now.saturating_sub(2 * SECOND)
+    }
+
     #[cfg(unix)]
     pub fn of(meta: &Metadata) -> Self {
         use std::os::unix::fs::MetadataExt;
@@ -94,6 +103,39 @@ pub fn open(path: &Path) -> io::Result<File> {
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::custom_flags(&mut options, rustix::fs::OFlags::NONBLOCK.bits() as i32);
     options.read(true).open(path)
+}
+
+/// Whether an error says that another program has the file for now.
+pub fn is_busy(error: &io::Error) -> bool {
+    const SHARING_AND_LOCK_VIOLATIONS: [i32; 2] = [32, 33];
+    let is_violation = WINDOWS && error.raw_os_error().is_some_and(|code| SHARING_AND_LOCK_VIOLATIONS.contains(&code));
+    is_violation || matches!(error.kind(), io::ErrorKind::ResourceBusy | io::ErrorKind::ExecutableFileBusy)
+}
+
+/// A word that is the same for processes that can look each other up by number. Only Linux gives one.
+pub fn process_space() -> Option<String> {
+    let boot = std::fs::read_to_string("/proc/sys/kernel/random/boot_id").ok()?;
+    let namespace = std::fs::read_link("/proc/self/ns/pid").ok()?;
+    Some(format!("{:x}", Hash::brief_of(&(boot, namespace.to_str()))))
+}
+
+/// Whether a process in this `process_space` has ended.
+pub fn process_is_gone(process: i32) -> bool {
+    #[cfg(unix)]
+    return rustix::process::Pid::from_raw(process)
+        .is_some_and(|process| rustix::process::test_kill_process(process) == Err(rustix::io::Errno::SRCH));
+    #[cfg(not(unix))]
+    return process < 0;
+}
+
+/// Whether a drive is mounted on this folder, which has no links in its path. On Windows a drive that is not there
+/// leaves no folder behind, so nothing needs to know.
+pub fn is_mount_point(folder: &Path) -> bool {
+    #[cfg(unix)]
+    let device = |path: &Path| path.metadata().ok().map(|meta| std::os::unix::fs::MetadataExt::dev(&meta));
+    #[cfg(not(unix))]
+    let device = |_: &Path| Some(0);
+    folder.parent().and_then(device).zip(device(folder)).is_some_and(|(outer, inner)| outer != inner)
 }
 
 /// The program that a name means: a path from the project's folder if it has a `/`, or else the first on `PATH`.

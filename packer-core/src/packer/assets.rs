@@ -10,7 +10,8 @@ use serde::Serialize;
 use super::{Packer, asset_name};
 use crate::media::show;
 use crate::platform::{self, Stamp};
-use crate::publish::{Folder, Ledger, State};
+use crate::publish::{Folder, Ledger};
+use crate::record::{StateFolder, Version};
 use crate::report::SCHEMA;
 use crate::scan::{Reach, Scan};
 use crate::step::{About, Grouping};
@@ -78,16 +79,16 @@ impl Published {
         Ledger::path(folder).metadata().ok().map(|meta| Stamp::of(&meta))
     }
 
-    /// Whether no output has come or gone since.
+    /// Whether no output has come, gone or changed since.
     pub fn is_current(&self) -> bool {
         Self::stamp(&self.folder) == self.stamp
     }
 
     /// The path of the output with this id, if it is a plain file that no link leads to.
     pub fn path(&self, id: &str) -> Option<PathBuf> {
-        let id = self.ledger.owned.get_key_value(&*crate::names::normal(id))?.0;
+        let id = self.ledger.claims.get_key_value(&*crate::names::normal(id))?.0;
         Folder(&self.folder).check_way(id).ok()?;
-        Some(self.folder.join(id)).filter(|path| path.symlink_metadata().is_ok_and(|meta| meta.is_file()))
+        Some(self.folder.join(&**id)).filter(|path| path.symlink_metadata().is_ok_and(|meta| meta.is_file()))
     }
 
     /// Opens what [`path`](Self::path) gives.
@@ -100,20 +101,23 @@ impl Packer {
     /// Lists the sources that blocks take now, and the outputs of the last build.
     pub fn assets(&self, options: &Options) -> Result<Assets, Error> {
         let project = self.project(options)?;
-        let (scan, state) = (Scan::new(&project, Reach::Names)?, State::load(&project.state).unwrap_or_default());
+        let scan = Scan::new(&project, Reach::Names)?;
+        let record = StateFolder(&project.state).load().unwrap_or_default();
         let mut assets = BTreeMap::<(&str, &str), Asset>::new();
         for source in &scan.sources {
             let size = source.path().metadata().map_or(0, |meta| meta.len());
-            for block in project.blocks.iter().filter(|block| block.takes(None, &source.name).is_some()) {
-                assets.entry((&source.name, &block.name)).or_default().source_size = Some(size);
+            for block in project.takers(&source.name) {
+                assets.entry((&source.name, &project.blocks[block].name)).or_default().source_size = Some(size);
             }
         }
         for block in &project.blocks {
-            let each = block.settings.step.grouping() == Grouping::EachInput;
-            for output in state.blocks.get(&block.name).into_iter().flat_map(|block| &block.outputs) {
-                let renamed = each && output.group != output.id && assets.contains_key(&(&output.group, &block.name));
-                let asset = assets.entry((&output.id, &block.name)).or_default();
-                (asset.output_size, asset.from) = (Some(output.size), renamed.then(|| output.group.to_string()));
+            let is_of_one_source = block.grouping() == Grouping::EachInput;
+            for output in record.blocks.get(&block.name).into_iter().flat_map(|block| &block.outputs) {
+                let Version { id, group, .. } = &output.version;
+                let is_renamed = is_of_one_source && group != id && assets.contains_key(&(group, &block.name));
+                let asset = assets.entry((id, &block.name)).or_default();
+                asset.output_size = Some(output.size);
+                asset.from = is_renamed.then(|| group.to_string());
             }
         }
         let named =
@@ -123,9 +127,10 @@ impl Packer {
 
     /// Reads a source that a block takes as input.
     pub fn source(&self, name: &str, options: &Options) -> Result<SourceFile, Error> {
-        let (project, name) = (self.project(options)?, asset_name(name));
+        let project = self.project(options)?;
+        let name = asset_name(name);
         let scan = Scan::new(&project, Reach::One(&name))?;
-        let taken = project.blocks.iter().any(|block| block.takes(None, &name).is_some());
+        let taken = project.takes(&name);
         let unknown = || Diagnostic::error("unknown_asset", "no block takes a source of this name").with_path(&name);
         let path = scan.source(&name).filter(|_| taken).ok_or_else(unknown)?.path();
         let bytes = disk::read(&path, MOST_BYTES).map_err(|cause| Diagnostic::io("read", &path, &cause))?;

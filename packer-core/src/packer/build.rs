@@ -1,24 +1,31 @@
-//! `build`, and its dry run.
+//! `build`, and its dry run: every stage in turn, and then what the next build needs to know.
 
 use std::io;
 use std::sync::Arc;
 
 use super::Packer;
-use super::session::{Session, cancelled, lock_output};
-use crate::clock::{millis, span};
+use super::session::{Attempt, Session, lock_output};
+use crate::clock::{Time, millis, span};
 use crate::disk::{self, Access, Unusable};
+use crate::explain::{self, Builds};
+use crate::history::{BuildSummary, Change, Changes, Counts, History};
 use crate::mutex::lock;
-use crate::plan::{self, BlockResult};
-use crate::project::{FILE_NAME, Project, Tier};
-use crate::publish::{Publication, State};
-use crate::run::Round;
+use crate::plan::{Plan, Wanted};
+use crate::project::{FILE_NAME, Project};
+use crate::publish::{self, Ledger, Publication};
+use crate::record::{BuildRecord, StateFolder};
 use crate::scan::{Fingerprints, Reach, Scan};
-use crate::store::history::{BuildSummary, Change, Changes, Counts, History};
-use crate::store::{Layout, Pin, Retention, gc, owner};
-use crate::{BlockReport, Diagnostic, Error, Options, Report};
+use crate::store::{Identity, Layout, Miss, Pin, Retention, Tier, gc};
+use crate::workers::cancelled;
+use crate::{BlockReport, Diagnostic, Error, Options, Report, Status};
 
-/// The most that blocks with `cache: Memory` hold between builds, beyond the latest results.
-const MEMORY_BYTES: u64 = 256 << 20;
+/// What came of an attempt that stood.
+struct Built {
+    publication: Publication,
+    blocks: Vec<BlockReport>,
+    /// Given if there is a new one.
+    fingerprints: Option<Fingerprints>,
+}
 
 impl Packer {
     /// Brings the output folder up to date, with the least work that gives the bytes of a clean build.
@@ -30,36 +37,31 @@ impl Packer {
         Scan::check_folder(&project)?;
         let remote = self.remote(&project, options)?;
         let output_lock = (!options.dry_run).then(|| lock_output(&project, options)).transpose()?;
-        let session = Session::open(self, &project, options).with_remote(remote);
-        let loaded = if options.no_cache { Err(Unusable::Absent) } else { State::load(&project.state) };
-        let (lost, last) = (loaded.as_ref().err().copied(), loaded.unwrap_or_default());
-        let (mut publication, blocks, fingerprints) = session.rounds(Reach::Stamps, |round| {
-            let results = plan::settle_all(round, &selected, &last)?;
-            if options.is_cancelled() {
-                return Err(cancelled());
-            }
-            let publish = || Publication::make(round, &results, &last, lost.and_then(Unusable::reason));
-            let (publication, fingerprints) = rayon::join(publish, || round.new_fingerprints());
-            Ok((publication?, block_reports(round, &results), fingerprints))
-        })?;
+        let session = Session::open(self, &project, options, remote);
+        let built = session.attempt(Reach::Stamps, |attempt| build_once(&session, attempt, &selected))?;
+        let Built { publication, blocks, fingerprints } = built.ok_or_else(cancelled)?;
 
-        let mut diagnostics = std::mem::take(&mut publication.diagnostics);
-        if lost == Some(Unusable::Damaged) || session.cache.disk.damaged() {
+        let Publication { outputs, mut diagnostics, written, record } = publication;
+        let disk = session.store.disk();
+        if session.last().lost == Some(Unusable::Damaged) || (disk.is_damaged() && disk.read_error().is_none()) {
             diagnostics.push(Diagnostic::warning("cache_invalid", "part of the cache was damaged, and was not used"));
         }
-        let mut report =
-            Report { blocks, outputs: std::mem::take(&mut publication.outputs), ..session.report(diagnostics) };
-        report.work.written = publication.written;
-        if !options.dry_run && !options.no_cache {
-            let kept = self.remember(&session, &publication, &last, fingerprints, &mut report);
-            if let (Err(cause), None) = (kept, session.cache.disk.write_error()) {
-                let message = format!("this build could not be recorded in {}: {cause}", project.state.display());
-                report.diagnostics.push(Diagnostic::warning("cache_unwritable", message));
-            }
-            let (size, now) = (session.cache.disk.size(), session.now);
-            drop((session, output_lock));
-            collect_if_due(&project, size, now);
+        let mut report = Report { blocks, outputs, ..session.report(diagnostics) };
+        report.work.written = written;
+        if options.dry_run || options.no_cache {
+            return Ok(report);
         }
+        if let Err(cause) = self.remember(&session, &record, fingerprints, &mut report)
+            && disk.write_error().is_none()
+        {
+            let message = format!("this build could not be recorded in {}: {cause}", project.state.display());
+            report.diagnostics.push(Diagnostic::warning("cache_unwritable", message));
+        }
+        let size = disk.size();
+        let now = session.now;
+        drop(session);
+        drop(output_lock);
+        collect_if_due(&project, size, now);
         Ok(report)
     }
 
@@ -67,66 +69,97 @@ impl Packer {
     fn remember(
         &self,
         session: &Session,
-        publication: &Publication,
-        last: &State,
+        record: &BuildRecord,
         fingerprints: Option<Fingerprints>,
         report: &mut Report,
     ) -> io::Result<()> {
-        let (project, state) = (session.project, &publication.state);
-        let pin = pin(project, state, session.now);
+        let Session { project, identity, now, .. } = *session;
+        let folder = StateFolder(&project.state);
+        let pin = pin(project, identity, record, now);
         let mut saved = vec![pin.save(&Layout::of(&project.store))];
-        if state != last || !State::path(&project.state).exists() {
-            let ignore = project.state.join(".gitignore");
-            saved.extend((!ignore.exists()).then(|| disk::replace(&ignore, b"*\n")));
-            saved.push(disk::save(&State::path(&project.state), state));
+        if *record != session.last().record || !folder.record().exists() {
+            saved.extend([folder.ignore(), identity.save(&folder.identity()), folder.save(record)]);
         }
         if let Some(fingerprints) = fingerprints {
-            saved.push(disk::save(&State::fingerprints_path(&project.state), &fingerprints));
+            saved.push(disk::save(&folder.fingerprints(), &fingerprints));
             *lock(&self.fingerprints) = Some(Arc::new(fingerprints));
         }
-        if report.work.ran > 0 && project.blocks.iter().any(|block| block.tier == Tier::Memory) {
-            let (mut memory, limits) =
-                (lock(&self.memory), gc::Limits { size: MEMORY_BYTES, age: span(project.max_age) });
-            *memory = Arc::new(gc::pruned(&memory, &pin, limits));
-        }
-        let summary = BuildSummary {
-            time_ms: millis(session.now),
-            duration_ms: report.duration_ms,
-            ok: report.ok,
-            profile: session.options.profile.clone(),
-            counts: Counts::of(&report.outputs),
-            work: report.work,
-            blocks: report.blocks.clone(),
-            ..BuildSummary::default()
-        };
-        let changed = report.outputs.iter().filter(|output| output.status != crate::Status::Fresh).map(|output| {
-            let hash = |state: &State| Some(format!("{:.16}", state.published(&output.id)?.hash));
-            Change { output: output.clone(), old: hash(last), new: hash(state) }
-        });
-        let changes = Changes { outputs: changed.collect(), diagnostics: report.diagnostics.clone() };
-        saved.push(History::of(&project.state).add(summary, &changes).map(|build| report.build = Some(build)));
+        let in_memory = project.blocks.iter().filter(|block| block.tier == Tier::Memory);
+        let owners: Vec<u64> = in_memory.map(|block| identity.owner(&block.name)).collect();
+        self.memory.prune(&pin, &owners, span(project.max_age));
+        saved.push(add_to_history(session, record, report).map(|build| report.build = Some(build)));
         saved.into_iter().collect()
     }
 }
 
-/// What GC must keep for a project in this state.
-pub(super) fn pin(project: &Project, state: &State, time: crate::clock::Time) -> Pin {
-    let limited = project.blocks.iter().filter(|block| block.keep_states.is_some() || block.keep_for.is_some());
-    let retention = limited.map(|it| Retention {
-        owner: owner(project, &it.name),
-        states: it.keep_states,
-        age: it.keep_for.map(span),
+/// Plans and runs, explains, and publishes. It gives nothing if the attempt is to be repeated.
+fn build_once(session: &Session, attempt: &Attempt, selected: &[bool]) -> Result<Option<Built>, Error> {
+    let Session { project, options, ref store, now, .. } = *session;
+    let last = &session.last().record;
+    let (plan, ledger) = rayon::join(|| attempt.plan(Wanted::Blocks(selected)), || Ledger::load(&project.output));
+    let plan = plan?;
+    if attempt.will_be_repeated() {
+        return Ok(None);
+    }
+    let traces = |hash| last.trace(hash, store);
+    let lost_record = match session.last().lost {
+        None | Some(Unusable::Absent) => None,
+        Some(Unusable::Damaged) => Some(Miss::Damaged),
+        Some(Unusable::Version(version)) => Some(Miss::OtherVersion(version)),
+    };
+    let builds = Builds { project, last, plan: &plan, traces: &traces, lost_record, absence: store.why_absent() };
+    let request =
+        publish::Request { project, scan: attempt.scan, plan: &plan, last, store, blobs: attempt.blobs, options, now };
+    // The explanation reads nothing that staging writes, so the two overlap.
+    let (explanation, staging) = rayon::join(|| explain::explain(builds), || publish::stage(request, ledger));
+    if attempt.will_be_repeated() {
+        return Ok(None);
+    }
+    let (publication, fingerprints) =
+        rayon::join(|| staging.publish(explanation), || attempt.fingerprinter.learned(attempt.scan));
+    let mut publication = publication?;
+    publication.diagnostics.extend(plan.diagnostics().cloned());
+    let blocks = block_reports(session, &plan);
+    rayon::spawn(move || drop(plan));
+    Ok(Some(Built { publication, blocks, fingerprints }))
+}
+
+fn add_to_history(session: &Session, record: &BuildRecord, report: &Report) -> io::Result<u64> {
+    let summary = BuildSummary {
+        time_ms: millis(session.now),
+        duration_ms: report.duration_ms,
+        ok: report.ok,
+        profile: session.options.profile.clone(),
+        counts: Counts::of(&report.outputs),
+        work: report.work,
+        blocks: report.blocks.clone(),
+        ..BuildSummary::default()
+    };
+    let changed = report.outputs.iter().filter(|output| output.status != Status::Fresh).map(|output| {
+        let hash = |record: &BuildRecord| Some(format!("{:.16}", record.published(&output.id)?.version.hash));
+        Change { output: output.clone(), old: hash(&session.last().record), new: hash(record) }
     });
-    let records = state.blocks.values().flat_map(|block| &block.used).copied().collect();
+    let changes = Changes { outputs: changed.collect(), diagnostics: report.diagnostics.clone() };
+    History::of(&session.project.state).add(summary, &changes)
+}
+
+/// What GC must keep for a project with this record.
+pub(super) fn pin(project: &Project, identity: Identity, record: &BuildRecord, time: Time) -> Pin {
+    let limited = project.blocks.iter().filter(|block| block.keep_states.is_some() || block.keep_for.is_some());
+    let retention = limited.map(|block| Retention {
+        owner: identity.owner(&block.name),
+        states: block.keep_states,
+        age: block.keep_for.map(span),
+    });
     Pin {
         project: project.root.join(FILE_NAME).to_string_lossy().into_owned(),
         time,
-        records,
+        records: record.blocks.values().flat_map(|block| block.pinned()).collect(),
         retention: retention.collect(),
     }
 }
 
-fn collect_if_due(project: &Project, size: u64, now: crate::clock::Time) {
+fn collect_if_due(project: &Project, size: u64, now: Time) {
     let layout = Layout::of(&project.store);
     if gc::is_due(&layout, size, project.max_size, now)
         && let Ok(Some(_alone)) = layout.lock(Access::Exclusive, || false)
@@ -136,14 +169,19 @@ fn collect_if_due(project: &Project, size: u64, now: crate::clock::Time) {
     }
 }
 
-fn block_reports(round: &Round, results: &[Option<BlockResult>]) -> Vec<BlockReport> {
-    let report = |(block, result): (&crate::project::Block, &Option<BlockResult>)| {
-        let groups = result.as_ref()?.groups.iter();
-        let [hits, misses, micros] =
-            groups.fold([0; 3], |[a, b, c], it| [a + it.hits, b + it.misses, c + it.saved_micros]);
-        let fetched = round.cache.remote.as_ref().map(|remote| remote.hits(owner(round.project, &block.name)));
-        let remote_hits = fetched.unwrap_or(0).min(hits);
-        Some(BlockReport { name: block.name.clone(), hits, remote_hits, misses, saved_ms: micros as f64 / 1000.0 })
-    };
-    round.project.blocks.iter().zip(results).filter_map(report).collect()
+fn block_reports(session: &Session, plan: &Plan) -> Vec<BlockReport> {
+    let mut reports = Vec::new();
+    for (index, block) in plan.planned() {
+        let name = &session.project.blocks[index].name;
+        let tallies = || block.groups.iter().map(|group| group.tally);
+        let hits = tallies().map(|tally| tally.hits).sum();
+        reports.push(BlockReport {
+            name: name.clone(),
+            hits,
+            remote_hits: session.store.remote_hits(name).min(hits),
+            misses: tallies().map(|tally| tally.misses).sum(),
+            saved_ms: tallies().map(|tally| tally.saved_micros).sum::<u64>() as f64 / 1000.0,
+        });
+    }
+    reports
 }

@@ -5,11 +5,12 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::session::Session;
-use super::{Packer, asset_name, unknown_asset};
-use crate::plan::Demand;
-use crate::project::{Block, Settings};
+use super::{Packer, asset_name, known_names, unknown_asset};
+use crate::plan::Wanted;
+use crate::project::Block;
 use crate::report::{SCHEMA, value_in_words};
 use crate::scan::Reach;
+use crate::step::Settings;
 use crate::{Error, Options};
 
 /// The settings of an asset.
@@ -64,7 +65,8 @@ impl Packer {
     /// The effective settings of a source, of an output, or of a block given as `@name`. Nothing is run.
     pub fn config(&self, asset: &str, options: &Options) -> Result<Config, Error> {
         let options = &Options { dry_run: true, ..options.clone() };
-        let (project, asset) = (self.project(options)?, asset_name(asset));
+        let project = self.project(options)?;
+        let asset = asset_name(asset);
         let config = |block: &Block, of: &Settings| BlockConfig {
             block: block.name.clone(),
             step: block.kind.name.to_owned(),
@@ -74,24 +76,26 @@ impl Packer {
             let block = &project.blocks[project.block_named(name)?];
             return Ok(Config { schema: SCHEMA, blocks: vec![config(block, &block.settings)], asset });
         }
-        let blocks = Session::open(self, &project, options).rounds(Reach::Names, |round| {
-            let (mut demand, mut sure, mut likely) = (Demand::new(round), Vec::new(), Vec::new());
-            for (index, block) in project.blocks.iter().enumerate() {
-                if round.scan.source(&asset).is_some() && block.takes(None, &asset).is_some() {
+        let mut is_upstream = vec![false; project.blocks.len()];
+        project.blocks.iter().flat_map(|block| &block.upstream).for_each(|&index| is_upstream[index] = true);
+        let blocks = Session::open(self, &project, options, None).attempt(Reach::Names, |attempt| {
+            let plan = attempt.plan(Wanted::Ids(&is_upstream))?;
+            let mut sure = Vec::new();
+            let mut likely = Vec::new();
+            for (index, planned) in plan.planned() {
+                let block = &project.blocks[index];
+                if attempt.scan.source(&asset).is_some() && block.inputs.takes(None, &asset).is_some() {
                     sure.push(config(block, &*block.settings_for(&asset).map_err(Error::usage)?));
-                    continue;
-                }
-                // A block below one that fails may still be asked about, so the failure is no error here.
-                let groups = demand.groups(index).unwrap_or_default();
-                match groups.iter().find(|(_, listing)| listing.certain().contains(&asset)) {
-                    Some((group, _)) => sure.push(config(block, &group.settings)),
-                    None => likely
-                        .extend(groups.iter().find(|it| it.1.may_hold(&asset)).map(|it| config(block, &it.0.settings))),
+                } else if let Some((_, of)) = planned.settings_by_group().find(|(group, _)| group.surely_makes(&asset))
+                {
+                    sure.push(config(block, of));
+                } else if let Some((_, of)) = planned.settings_by_group().find(|(group, _)| group.may_make(&asset)) {
+                    likely.push(config(block, of));
                 }
             }
             let named = project.blocks.iter().filter(|block| block.name == asset);
             let named = named.map(|block| config(block, &block.settings)).collect();
-            let unknown = || unknown_asset(&asset, demand.known_names().iter().map(String::as_str)).into();
+            let unknown = || unknown_asset(&asset, known_names(&plan, attempt.scan)).into();
             [sure, named, likely].into_iter().find(|blocks| !blocks.is_empty()).ok_or_else(unknown)
         })?;
         Ok(Config { schema: SCHEMA, asset, blocks })

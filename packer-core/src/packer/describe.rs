@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::Packer;
 use super::config::{Setting, settings};
-use crate::project::Pattern;
+use crate::glob::Pattern;
 use crate::report::SCHEMA;
 use crate::step::Need;
 use crate::{Diagnostic, Error, Options, platform};
@@ -71,15 +71,15 @@ impl Packer {
         let blocks = project.blocks.iter().map(|block| BlockInfo {
             name: block.name.clone(),
             step: block.kind.name.to_owned(),
-            inputs: block.globs(),
+            inputs: block.inputs.entries(),
             upstream: block.upstream.iter().map(|&index| project.blocks[index].name.clone()).collect(),
             publish: block.publish,
             settings: settings(&block.settings),
             settings_schema: (block.kind.schema)(),
             trials: block.kind.trials,
         });
-        let (blocks, tools) =
-            (blocks.collect(), project.blocks.iter().flat_map(|it| &it.needs).filter_map(tool).collect());
+        let blocks = blocks.collect();
+        let tools = project.blocks.iter().flat_map(|it| &it.needs).filter_map(tool).collect();
         let crate::project::Project { root, source, output, store, profiles, warnings: diagnostics, .. } = project;
         Ok(ProjectInfo { schema: SCHEMA, root, source, output, store, tools, profiles, blocks, diagnostics })
     }

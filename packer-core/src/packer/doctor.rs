@@ -10,13 +10,15 @@ use super::Packer;
 use super::session::{Session, lock_output};
 use super::upkeep::lock_store;
 use crate::disk::{self, Unusable};
+use crate::history::History;
+use crate::plan::Wanted;
 use crate::project::Project;
-use crate::publish::{Folder, Ledger, State};
+use crate::publish::{Claim, Folder, Ledger};
+use crate::record::StateFolder;
 use crate::report::SCHEMA;
 use crate::scan::{Fingerprints, Reach};
-use crate::store::history::History;
-use crate::store::{Layout, Shelf, gc};
-use crate::{Diagnostic, Error, Options, Report, plan};
+use crate::store::{Identity, Layout, gc};
+use crate::{Diagnostic, Error, Options, Report};
 
 /// What `doctor` found.
 #[derive(Debug, Clone, Default, Serialize, JsonSchema)]
@@ -54,7 +56,7 @@ impl Visit {
     }
 
     fn leftover(&mut self, path: &Path) {
-        let remove = || std::fs::remove_dir_all(path).or_else(|_| disk::remove(path));
+        let remove = || disk::remove_all(path);
         self.found(Diagnostic::warning("leftover", "an interrupted command left it behind"), path, remove);
     }
 }
@@ -69,7 +71,8 @@ impl Packer {
         let output_lock = built.then(|| lock_output(&project, options)).transpose()?;
         let layout = Layout::of(&project.store);
         let store_lock = layout.segments().is_dir().then(|| lock_store(&layout, options)).transpose()?;
-        for path in gc::audit(&layout, repair).map_err(|cause| Diagnostic::io("repair", layout.folder(), &cause))? {
+        let damaged = gc::audit(&layout, self.clock.now(), repair);
+        for path in damaged.map_err(|cause| Diagnostic::io("repair", layout.folder(), &cause))? {
             visit.damaged(&path, || Ok(()));
         }
         gc::leftovers(&layout).iter().for_each(|path| visit.leftover(path));
@@ -78,12 +81,9 @@ impl Packer {
         drop((output_lock, store_lock));
 
         let options = &Options { dry_run: true, ..options.clone() };
-        let planned = Session::open(self, &project, options).rounds(Reach::Stamps, |round| {
-            let results = plan::settle_all(round, &project.select(&[])?, &State::default())?;
-            let groups =
-                results.iter().flatten().flat_map(|result| &result.groups).flat_map(|group| &group.diagnostics);
-            let blocks = results.iter().flatten().flat_map(|result| &result.diagnostics);
-            Ok(groups.chain(blocks).chain(&round.scan.warnings).chain(&project.warnings).cloned().collect())
+        let planned = Session::open(self, &project, options, None).attempt(Reach::Stamps, |attempt| {
+            let plan = attempt.plan(Wanted::Blocks(&project.select(&[])?))?;
+            Ok(plan.diagnostics().chain(&attempt.scan.warnings).chain(&project.warnings).cloned().collect())
         });
         let Checkup { mut diagnostics, repaired, .. } = visit.checkup;
         diagnostics.extend::<Vec<_>>(planned.unwrap_or_else(|error| error.diagnostics));
@@ -93,44 +93,57 @@ impl Packer {
 }
 
 fn check_state(project: &Project, visit: &mut Visit) {
-    let (outputs, fingerprints) = (State::path(&project.state), State::fingerprints_path(&project.state));
-    let bad = |why: Option<Unusable>| why.is_some_and(|why| why != Unusable::Absent);
-    let mut damaged = Vec::new();
-    damaged.extend(bad(disk::load::<State>(&outputs).err()).then_some(outputs));
-    damaged.extend(bad(disk::load::<Fingerprints>(&fingerprints).err()).then_some(fingerprints));
+    let state = StateFolder(&project.state);
+    let sealed = [
+        (state.record(), state.load().err().filter(|_| state.record().exists())),
+        (state.fingerprints(), disk::load::<Fingerprints>(&state.fingerprints()).err()),
+        (state.identity(), disk::load::<Identity>(&state.identity()).err()),
+    ];
+    let unusable = sealed.into_iter().filter(|(_, why)| why.is_some_and(|why| why != Unusable::Absent));
     let history = History::of(&project.state);
-    let torn = |build: &u64| history.summary(*build).is_none() || history.changes(*build).is_none();
-    damaged.extend(history.numbers().into_iter().filter(torn).map(|build| history.path(build)));
-    damaged.iter().for_each(|path| visit.damaged(path, || disk::remove(path)));
-    let folders = [project.state.clone(), State::folder(&project.state), project.state.join("history")];
-    folders
-        .iter()
-        .flat_map(|it| disk::list(it))
-        .filter(|path| disk::is_draft(path))
-        .for_each(|path| visit.leftover(&path));
+    let is_torn = |build: &u64| history.summary(*build).is_none() || history.changes(*build).is_none();
+    let torn = history.numbers().into_iter().filter(is_torn).map(|build| history.path(build));
+    for path in unusable.map(|(path, _)| path).chain(torn) {
+        visit.damaged(&path, || disk::remove(&path));
+    }
+    for folder in [project.state.clone(), state.current(), project.state.join("history")] {
+        disk::list(&folder).iter().filter(|path| disk::is_draft(path)).for_each(|path| visit.leftover(path));
+    }
 }
 
 fn check_output(project: &Project, visit: &mut Visit) {
-    let (folder, state) = (Folder(&project.output), State::load(&project.state).unwrap_or_default());
+    let folder = Folder(&project.output);
     folder.leftovers().iter().for_each(|path| visit.leftover(path));
     let mut ledger = Ledger::load(folder.0);
-    let (shelf, mut lacking) = (Shelf::open(&Layout::of(&project.store).segments(), false), false);
-    for (name, block) in &state.blocks {
-        for output in block.outputs.iter().filter(|output| output.stamp.is_some()) {
-            let touched = output.stamp.map(|(stamp, _)| stamp) != folder.stamp(&output.id);
-            if touched && !folder.is_as_published(output, &shelf) {
-                let missing = folder.stamp(&output.id).is_none();
-                let (code, what) =
-                    if missing { ("output_missing", "missing") } else { ("output_modified", "not as it was built") };
-                let problem = Diagnostic::warning(code, format!("it is {what}"));
-                visit.checkup.diagnostics.push(problem.with_path(&output.id).with_help("`whypack build` restores it"));
-            } else {
-                lacking |= ledger.owned.insert(output.id.to_string(), name.clone()).is_none();
+    let mut is_lacking = false;
+    let own_name = Ledger::name_of(project);
+    for (block, record) in &StateFolder(&project.state).load().unwrap_or_default().blocks {
+        for output in &record.outputs {
+            let Some(file) = output.file else { continue };
+            let id = &output.version.id;
+            let claimed = ledger.claims.get(id).map(|claim| &claim.signatures[..]);
+            let is_whypacks = folder.stamp(id) == Some(file.stamp)
+                || claimed.into_iter().flatten().chain([&output.signature()]).any(|it| folder.matches(id, it));
+            if !is_whypacks {
+                visit.checkup.diagnostics.push(not_as_built(id, folder.stamp(id).is_none()));
+            } else if claimed.is_none() {
+                let project = Some(own_name.clone());
+                ledger
+                    .insert(id, Claim { block: block.as_str().into(), project, signatures: vec![output.signature()] });
+                is_lacking = true;
             }
         }
     }
-    if ledger.damaged || lacking {
+    if ledger.is_damaged || is_lacking {
         let problem = Diagnostic::error("ledger_invalid", "it is damaged, or lacks some outputs");
         visit.found(problem, &Ledger::path(folder.0), || ledger.save(folder.0));
     }
+}
+
+fn not_as_built(id: &str, is_missing: bool) -> Diagnostic {
+    let warning = match is_missing {
+        true => Diagnostic::warning("output_missing", "it is missing"),
+        false => Diagnostic::warning("output_modified", "it is not as it was built"),
+    };
+    warning.with_path(id).with_help("`whypack build` restores it")
 }

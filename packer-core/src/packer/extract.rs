@@ -7,8 +7,8 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::content::Content;
+use crate::glob::Pattern;
 use crate::hash::Hash;
-use crate::project::Pattern;
 use crate::publish::Folder;
 use crate::report::SCHEMA;
 use crate::{Diagnostic, Error, disk, names};
@@ -41,7 +41,8 @@ pub fn extract(pack: &Path, globs: &[String], into: &Path, overwrite: bool) -> R
             names(),
         )
     };
-    let (mut files, mut diagnostics): (Vec<_>, Vec<_>) = (Vec::new(), unmatched.map(no_match).collect());
+    let mut diagnostics: Vec<_> = unmatched.map(no_match).collect();
+    let mut files = Vec::new();
     let folder = Folder(into);
     for name in names().filter(|name| patterns.is_empty() || patterns.iter().any(|pattern| pattern.matches(name))) {
         let write = || {

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use super::Packer;
 use crate::hash::Hash;
 use crate::project::FILE_NAME;
-use crate::publish::State;
+use crate::record::StateFolder;
 use crate::{Options, platform};
 
 /// For each id, a hash of its recipe and one of its bytes.
@@ -36,9 +36,9 @@ fn build(project_file: &str) -> Pins {
     copy(&repository(project_file), &root.join(FILE_NAME));
     let report = Packer::find(root).unwrap().with_store(root.join("store")).build(&Options::default()).unwrap();
     assert_eq!(report.diagnostics, []);
-    let state = State::load(&root.join(".whypack")).unwrap();
+    let state = StateFolder(&root.join(".whypack")).load().unwrap();
     let pin = |id: String| {
-        let recipe = Hash::of(&state.published(&id).unwrap().record.0.0);
+        let recipe = Hash::of(&state.published(&id).unwrap().version.record.0.0);
         let bytes = Hash::of(&fs::read(root.join("dist").join(&id)).unwrap());
         (id, (format!("{recipe:.12}"), format!("{bytes:.16}")))
     };

@@ -6,8 +6,8 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Packer;
+use crate::history::{self, BuildSummary, Changes};
 use crate::report::SCHEMA;
-use crate::store::history::{self, BuildSummary, Changes};
 use crate::{Diagnostic, Error, Reason, Report, Status};
 
 /// Recent builds.
@@ -93,7 +93,8 @@ impl Packer {
     /// What differs between the results of two builds in the history. A change that was undone in between is left out.
     pub fn diff(&self, from: u64, to: u64) -> Result<Diff, Error> {
         [from, to].into_iter().try_for_each(|build| self.recorded(build).map(drop))?;
-        let (mut hashes, mut causes) = (BTreeMap::new(), BTreeMap::new());
+        let mut hashes = BTreeMap::new();
+        let mut causes = BTreeMap::new();
         for build in (from.min(to)..from.max(to)).map(|before| before + 1) {
             let mut seen = std::collections::BTreeSet::new();
             for change in self.recorded(build)?.1.outputs.into_iter().filter(|it| it.output.status != Status::Failed) {

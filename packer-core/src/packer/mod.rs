@@ -6,10 +6,10 @@ pub mod config;
 pub mod describe;
 pub mod doctor;
 pub mod extract;
+mod feeds;
 #[cfg(all(test, feature = "audio", feature = "gpu", feature = "oxipng", feature = "svg", feature = "webp"))]
 mod golden;
 pub mod history;
-pub mod init;
 pub mod preview;
 mod session;
 pub mod stats;
@@ -22,12 +22,13 @@ use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use crate::clock::Clock;
-use crate::project::{Choices, FILE_NAME, Project, resolved};
-use crate::scan::Fingerprints;
+use crate::disk::absolute;
+use crate::plan::Plan;
+use crate::project::{Choices, FILE_NAME, Project};
+use crate::scan::{Fingerprints, Scan};
 use crate::step::Step;
 use crate::step::erased::StepKind;
-use crate::store::Shelf;
-use crate::store::remote::{Outage, Remote};
+use crate::store::{Memory, Outage, Remote};
 use crate::{Diagnostic, Error, Options, steps};
 
 /// A project, and what is kept warm between its builds.
@@ -40,12 +41,8 @@ pub struct Packer {
     pub(crate) clock: Clock,
     fingerprints: Mutex<Option<Arc<Fingerprints>>>,
     /// The results of blocks with `cache: Memory`.
-    memory: Mutex<Arc<Shelf>>,
+    memory: Arc<Memory>,
     outage: Arc<Outage>,
-}
-
-fn absolute(path: &Path) -> PathBuf {
-    resolved(&std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned()))
 }
 
 impl Packer {
@@ -59,8 +56,15 @@ impl Packer {
             Error::usage(Diagnostic::error("no_project", message).with_help("`whypack init` writes one"))
         })?;
         let store = std::env::var_os("WHYPACK_CACHE_DIR").filter(|it| !it.is_empty()).map(|it| absolute(it.as_ref()));
-        let (clock, fingerprints, memory, outage) = Default::default();
-        Ok(Self { root: root.to_owned(), steps: steps::built_in(), store, clock, fingerprints, memory, outage })
+        Ok(Self {
+            root: root.to_owned(),
+            steps: steps::built_in(),
+            store,
+            clock: Clock::default(),
+            fingerprints: Mutex::default(),
+            memory: Arc::default(),
+            outage: Arc::default(),
+        })
     }
 
     /// Lets the project file use a step of your own. It takes the place of any other step of its name.
@@ -89,11 +93,12 @@ impl Packer {
     }
 
     fn remote(&self, project: &Project, options: &Options) -> Result<Option<Remote>, Error> {
-        Remote::open(project, options, self.outage.clone(), self.clock.clone())
+        Remote::open(project.remote.as_deref(), options, self.outage.clone(), self.clock.clone())
     }
 
     pub(crate) fn project(&self, options: &Options) -> Result<Project, Error> {
-        let (store, profile) = (self.store.as_deref(), options.profile.as_deref());
+        let store = self.store.as_deref();
+        let profile = options.profile.as_deref();
         Project::load(
             &self.root,
             Choices { steps: &self.steps, store, profile, sets: &options.set, trials: &options.trial },
@@ -114,4 +119,9 @@ fn unknown_asset<'a>(asset: &str, known: impl Iterator<Item = &'a str>) -> Diagn
         Some(name) => error.with_help(format!("did you mean `{name}`?")),
         None => error.with_help("give an id that `whypack outputs` lists, or a path from the source folder"),
     }
+}
+
+/// Every id that a plan knows of and every source, for suggesting one.
+fn known_names<'a>(plan: &'a Plan, scan: &'a Scan) -> impl Iterator<Item = &'a str> {
+    plan.outputs().map(|output| &**output.id).chain(scan.sources.iter().map(|source| &*source.name))
 }

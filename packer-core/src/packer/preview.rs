@@ -3,16 +3,16 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::session::{Session, cancelled};
-use super::{Packer, asset_name, unknown_asset};
+use super::session::{Attempt, Session};
+use super::{Packer, asset_name, known_names, unknown_asset};
+use crate::explain::reason_for;
 use crate::media::show;
-use crate::plan::{Demand, Found};
+use crate::plan::{Asset, Breadth, Found, Plan, Wanted};
 use crate::project::Project;
 use crate::report::SCHEMA;
-use crate::run::Round;
 use crate::scan::Reach;
 use crate::step::{About, Grouping};
-use crate::store::{Layout, note_uses};
+use crate::store::{Layout, Miss, note_uses};
 use crate::{Diagnostic, Error, Options, Output, Reason, Report, Status, Work, names};
 
 /// One output, or one prepared source.
@@ -72,15 +72,25 @@ fn source_of(asset: &str) -> &str {
 
 /// The blocks to look in that take this source, published ones first.
 fn takers(project: &Project, options: &Options, source: &str) -> Vec<usize> {
-    let asked = |block: usize| options.blocks.is_empty() || options.blocks.contains(&project.blocks[block].name);
-    let mut blocks: Vec<_> =
-        (0..project.blocks.len()).filter(|&it| asked(it) && project.blocks[it].takes(None, source).is_some()).collect();
+    let is_asked = |&block: &usize| options.blocks.is_empty() || options.blocks.contains(&project.blocks[block].name);
+    let mut blocks: Vec<usize> = project.takers(source).filter(is_asked).collect();
+    blocks.dedup();
     blocks.sort_by_key(|&block| !project.blocks[block].publish);
     blocks
 }
 
-fn first<T>(blocks: &[usize], mut find: impl FnMut(usize) -> Result<Option<T>, Error>) -> Result<Option<T>, Error> {
-    blocks.iter().find_map(|&block| find(block).transpose()).transpose()
+/// Whether no output but those made from this source alone can have the asset's name, so that no other need be seen.
+fn speaks_for_itself(project: &Project, asset: Asset) -> bool {
+    let blocks = &project.blocks;
+    let takers = || asset.takers.iter().map(|&block| &blocks[block]);
+    // An atlas is named after its folder or its block.
+    let stem = names::split_extension(asset.source).0;
+    let may_be_an_atlas = project.source.join(stem).is_dir() || blocks.iter().any(|block| block.name == stem);
+    // What a later block makes of an unpublished file may keep its name.
+    let mut one_by_one = blocks.iter().filter(|block| block.grouping() == Grouping::EachInput);
+    let may_be_passed_on = takers().any(|block| block.grouping() == Grouping::EachInput && !block.publish)
+        && one_by_one.any(|block| block.publish && !block.upstream.is_empty());
+    !asset.takers.is_empty() && !may_be_an_atlas && !may_be_passed_on && takers().all(|block| block.upstream.is_empty())
 }
 
 impl Packer {
@@ -88,67 +98,48 @@ impl Packer {
     /// reasons alone. `options.blocks` narrows where to look.
     pub fn preview(&self, asset: &str, options: &Options) -> Result<Preview, Error> {
         let options = &Options { dry_run: false, remote_write: false, ..options.clone() };
-        let (project, asset) = (self.project(options)?, asset_name(asset));
+        let project = self.project(options)?;
+        let name = &asset_name(asset);
         let named = options.blocks.iter().map(|name| project.block_named(name)).collect::<Result<Vec<_>, _>>()?;
-        let remote = self.remote(&project, options)?;
-        let (session, source) = (Session::open(self, &project, options).with_remote(remote), source_of(&asset));
-        let takers = takers(&project, options, source);
-
-        // A source that speaks for itself needs no walk of the others. An atlas of a folder could share its name.
-        let stem = names::split_extension(source).0;
-        let is_each = |&block: &usize| project.blocks[block].settings.step.grouping() == Grouping::EachInput;
-        // So could what a later block makes of an unpublished file.
-        let hands_on = |block: usize| {
-            is_each(&block) && project.blocks[block].publish && !project.blocks[block].upstream.is_empty()
-        };
-        let passed_on = takers.iter().any(|it| is_each(it) && !project.blocks[*it].publish)
-            && (0..project.blocks.len()).any(hands_on);
-        let alone = !takers.is_empty()
-            && !passed_on
-            && takers.iter().all(|&block| project.blocks[block].upstream.is_empty())
-            && !project.source.join(stem).is_dir()
-            && project.block_named(stem).is_err();
-        let quick = |demand: &mut Demand| {
-            let each: Vec<usize> =
-                takers.iter().copied().filter(|it| is_each(it) && project.blocks[*it].publish).collect();
-            match first(&each, |block| demand.find_in(block, &asset))? {
-                None => first(&takers, |block| demand.prepare(block, source, &asset)),
-                found => Ok(found),
+        let session = Session::open(self, &project, options, self.remote(&project, options)?);
+        let source = source_of(name);
+        let takers = &takers(&project, options, source);
+        let alone = Asset { name, source, takers, breadth: Breadth::OwnSource, inspect: options.inspect };
+        if speaks_for_itself(&project, alone) {
+            let look = |attempt: &Attempt| deliver(&session, attempt, &attempt.plan(Wanted::Asset(alone))?);
+            if let Some(preview) = session.attempt(Reach::One(source), look)? {
+                return Ok(preview);
             }
-        };
-        if alone && let Some(preview) = session.rounds(Reach::One(source), |round| deliver(&session, round, quick))? {
-            return Ok(preview);
         }
-        let thorough = |demand: &mut Demand| {
-            let mut found =
-                if named.is_empty() { demand.find(&asset)? } else { first(&named, |it| demand.find_in(it, &asset))? };
-            if found.is_none() {
-                found = first(&takers, |block| demand.prepare(block, source, &asset))?;
-            }
-            if found.is_none() {
-                found = first(&takers, |block| demand.first_from(block, &asset))?;
-            }
-            found.map(Some).ok_or_else(|| unknown_asset(&asset, demand.known_names().iter().map(String::as_str)).into())
-        };
-        session.rounds(Reach::Names, |round| deliver(&session, round, thorough))?.ok_or_else(cancelled)
+        let breadth = if named.is_empty() { Breadth::Anywhere } else { Breadth::Blocks(&named) };
+        session.attempt(Reach::Names, |attempt| {
+            let plan = attempt.plan(Wanted::Asset(Asset { breadth, ..alone }))?;
+            deliver(&session, attempt, &plan)?
+                .ok_or_else(|| unknown_asset(name, known_names(&plan, attempt.scan)).into())
+        })
     }
 
     /// Lists the ids of `options.blocks`, or of all. Only a step that cannot list its outputs is run.
     pub fn outputs(&self, options: &Options) -> Result<Outputs, Error> {
         let options = &Options { dry_run: false, remote_write: false, ..options.clone() };
         let project = self.project(options)?;
-        project.select(&options.blocks)?;
-        let remote = self.remote(&project, options)?;
-        let session = Session::open(self, &project, options).with_remote(remote);
-        let mut outputs = session.rounds(Reach::Names, |round| {
-            let (mut demand, mut outputs) = (Demand::new(round), Vec::new());
-            for (index, block) in project.blocks.iter().enumerate() {
-                if options.blocks.is_empty() || options.blocks.contains(&block.name) {
-                    let listed = |id: String| Listed { id, block: block.name.clone(), published: block.publish };
-                    outputs.extend(demand.ids(index)?.into_iter().map(|(id, _)| listed(id.to_string())));
-                }
+        let with_upstream = project.select(&options.blocks)?;
+        let is_asked = |name: &String| options.blocks.is_empty() || options.blocks.contains(name);
+        let asked: Vec<bool> = project.blocks.iter().map(|block| is_asked(&block.name)).collect();
+        let session = Session::open(self, &project, options, self.remote(&project, options)?);
+        let mut outputs = session.attempt(Reach::Names, |attempt| {
+            let plan = attempt.plan(Wanted::Ids(&asked))?;
+            let involved = plan.planned().filter(|(index, _)| with_upstream[*index]);
+            let errors = involved.flat_map(|(_, block)| block.all_diagnostics()).filter(|it| it.is_error());
+            let errors: Vec<Diagnostic> = errors.cloned().collect();
+            if !errors.is_empty() {
+                return Err(Error { usage: false, diagnostics: errors });
             }
-            if options.is_cancelled() { Err(cancelled()) } else { Ok(outputs) }
+            let listed = plan.outputs().filter(|output| asked[output.block]).map(|output| {
+                let block = &project.blocks[output.block];
+                Listed { id: output.id.to_string(), block: block.name.clone(), published: block.publish }
+            });
+            Ok(Vec::from_iter(listed))
         })?;
         outputs.sort();
         let Report { work, diagnostics, .. } = session.report(Vec::new());
@@ -156,25 +147,31 @@ impl Packer {
     }
 }
 
-fn deliver(
-    session: &Session,
-    round: &Round,
-    find: impl FnOnce(&mut Demand) -> Result<Option<Found>, Error>,
-) -> Result<Option<Preview>, Error> {
-    let mut demand = Demand::new(round);
-    let Some(Found { block, record, made, ran }) = find(&mut demand)? else { return Ok(None) };
+/// Reads what a plan found, if it found anything.
+fn deliver(session: &Session, attempt: &Attempt, plan: &Plan) -> Result<Option<Preview>, Error> {
+    let Some(Found { block, record, made, ran, warnings, used }) = &plan.found else { return Ok(None) };
     let unstable = || Diagnostic::error("unstable_input", "its source kept changing while it was being read");
-    let bytes = round.read(&made.content).ok_or_else(|| unstable().with_path(&made.id))?;
-    if !round.options.no_cache {
+    let bytes = attempt.blobs.read(&made.content).ok_or_else(|| unstable().with_path(&made.id))?;
+    if !session.options.no_cache {
+        let used: Vec<_> = plan.planned().flat_map(|(_, block)| &block.used).chain(used).copied().collect();
         // A use that is not noted only makes GC drop the record sooner.
-        let _ = note_uses(&Layout::of(&round.project.store), &demand.used, round.now);
+        let _ = note_uses(&Layout::of(&session.project.store), &used, session.now);
     }
-    let (status, reason) = match ran {
-        Some(cause) => (Status::Built, cause.reason().unwrap_or(Reason::CacheMissing {})),
-        None => (Status::Restored, Reason::CacheHit { remote: round.is_remote(record, &made) }),
+    let (status, reason) = match *ran {
+        Some(Miss::Absent) => (Status::Built, reason_for(session.store.why_absent())),
+        Some(miss) => (Status::Built, reason_for(miss)),
+        None => (Status::Restored, Reason::CacheHit { remote: session.store.came_from_remote(*record, &made.content) }),
     };
-    let (id, block) = (made.id.to_string(), round.project.blocks[block].name.clone());
-    let outputs = vec![Output { id, block, status, size: Some(made.content.size), reasons: vec![reason] }];
-    let report = Report { outputs, ..session.report(demand.diagnostics) };
+    let output = Output {
+        id: made.id.to_string(),
+        block: session.project.blocks[*block].name.clone(),
+        status,
+        size: Some(made.content.size),
+        reasons: vec![reason],
+        more_reasons: false,
+    };
+    // An error elsewhere did not keep it from being made.
+    let warnings = plan.diagnostics().filter(|it| !it.is_error()).chain(warnings).cloned().collect();
+    let report = Report { outputs: vec![output], ..session.report(warnings) };
     Ok(Some(Preview { bytes, about: About::from_json(&made.about), report }))
 }

@@ -1,42 +1,58 @@
-//! The one way through, which every command that plans takes: project, cache, scan, and rounds of planning.
+//! The one way through, which every command that plans takes.
+//!
+//! A session opens the store, and makes an attempt: it scans, and hands the command the means to plan. If a source
+//! changes or a blob proves lost on the way, the attempt is void and there is another, which finds the work of the
+//! first in the store.
 
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, LazyLock, OnceLock};
 use std::time::Instant;
 
 use super::Packer;
+use crate::blobs::{Blobs, Scrutiny};
 use crate::clock::Time;
-use crate::disk::{self, Access, Lock};
+use crate::disk::{self, Access, Lock, Unusable};
+use crate::meter::Meter;
 use crate::mutex::lock;
+use crate::plan::{self, Plan, Wanted};
 use crate::project::Project;
-use crate::publish::State;
-use crate::run::{Counters, Round, Shared, Shifts};
-use crate::scan::{Fingerprints, Reach, Scan};
-use crate::store::remote::Remote;
-use crate::store::{Cache, Use};
+use crate::publish::Ledger;
+use crate::record::{BuildRecord, StateFolder};
+use crate::run::Runner;
+use crate::scan::{Fingerprinter, Fingerprints, Reach, Scan};
+use crate::store::{Identity, Opening, Remote, Store};
+use crate::workers::{self, cancelled};
 use crate::{Diagnostic, Error, Options, Report};
 
-/// How often a command starts again because a source or the store changed under it.
-const RETRIES: u32 = 3;
+/// How often a command tries, while sources or the store keep changing under it.
+const ATTEMPTS: u32 = 4;
 
 pub struct Session<'a> {
-    pub packer: &'a Packer,
-    pub options: &'a Options,
+    packer: &'a Packer,
     pub project: &'a Project,
-    pub cache: Cache,
+    pub options: &'a Options,
+    pub store: Store,
+    pub identity: Identity,
     pub now: Time,
-    counters: Counters,
+    meter: Arc<Meter>,
+    last: OnceLock<LastBuild>,
     began: Instant,
 }
 
-pub fn cancelled() -> Error {
-    Diagnostic::error("cancelled", "cancelled; the output folder is as it was").into()
+#[derive(Default)]
+pub struct LastBuild {
+    pub record: BuildRecord,
+    /// Why the record is empty, if it could not be loaded.
+    pub lost: Option<Unusable>,
 }
 
-pub fn threads(options: &Options) -> Result<rayon::ThreadPool, Diagnostic> {
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(options.jobs.unwrap_or(0)).stack_size(8 << 20);
-    let pool = threads.thread_name(|_| "whypack-worker".to_owned()).build();
-    pool.map_err(|cause| Diagnostic::error("io", format!("cannot start threads: {cause}")))
+/// One try at a command's work.
+pub struct Attempt<'a> {
+    session: &'a Session<'a>,
+    pub scan: &'a Scan,
+    pub fingerprinter: &'a Fingerprinter<'a>,
+    pub blobs: &'a Blobs<'a>,
+    last: &'a BuildRecord,
+    is_final: bool,
 }
 
 /// Takes the output folder's lock, and makes the folder if need be.
@@ -47,21 +63,37 @@ pub fn lock_output(project: &Project, options: &Options) -> Result<Lock, Error> 
     lock.map_err(|cause| Diagnostic::io("lock", &path, &cause))?.ok_or_else(cancelled)
 }
 
+pub fn identity(project: &Project) -> Identity {
+    Identity::load(&StateFolder(&project.state).identity(), &project.root)
+}
+
 impl<'a> Session<'a> {
-    pub fn open(packer: &'a Packer, project: &'a Project, options: &'a Options) -> Self {
-        let how = match options {
-            Options { no_cache: true, .. } => Use::Ignore,
-            Options { dry_run: true, .. } => Use::ReadOnly,
-            _ => Use::ReadWrite,
-        };
-        let (began, memory) = (Instant::now(), lock(&packer.memory).clone());
-        let cache = Cache::open(&project.store, how, memory, options.patience("the cache"));
-        Self { packer, options, project, cache, now: packer.clock.now(), counters: Counters::default(), began }
+    pub fn open(packer: &'a Packer, project: &'a Project, options: &'a Options, remote: Option<Remote>) -> Self {
+        let began = Instant::now();
+        let meter = Arc::new(Meter::new(options));
+        let identity = identity(project);
+        let store = Store::open(Opening {
+            folder: &project.store,
+            identity,
+            memory: packer.memory.clone(),
+            remote,
+            options,
+            meter: meter.clone(),
+            clock: &packer.clock,
+        });
+        Self { packer, project, options, store, identity, now: packer.clock.now(), meter, last: OnceLock::new(), began }
     }
 
-    pub fn with_remote(mut self, remote: Option<Remote>) -> Self {
-        self.cache.remote = remote;
-        self
+    pub fn last(&self) -> &LastBuild {
+        self.last.get_or_init(|| {
+            if self.options.no_cache {
+                return LastBuild::default();
+            }
+            match StateFolder(&self.project.state).load() {
+                Ok(record) => LastBuild { record, lost: None },
+                Err(why) => LastBuild { record: BuildRecord::default(), lost: Some(why) },
+            }
+        })
     }
 
     fn fingerprints(&self, reach: Reach) -> Arc<Fingerprints> {
@@ -71,63 +103,79 @@ impl<'a> Session<'a> {
             return Arc::default();
         }
         warm.unwrap_or_else(|| {
-            let loaded = Arc::new(disk::load(&State::fingerprints_path(&self.project.state)).unwrap_or_default());
+            let loaded = Arc::new(disk::load(&StateFolder(&self.project.state).fingerprints()).unwrap_or_default());
             lock(&self.packer.fingerprints).get_or_insert(loaded).clone()
         })
     }
 
-    /// Scans and calls `work`, again if its round shifts. Unless the round is the last, `work` must then have left
-    /// the output folder alone.
-    pub fn rounds<T: Send>(&self, reach: Reach, work: impl Fn(&Round) -> Result<T, Error> + Sync) -> Result<T, Error> {
-        let Self { project, options, cache, counters, now, .. } = self;
-        let pool = threads(options)?;
-        let all_rounds = || {
-            let (scan, mut fingerprints) = rayon::join(|| Scan::new(project, reach), || self.fingerprints(reach));
-            let (mut scan, mut suspicious, mut retries) = (scan?, false, 0);
-            loop {
-                let round = Round {
-                    project,
-                    options,
-                    cache,
-                    counters,
-                    now: *now,
-                    scan: &scan,
-                    fingerprints: &fingerprints,
-                    suspicious,
-                    retry: retries > 0,
-                    last: retries == RETRIES,
-                    shifts: Shifts::default(),
-                    shared: Shared::default(),
-                };
-                let result = work(&round);
-                if !round.will_be_repeated() {
-                    drop(round);
-                    // Freeing thousands of sources takes long enough to notice, and nothing waits for it.
-                    rayon::spawn(move || drop((scan, fingerprints)));
-                    return result;
-                }
-                suspicious |= round.shifts.lost_blob.load(Relaxed);
-                let changed = std::mem::take(&mut *lock(&round.shifts.changed_sources));
-                fingerprints = Arc::new(fingerprints.without(changed.iter().map(|name| &**name)));
-                (scan, retries) = (Scan::new(project, reach)?, retries + 1);
+    /// Calls `work` until an attempt stands. It must leave the output folder alone if its attempt is to be repeated.
+    pub fn attempt<T: Send>(
+        &self,
+        reach: Reach,
+        work: impl Fn(&Attempt) -> Result<T, Error> + Sync,
+    ) -> Result<T, Error> {
+        let pool = workers::pool(self.options)?;
+        let result = self.store.serve(self.options, || pool.install(|| self.attempts(reach, &work)));
+        result.map_err(|error| if self.options.is_cancelled() { cancelled() } else { error })
+    }
+
+    fn attempts<T>(&self, reach: Reach, work: &dyn Fn(&Attempt) -> Result<T, Error>) -> Result<T, Error> {
+        // Only a command that looks at the whole project has any use for the last build.
+        let no_record = BuildRecord::default();
+        let load_last = || if matches!(reach, Reach::Stamps) { &self.last().record } else { &no_record };
+        let (mut scan, (mut known, last)) =
+            rayon::join(|| Scan::new(self.project, reach), || rayon::join(|| self.fingerprints(reach), load_last));
+        let mut scrutiny = Scrutiny::TrustRecords;
+        let mut number = 1;
+        loop {
+            let mut scanned = scan?;
+            let ledger = LazyLock::new(|| Ledger::load(&self.project.output));
+            scanned.recall(&last.linked_folders, |folder| ledger.has_under(folder));
+            let fingerprinter = &Fingerprinter::new(known.clone(), self.now, &self.meter);
+            let blobs = Blobs::new(&self.store, &scanned, fingerprinter, scrutiny);
+            let is_final = number == ATTEMPTS;
+            let attempt = Attempt { session: self, scan: &scanned, fingerprinter, blobs: &blobs, last, is_final };
+            let result = work(&attempt);
+            if !attempt.will_be_repeated() {
+                drop(blobs);
+                // Freeing thousands of sources takes long enough to notice, and nothing waits for it.
+                rayon::spawn(move || drop(scanned));
+                return result;
             }
-        };
-        let result = match &cache.remote {
-            Some(remote) => remote.beside(&cache.disk, options, || pool.install(all_rounds)),
-            None => pool.install(all_rounds),
-        };
-        cache.disk.commit();
-        result.map_err(|error| if options.is_cancelled() { cancelled() } else { error })
+            if blobs.has_lost_one() {
+                scrutiny = Scrutiny::ReadEveryBlob;
+            }
+            known = Arc::new(fingerprinter.still_known());
+            scan = Scan::new(self.project, reach);
+            number += 1;
+        }
     }
 
     /// A report with these diagnostics, and with the project's, the store's and the work done.
     pub fn report(&self, mut diagnostics: Vec<Diagnostic>) -> Report {
-        diagnostics.extend(self.project.warnings.iter().cloned().chain(self.cache.close()));
+        diagnostics.extend(self.project.warnings.iter().cloned().chain(self.store.close()));
         Report {
-            work: self.counters.work(),
-            remote: self.cache.remote.as_ref().and_then(Remote::traffic),
+            work: self.meter.work(),
+            remote: self.store.traffic(),
             duration_ms: self.began.elapsed().as_millis() as u64,
             ..Report::new(diagnostics)
         }
+    }
+}
+
+impl Attempt<'_> {
+    /// Plans what is wanted, and runs what the cache lacks unless this is a dry run.
+    pub fn plan(&self, wanted: Wanted) -> Result<Plan, Error> {
+        let Session { project, options, store, meter, .. } = self.session;
+        let Self { scan, fingerprinter, blobs, last, .. } = *self;
+        let runner = Runner::new(blobs, meter);
+        let runner = (!options.dry_run).then_some(&runner as &dyn plan::Runner);
+        let plan =
+            plan::plan(plan::Request { project, scan, fingerprinter, store, blobs, last, runner, meter }, wanted)?;
+        if options.is_cancelled() { Err(cancelled()) } else { Ok(plan) }
+    }
+
+    pub fn will_be_repeated(&self) -> bool {
+        self.blobs.is_void() && !self.is_final && !self.session.options.is_cancelled()
     }
 }

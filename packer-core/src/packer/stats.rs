@@ -5,13 +5,12 @@ use serde::Serialize;
 
 use super::Packer;
 use super::session::Session;
-use crate::project::Tier;
-use crate::publish::State;
+use crate::plan::Wanted;
 use crate::report::SCHEMA;
 use crate::scan::Reach;
+use crate::store::Tier;
 use crate::store::gc::Census;
-use crate::store::owner;
-use crate::{Error, Options, plan};
+use crate::{Error, Options};
 
 /// The cache, block by block.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
@@ -74,38 +73,39 @@ impl Packer {
     pub fn stats(&self, options: &Options) -> Result<Stats, Error> {
         let options = &Options { dry_run: true, ..options.clone() };
         let project = self.project(options)?;
-        let (session, history) = (Session::open(self, &project, options), self.history().builds);
+        let session = Session::open(self, &project, options, None);
         let all = project.select(&[])?;
-        let results = session.rounds(Reach::Stamps, |round| plan::settle_all(round, &all, &State::default()))?;
-        let owners: Vec<u64> = project.blocks.iter().map(|block| owner(&project, &block.name)).collect();
-        let shares = Census::of(&session.cache.disk).by_owner(&owners);
+        let plan = session.attempt(Reach::Stamps, |attempt| attempt.plan(Wanted::Blocks(&all)))?;
+        let owners: Vec<u64> = project.blocks.iter().map(|block| session.identity.owner(&block.name)).collect();
+        let shares = Census::of(session.store.disk()).by_owner(&owners);
+        let history = self.history().builds;
         let mut blocks = Vec::new();
-        for ((block, result), (cache_bytes, states)) in project.blocks.iter().zip(results.iter().flatten()).zip(shares)
-        {
+        for ((index, planned), (cache_bytes, states)) in plan.planned().zip(shares) {
+            let block = &project.blocks[index];
             let entry = match () {
-                () if block.tier == Tier::Off || !block.settings.step.cacheable() => EntryState::Uncached,
-                () if result.is_complete() => EntryState::Complete,
-                () if result.groups.iter().any(|group| group.hits > 0) => EntryState::Partial,
+                () if block.cache_tier() == Tier::Off => EntryState::Uncached,
+                () if planned.is_complete() => EntryState::Complete,
+                () if planned.groups.iter().any(|group| group.tally.hits > 0) => EntryState::Partial,
                 () => EntryState::Empty,
             };
-            let past = history.iter().flat_map(|build| &build.blocks).filter(|past| past.name == block.name);
-            let remote_hits = past.clone().map(|past| past.remote_hits).sum();
-            let (hits, misses, saved_ms) =
-                past.fold((0, 0, 0.0), |(a, b, c), it| (a + it.hits, b + it.misses, c + it.saved_ms));
-            let hit_rate = (hits + misses > 0).then(|| hits as f64 / (hits + misses) as f64);
+            let past: Vec<_> =
+                history.iter().flat_map(|build| &build.blocks).filter(|it| it.name == block.name).collect();
+            let hits = past.iter().map(|past| past.hits).sum();
+            let misses: u64 = past.iter().map(|past| past.misses).sum();
             blocks.push(BlockStats {
                 name: block.name.clone(),
                 entry,
                 hits,
-                remote_hits,
+                remote_hits: past.iter().map(|past| past.remote_hits).sum(),
                 misses,
-                hit_rate,
+                hit_rate: (hits + misses > 0).then(|| hits as f64 / (hits + misses) as f64),
                 cache_bytes,
                 states,
-                saved_ms,
+                saved_ms: past.iter().fold(0.0, |sum, past| sum + past.saved_ms),
             });
         }
-        let (builds, cache_bytes) = (history.iter().map(|build| build.repeats).sum(), session.cache.disk.size());
+        let builds = history.iter().map(|build| build.repeats).sum();
+        let cache_bytes = session.store.disk().size();
         Ok(Stats { schema: SCHEMA, builds, cache_bytes, max_bytes: project.max_size, blocks })
     }
 }

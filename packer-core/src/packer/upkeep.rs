@@ -1,6 +1,5 @@
 //! `gc`, `clean` and `invalidate`.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use schemars::JsonSchema;
@@ -8,15 +7,16 @@ use serde::Serialize;
 
 use super::Packer;
 use super::build::pin;
-use super::session::{cancelled, lock_output};
+use super::session::{identity, lock_output};
 use crate::clock::{Time, nanos, span};
 use crate::disk::{self, Access, Lock};
 use crate::mutex::lock;
 use crate::project::Project;
-use crate::publish::{Folder, Ledger, State};
+use crate::record::{BuildRecord, StateFolder};
 use crate::report::SCHEMA;
-use crate::store::{Layout, Pin, Retention, Shelf, gc, owner};
-use crate::{Diagnostic, Error, Options};
+use crate::store::{self, Layout, Pin, Retention, Segments, gc};
+use crate::workers::cancelled;
+use crate::{Diagnostic, Error, Options, publish};
 
 /// What `gc` or `clean` removed.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
@@ -30,6 +30,9 @@ pub struct Swept {
     pub bytes_after: u64,
     /// How many files went from the output folder.
     pub outputs_removed: u64,
+    /// A warning for each file that stayed because someone had changed it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 /// What `invalidate` marked.
@@ -55,51 +58,73 @@ impl Packer {
         let project = self.project(options)?;
         let limits =
             gc::Limits { size: max_size.unwrap_or(project.max_size), age: span(max_age.unwrap_or(project.max_age)) };
-        let (layout, now) = (Layout::of(&project.store), self.clock.now());
+        let layout = Layout::of(&project.store);
+        let now = self.clock.now();
         let _alone = lock_store(&layout, options)?;
         let failed = |cause| Diagnostic::io("sweep", layout.folder(), &cause);
         // The pin is saved afresh, for it may be damaged, and the project's limits may be newer than its last build.
-        if let Ok(state) = State::load(&project.state) {
-            let fresh = pin(&project, &state, now);
+        if let Ok(record) = StateFolder(&project.state).load() {
+            let fresh = pin(&project, identity(&project), &record, now);
             // On a full disk this fails, and the sweep is all the more needed.
             let _ = disk::save(&fresh.path(&layout), &fresh);
         }
         for folder in layout.others() {
             let used = |path: &std::path::PathBuf| path.metadata().and_then(|meta| meta.modified()).map_or(now, nanos);
             if disk::list(&folder).iter().all(|path| now.saturating_sub(used(path)) > limits.age) {
-                std::fs::remove_dir_all(&folder).map_err(failed)?;
+                disk::remove_all(&folder).map_err(failed)?;
             }
         }
         let (bytes_before, bytes_after) = gc::collect(&layout, limits, now).map_err(failed)?;
-        Ok(Swept { schema: SCHEMA, bytes_before, bytes_after, outputs_removed: 0 })
+        Ok(Swept { schema: SCHEMA, bytes_before, bytes_after, outputs_removed: 0, diagnostics: Vec::new() })
     }
 
-    /// Removes the outputs that the ledger owns, or this project's part of the cache, or both. The history stays.
+    /// Removes the outputs that still have the bytes that this project gave them, or its part of the cache, or both.
+    /// The history stays.
     pub fn clean(&self, outputs: bool, cache: bool, options: &Options) -> Result<Swept, Error> {
         let project = self.project(options)?;
-        let _folder = project.output.is_dir().then(|| lock_output(&project, options)).transpose()?;
-        let outputs_removed = if outputs && project.output.is_dir() { remove_outputs(&project)? } else { 0 };
-        let (layout, now) = (Layout::of(&project.store), self.clock.now());
-        let size = Shelf::open(&layout.segments(), false).size();
-        let (mut bytes_before, mut bytes_after) = (size, size);
-        if cache && layout.folder().is_dir() {
-            let _alone = lock_store(&layout, options)?;
-            let state = State::load(&project.state).unwrap_or_default();
-            let names = project.blocks.iter().map(|block| &block.name).chain(state.blocks.keys());
-            let retention = names.map(|name| Retention { owner: owner(&project, name), states: Some(0), age: None });
-            let unpinned = Pin { retention: retention.collect(), ..pin(&project, &State::default(), now) };
-            let limits = gc::Limits { size: if self.store.is_some() { u64::MAX } else { 0 }, age: Time::MAX };
-            let sweep = || {
-                disk::save(&unpinned.path(&layout), &unpinned)?;
-                let sizes = gc::collect(&layout, limits, now)?;
-                let files =
-                    [unpinned.path(&layout), State::path(&project.state), State::fingerprints_path(&project.state)];
-                files.iter().try_for_each(|path| disk::remove(path)).map(|()| sizes)
-            };
-            (bytes_before, bytes_after) = sweep().map_err(|cause| Diagnostic::io("clean", layout.folder(), &cause))?;
-            (*lock(&self.fingerprints), *lock(&self.memory)) = Default::default();
+        let output_lock = project.output.is_dir().then(|| lock_output(&project, options)).transpose()?;
+        let record = StateFolder(&project.state).load().unwrap_or_default();
+        let layout = Layout::of(&project.store);
+        let size = Segments::open(&layout.segments(), false).size();
+        let mut swept = Swept {
+            schema: SCHEMA,
+            bytes_before: size,
+            bytes_after: size,
+            outputs_removed: 0,
+            diagnostics: Vec::new(),
+        };
+        if outputs && output_lock.is_some() {
+            let removal = publish::remove_all(&project, &record)?;
+            swept.outputs_removed = removal.count;
+            swept.diagnostics = removal.warnings;
         }
-        Ok(Swept { schema: SCHEMA, bytes_before, bytes_after, outputs_removed })
+        if cache && (layout.folder().is_dir() || !layout.others().is_empty()) {
+            let _alone = lock_store(&layout, options)?;
+            let failed = |cause| Diagnostic::io("clean", layout.folder(), &cause);
+            swept.bytes_after = self.clean_cache(&project, &record, &layout).map_err(failed)?;
+        }
+        Ok(swept)
+    }
+
+    /// Gives the store's size afterwards. What other projects put in a shared store stays.
+    fn clean_cache(&self, project: &Project, record: &BuildRecord, layout: &Layout) -> std::io::Result<u64> {
+        let identity = identity(project);
+        let now = self.clock.now();
+        let names = project.blocks.iter().map(|block| &block.name).chain(record.blocks.keys());
+        let retention = names.map(|name| Retention { owner: identity.owner(name), states: Some(0), age: None });
+        let unpinned = Pin { retention: retention.collect(), ..pin(project, identity, &BuildRecord::default(), now) };
+        disk::save(&unpinned.path(layout), &unpinned)?;
+        let is_shared = self.store.is_some();
+        let (_, size) =
+            gc::collect(layout, gc::Limits { size: if is_shared { u64::MAX } else { 0 }, age: Time::MAX }, now)?;
+        if !is_shared {
+            layout.others().iter().try_for_each(|folder| disk::remove_all(folder))?;
+        }
+        disk::remove(&unpinned.path(layout))?;
+        StateFolder(&project.state).forget()?;
+        *lock(&self.fingerprints) = None;
+        self.memory.clear();
+        Ok(size)
     }
 
     /// Marks everything that `options.blocks` have cached as stale, so that the next build runs them as `forced`.
@@ -108,26 +133,13 @@ impl Packer {
         project.select(&options.blocks)?;
         let layout = Layout::of(&project.store);
         let _alone = lock_store(&layout, options)?;
-        let mut marks: BTreeMap<u64, Time> = disk::load(&layout.marks()).unwrap_or_default();
-        // The clock may have gone back since a record was made.
-        let newest = gc::Census::of(&Shelf::open(&layout.segments(), false)).newest();
-        for block in &options.blocks {
-            let mark = marks.entry(owner(&project, block)).or_insert(Time::MIN);
-            *mark = self.clock.now().max(newest).max(mark.saturating_add(1));
-        }
-        disk::save(&layout.marks(), &marks).map_err(|cause| Diagnostic::io("write", &layout.marks(), &cause))?;
+        let identity = identity(&project);
+        let state = StateFolder(&project.state);
+        let saved = state.ignore().and_then(|()| identity.save(&state.identity()));
+        saved.map_err(|cause| Diagnostic::io("write", &state.identity(), &cause))?;
+        let owners: Vec<u64> = options.blocks.iter().map(|block| identity.owner(block)).collect();
+        let marked = store::invalidate(&layout, &owners, self.clock.now());
+        marked.map_err(|cause| Diagnostic::io("write", &layout.marks(), &cause))?;
         Ok(Invalidated { schema: SCHEMA, blocks: options.blocks.clone() })
     }
-}
-
-fn remove_outputs(project: &Project) -> Result<u64, Error> {
-    let (folder, mut removed) = (Folder(&project.output), 0);
-    for id in Ledger::load(folder.0).owned.keys().filter(|id| folder.check_way(id).is_ok()) {
-        removed += u64::from(folder.stamp(id).is_some());
-        folder.remove(id).map_err(|cause| Diagnostic::io("remove", &folder.0.join(id), &cause))?;
-    }
-    folder.tidy();
-    let ledger = Ledger::path(folder.0);
-    disk::remove(&ledger).map_err(|cause| Diagnostic::io("remove", &ledger, &cause))?;
-    Ok(removed)
 }

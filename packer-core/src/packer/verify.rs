@@ -7,14 +7,14 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Packer;
-use super::session::{Session, cancelled};
+use super::session::Session;
 use crate::content::Content;
-use crate::plan;
+use crate::plan::Wanted;
 use crate::project::Project;
-use crate::publish::{Folder, State};
+use crate::publish::Folder;
 use crate::report::SCHEMA;
-use crate::run::{Node, Trace};
 use crate::scan::Reach;
+use crate::trace::{Node, Trace};
 use crate::{Diagnostic, Error, Options};
 
 /// Whether a clean build gives the same bytes.
@@ -57,7 +57,8 @@ struct Pass {
 impl Packer {
     /// Builds through the cache and again in scratch space with none, and compares. The output folder is only read.
     pub fn verify(&self, options: &Options) -> Result<Verdict, Error> {
-        let (project, options) = (self.project(options)?, &Options { remote_write: false, ..options.clone() });
+        let project = self.project(options)?;
+        let options = &Options { remote_write: false, ..options.clone() };
         let cached =
             self.pass(&project, &Options { dry_run: false, no_cache: false, force: false, ..options.clone() })?;
         let clean = self.pass(&project, &Options { dry_run: false, no_cache: true, ..options.clone() })?;
@@ -100,23 +101,21 @@ impl Packer {
 
     fn pass(&self, project: &Project, options: &Options) -> Result<Pass, Error> {
         let selected = project.select(&options.blocks)?;
-        let remote = self.remote(project, options)?;
-        Session::open(self, project, options).with_remote(remote).rounds(Reach::Stamps, |round| {
+        let session = Session::open(self, project, options, self.remote(project, options)?);
+        session.attempt(Reach::Stamps, |attempt| {
+            let plan = attempt.plan(Wanted::Blocks(&selected))?;
             let mut pass = Pass::default();
-            for (block, result) in plan::settle_all(round, &selected, &State::default())?.into_iter().enumerate() {
-                let Some(result) = result else { continue };
-                pass.errors.extend(result.diagnostics);
-                for group in result.groups {
-                    pass.outputs.extend(
-                        group.entry.outputs.iter().map(|made| ((block, made.id.clone()), made.content.clone())),
-                    );
-                    pass.traces.extend(Trace::load(round.cache, group.entry.trace).map(|trace| (block, trace)));
-                    pass.errors.extend(group.diagnostics);
-                }
+            for output in plan.outputs() {
+                pass.outputs.extend(output.made.map(|made| ((output.block, made.id.clone()), made.content.clone())));
             }
-            pass.errors.retain(Diagnostic::is_error);
-            pass.errors.extend(round.cache.remote.as_ref().and_then(|remote| remote.warning()));
-            if options.is_cancelled() { Err(cancelled()) } else { Ok(pass) }
+            for (block, planned) in plan.planned() {
+                let traces =
+                    planned.groups.iter().filter_map(|group| Trace::decode(&session.store.blob(group.entry.trace)?));
+                pass.traces.extend(traces.map(|trace| (block, trace)));
+            }
+            pass.errors.extend(plan.diagnostics().filter(|it| it.is_error()).cloned());
+            pass.errors.extend(session.store.remote_warning());
+            Ok(pass)
         })
     }
 }

@@ -1,49 +1,37 @@
 //! A block: its inputs, its step, and the settings that each input gets.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use serde::Deserialize;
-
-use super::settings::{Assignment, has_setting};
+use super::inputs::{Include, Inputs};
+use super::settings::{Assignment, has_setting, resolve};
 use super::syntax::{Node, Spot};
-use super::{Pattern, Settings, parse_age};
 use crate::Diagnostic;
+use crate::glob::{Pattern, PatternSet};
+use crate::mutex::lock;
 use crate::step::erased::StepKind;
-use crate::step::{Grouping, Need};
-
-/// Where a block's results are kept.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-pub enum Tier {
-    Disk,
-    Memory,
-    Off,
-}
-
-/// One entry of `inputs`, other than an exclusion.
-pub struct Include {
-    /// As it was written.
-    pub text: String,
-    pub pattern: Pattern,
-    /// The block whose outputs it takes, or none for sources.
-    pub block: Option<String>,
-    pub spot: Spot,
-}
+use crate::step::{Grouping, Need, Settings};
+use crate::store::Tier;
+use crate::units::parse_age;
 
 pub struct Override {
-    pub pattern: Pattern,
     pub spot: Spot,
     assignments: Vec<Assignment>,
+    /// The settings of an input that no other override matches.
+    alone: Arc<Settings>,
 }
 
 pub struct Block {
     pub name: String,
     pub spot: Spot,
     pub kind: StepKind,
-    pub includes: Vec<Include>,
-    pub excludes: Vec<Pattern>,
+    pub inputs: Inputs,
+    /// Of each entry of `inputs`.
+    input_spots: Vec<Spot>,
     pub overrides: Vec<Override>,
+    /// The glob of each override.
+    pub override_globs: PatternSet,
     pub publish: bool,
     pub tier: Tier,
     pub keep_states: Option<u32>,
@@ -56,10 +44,27 @@ pub struct Block {
     pub upstream: Vec<usize>,
     /// The length of the longest chain of blocks above it.
     pub depth: usize,
-    /// What applies before the overrides, and after them.
-    layers: [Vec<Assignment>; 2],
+    layers: Layers,
+    /// The settings for each set of overrides that has met on one input.
+    combined: Mutex<BTreeMap<Vec<usize>, Arc<Settings>>>,
+}
+
+/// What applies before the overrides, and after them.
+struct Layers {
+    before: Vec<Assignment>,
+    after: Vec<Assignment>,
+    /// Where the step is written.
     step: Spot,
-    overridden: Mutex<BTreeMap<Vec<usize>, Arc<Settings>>>,
+}
+
+impl Layers {
+    fn around<'a>(
+        &'a self,
+        kind: &StepKind,
+        overrides: impl Iterator<Item = &'a Assignment>,
+    ) -> Result<Arc<Settings>, Diagnostic> {
+        resolve(kind, self.before.iter().chain(overrides).chain(&self.after), &self.step)
+    }
 }
 
 /// What a profile and the command line ask of a block.
@@ -81,7 +86,9 @@ impl Block {
             let error = Diagnostic::error("missing_field", format!("the block `{name}` has no `{field_name}`"));
             field(field_name).ok_or_else(|| key.mark(error.with_help(format!("add one, such as `{example}`"))))
         };
-        let (includes, excludes) = read_inputs(needed("inputs", "inputs: [\"ui/**\"]")?)?;
+        let entries = needed("inputs", "inputs: [\"ui/**\"]")?.items()?;
+        let texts = entries.iter().map(|entry| entry.path()).collect::<Result<Vec<_>, _>>()?;
+        let inputs = Inputs::parse(&texts).map_err(|bad| entries[bad.position].mark(bad.error))?;
         let (step, written) = needed("step", "step: Copy()")?.call();
         let kind = *steps.iter().find(|kind| kind.name == step.text).ok_or_else(|| {
             let error = Diagnostic::error(
@@ -110,72 +117,75 @@ impl Block {
             }
             after.push(Assignment::typed(&kind, setting, value, if trial { "trial" } else { "--set" })?);
         }
-        let settings = Settings::new(&kind, before.iter().chain(&after), &step.spot())?;
-        let overrides = field("overrides").map_or(Ok(Vec::new()), |node| read_overrides(&kind, &settings, node))?;
+        let layers = Layers { before, after, step: step.spot() };
+        let settings = layers.around(&kind, std::iter::empty())?;
+        let mut override_globs = Vec::new();
+        let mut overrides = Vec::new();
+        for (glob, body) in field("overrides").map_or(Ok(Vec::new()), Node::entries)? {
+            let pattern = Pattern::new(&glob.path()?).map_err(|error| glob.mark(error))?;
+            let assignments = assignments(&kind, body, &format!("override {}", pattern.text))?;
+            check_per_input(&kind, &settings, body)?;
+            let alone = layers.around(&kind, assignments.iter())?;
+            overrides.push(Override { spot: glob.spot(), assignments, alone });
+            override_globs.push(pattern);
+        }
+        let mut needs = settings.needs.clone();
+        needs.extend(overrides.iter().flat_map(|it| &it.alone.needs).cloned());
+        needs.sort();
+        needs.dedup();
         let age = |node: Node| {
             parse_age(&node.parse::<String>()?).map_err(|cause| node.mark(Diagnostic::error("bad_setting", cause)))
         };
-        let mut block = Self {
+        Ok(Self {
             name: name.to_owned(),
             spot: key.spot(),
             kind,
-            includes,
-            excludes,
+            inputs,
+            input_spots: entries.iter().map(|entry| entry.spot()).collect(),
             overrides,
+            override_globs: PatternSet::new(override_globs),
             publish: field("publish").map_or(Ok(true), Node::parse)?,
             tier: field("cache").map_or(Ok(Tier::Disk), Node::parse)?,
             keep_states: field("keep_states").map(Node::parse).transpose()?,
             keep_for: field("keep_for").map(age).transpose()?,
-            needs: settings.needs.clone(),
+            needs,
             settings,
             upstream: Vec::new(),
             depth: 0,
-            layers: [before, after],
-            step: step.spot(),
-            overridden: Mutex::default(),
-        };
-        for index in 0..block.overrides.len() {
-            let settings = block.with_overrides(vec![index])?;
-            block.needs.extend(settings.needs.iter().cloned());
-        }
-        block.needs.sort();
-        block.needs.dedup();
-        Ok(block)
+            layers,
+            combined: Mutex::default(),
+        })
     }
 
-    /// If it takes this source (or this output of `block`) as input, the length of the glob's fixed start.
-    pub fn takes(&self, block: Option<&str>, name: &str) -> Option<usize> {
-        let include = self.includes.iter().find(|it| it.block.as_deref() == block && it.pattern.matches(name))?;
-        (!self.excludes.iter().any(|pattern| pattern.matches(name))).then_some(include.pattern.base)
+    pub fn spot_of(&self, include: &Include) -> &Spot {
+        &self.input_spots[include.position]
     }
 
-    /// Its `inputs`, with the exclusions last.
-    pub fn globs(&self) -> Vec<String> {
-        let excludes = self.excludes.iter().map(|pattern| format!("!{}", pattern.text));
-        self.includes.iter().map(|include| include.text.clone()).chain(excludes).collect()
+    pub fn grouping(&self) -> Grouping {
+        self.settings.step.grouping()
     }
 
-    /// Whether it may take a source under this folder.
-    pub fn reaches(&self, folder: &str) -> bool {
-        self.includes.iter().any(|include| include.block.is_none() && include.pattern.reaches(folder))
-            && !self.excludes.iter().any(|pattern| pattern.covers(folder))
+    /// Where its results are kept, given what its step allows.
+    pub fn cache_tier(&self) -> Tier {
+        if self.settings.step.cacheable() { self.tier } else { Tier::Off }
     }
 
     pub fn settings_for(&self, input: &str) -> Result<Arc<Settings>, Diagnostic> {
-        let matching: Vec<_> =
-            (0..self.overrides.len()).filter(|&i| self.overrides[i].pattern.matches(input)).collect();
-        if matching.is_empty() { Ok(self.settings.clone()) } else { self.with_overrides(matching) }
+        let matching: Vec<usize> = self.override_globs.matching(input).collect();
+        match matching[..] {
+            [] => Ok(self.settings.clone()),
+            [only] => Ok(self.overrides[only].alone.clone()),
+            _ => self.combine(matching),
+        }
     }
 
-    fn with_overrides(&self, indices: Vec<usize>) -> Result<Arc<Settings>, Diagnostic> {
-        let mut known = self.overridden.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(settings) = known.get(&indices) {
+    fn combine(&self, overrides: Vec<usize>) -> Result<Arc<Settings>, Diagnostic> {
+        if let Some(settings) = lock(&self.combined).get(&overrides) {
             return Ok(settings.clone());
         }
-        let [before, after] = &self.layers;
-        let between = indices.iter().flat_map(|&index| &self.overrides[index].assignments);
-        let settings = Settings::new(&self.kind, before.iter().chain(between).chain(after), &self.step)?;
-        Ok(known.entry(indices).or_insert(settings).clone())
+        let assignments = overrides.iter().flat_map(|&index| &self.overrides[index].assignments);
+        let settings = self.layers.around(&self.kind, assignments)?;
+        Ok(lock(&self.combined).entry(overrides).or_insert(settings).clone())
     }
 }
 
@@ -183,38 +193,16 @@ fn assignments(kind: &StepKind, node: Node, origin: &str) -> Result<Vec<Assignme
     node.fields("", None)?.into_iter().map(|pair| Assignment::written(kind, pair, origin)).collect()
 }
 
-fn read_inputs(list: Node) -> Result<(Vec<Include>, Vec<Pattern>), Diagnostic> {
-    let (mut includes, mut excludes) = (Vec::new(), Vec::new());
-    for node in list.items()? {
-        let text = node.path()?;
-        let pattern = |glob: &str| Pattern::new(glob).map_err(|error| node.mark(error));
-        if let Some(glob) = text.strip_prefix('!') {
-            excludes.push(pattern(glob)?);
-            continue;
-        }
-        let (block, glob) = match text.strip_prefix('@').map(|rest| rest.split_once(':').unwrap_or((rest, "**"))) {
-            Some((block, glob)) => (Some(crate::names::normal(block).into_owned()), glob),
-            None => (None, &*text),
-        };
-        includes.push(Include { pattern: pattern(glob)?, block, spot: node.spot(), text });
+/// Refuses an override of a setting that all the inputs of a group must share.
+fn check_per_input(kind: &StepKind, settings: &Settings, body: Node) -> Result<(), Diagnostic> {
+    if settings.step.grouping() == Grouping::EachInput {
+        return Ok(());
     }
-    Ok((includes, excludes))
-}
-
-fn read_overrides(kind: &StepKind, settings: &Settings, map: Node) -> Result<Vec<Override>, Diagnostic> {
-    let read = |(glob, body): (Node, Node)| {
-        let pattern = Pattern::new(&glob.path()?).map_err(|error| glob.mark(error))?;
-        let assignments = assignments(kind, body, &format!("override {}", pattern.text))?;
-        let shared =
-            |name: &Node| settings.step.grouping() != Grouping::EachInput && !kind.per_input.contains(&name.text);
-        if let Some(name) = body.fields("", None)?.into_iter().map(|(name, _)| name).find(shared) {
-            let error = Diagnostic::error("bad_setting", format!("`{}` cannot differ between inputs", name.text));
-            return Err(name.mark(error.with_help(match kind.per_input {
-                [] => "put those inputs in a block of their own".to_owned(),
-                names => format!("an override here can set `{}`", names.join("`, `")),
-            })));
-        }
-        Ok(Override { pattern, spot: glob.spot(), assignments })
-    };
-    map.entries()?.into_iter().map(read).collect()
+    let mut names = body.fields("", None)?.into_iter().map(|(name, _)| name);
+    let Some(shared) = names.find(|name| !kind.per_input.contains(&name.text)) else { return Ok(()) };
+    let error = Diagnostic::error("bad_setting", format!("`{}` cannot differ between inputs", shared.text));
+    Err(shared.mark(error.with_help(match kind.per_input {
+        [] => "put those inputs in a block of their own".to_owned(),
+        names => format!("an override here can set `{}`", names.join("`, `")),
+    })))
 }

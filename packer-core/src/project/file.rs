@@ -6,9 +6,10 @@ use std::time::Duration;
 use super::block::Changes;
 use super::settings::has_setting;
 use super::syntax::{Document, Node};
-use super::{Block, Choices, FILE_NAME, Project, graph, parse_age, parse_size, unknown_block};
+use super::{Block, Choices, FILE_NAME, Project, Takers, graph, unknown_block};
 use crate::media::text;
-use crate::store::remote::Address;
+use crate::store::Address;
+use crate::units::{parse_age, parse_size};
 use crate::{Diagnostic, disk, names};
 
 /// The largest project file, in bytes.
@@ -70,6 +71,7 @@ fn top(root: &Path, node: Node, choices: Choices, errors: &mut Vec<Diagnostic>) 
         output: root.join(folder("output", "dist")?),
         store: choices.store.map_or_else(|| state.join("store"), Path::to_owned),
         state,
+        takers: Takers::new(&blocks),
         blocks,
         profiles: profiles.iter().map(|(name, _)| name.clone()).collect(),
         max_size,

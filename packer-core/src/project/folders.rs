@@ -1,24 +1,10 @@
 //! Keeps the folders that whypack writes apart from the ones that it must not.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, Path};
 
 use super::{FILE_NAME, Project};
 use crate::Diagnostic;
-
-/// An absolute path with its links followed, as far as it exists.
-pub fn resolved(path: &Path) -> PathBuf {
-    if let Ok(real) = path.canonicalize() {
-        return real;
-    }
-    match (path.parent(), path.components().next_back()) {
-        (Some(parent), Some(Component::ParentDir)) => resolved(parent).ancestors().nth(1).unwrap_or(parent).to_owned(),
-        (Some(parent), Some(last)) => {
-            let path = resolved(parent).join(last);
-            path.canonicalize().unwrap_or(path)
-        }
-        _ => path.to_owned(),
-    }
-}
+use crate::disk::resolved;
 
 pub fn check(project: &Project) -> Result<(), Diagnostic> {
     let [root, source, output, state, store] =

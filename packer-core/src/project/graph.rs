@@ -1,6 +1,6 @@
 //! The order of blocks.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Block, unknown_block};
 use crate::Diagnostic;
@@ -25,9 +25,10 @@ pub fn order(mut blocks: Vec<Block>, warnings: &mut Vec<Diagnostic>) -> Result<V
             return Err(cycle(&blocks, &left));
         }
     }
+    let used: BTreeSet<usize> = blocks.iter().flat_map(|block| &block.upstream).copied().collect();
     for (index, depth) in depths.into_iter().enumerate() {
         blocks[index].depth = depth.unwrap_or_default();
-        if !blocks[index].publish && !blocks.iter().any(|block| block.upstream.contains(&index)) {
+        if !blocks[index].publish && !used.contains(&index) {
             let Block { name, spot, .. } = &blocks[index];
             let warning =
                 Diagnostic::warning("unused_block", format!("`{name}` is not published, and no block uses it"));
@@ -43,10 +44,11 @@ fn link(blocks: &mut [Block]) -> Result<(), Diagnostic> {
     let indices: BTreeMap<String, usize> = blocks.iter().map(|block| block.name.clone()).zip(0..).collect();
     for block in blocks {
         block.upstream.clear();
-        for include in &block.includes {
+        for include in &block.inputs.includes {
             let Some(name) = &include.block else { continue };
-            let unknown = || include.spot.mark(unknown_block(name, indices.keys().map(String::as_str)));
-            block.upstream.push(*indices.get(name).ok_or_else(unknown)?);
+            let unknown = || block.spot_of(include).mark(unknown_block(name, indices.keys().map(String::as_str)));
+            let index = *indices.get(name).ok_or_else(unknown)?;
+            block.upstream.push(index);
         }
         block.upstream.sort_unstable();
         block.upstream.dedup();
@@ -63,9 +65,10 @@ fn cycle(blocks: &[Block], stuck: &[usize]) -> Diagnostic {
         if let Some(start) = path.iter().position(|&index| index == next) {
             let names: Vec<_> = path[start..].iter().chain([&next]).map(|&index| &*blocks[index].name).collect();
             let error = Diagnostic::error("cycle", format!("blocks take each other as input: {}", names.join(" → ")));
-            let include = last.includes.iter().find(|include| include.block.as_ref() == Some(&blocks[next].name));
+            let include =
+                last.inputs.includes.iter().find(|include| include.block.as_ref() == Some(&blocks[next].name));
             return include
-                .map_or(&last.spot, |include| &include.spot)
+                .map_or(&last.spot, |include| last.spot_of(include))
                 .mark(error.with_help("remove one of the links"));
         }
         path.push(next);

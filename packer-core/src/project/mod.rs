@@ -1,23 +1,22 @@
-//! The project file, as validated blocks with effective settings.
+//! Stage 1, project: from the project file and a command's `Choices` to a `Project`, whose blocks are validated, have
+//! their effective settings, and are sorted with each after those that it takes as input.
 
 mod block;
 mod file;
 mod folders;
 mod graph;
+mod inputs;
 mod mistakes;
-mod pattern;
 mod settings;
 mod syntax;
-mod units;
+mod takers;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-pub use self::block::{Block, Tier};
-pub use self::folders::resolved;
-pub use self::pattern::Pattern;
-pub use self::settings::Settings;
-pub use self::units::{parse_age, parse_size};
+pub use self::block::Block;
+pub use self::inputs::Inputs;
+use self::takers::Takers;
 use crate::step::erased::StepKind;
 use crate::{Diagnostic, Error};
 
@@ -33,6 +32,7 @@ pub struct Project {
     pub store: PathBuf,
     /// Each comes after the blocks that it takes as input.
     pub blocks: Vec<Block>,
+    takers: Takers,
     pub profiles: Vec<String>,
     pub max_size: u64,
     pub max_age: Duration,
@@ -72,12 +72,17 @@ impl Project {
         for name in names {
             selected[self.block_named(name)?] = true;
         }
+        Ok(self.with_upstream(selected))
+    }
+
+    /// Selects too each block that is upstream of a selected one.
+    pub fn with_upstream(&self, mut selected: Vec<bool>) -> Vec<bool> {
         for (index, block) in self.blocks.iter().enumerate().rev() {
             for &upstream in &block.upstream {
                 selected[upstream] |= selected[index];
             }
         }
-        Ok(selected)
+        selected
     }
 }
 

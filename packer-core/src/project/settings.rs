@@ -3,14 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use serde_json::Value;
-
 use super::mistakes::explain;
 use super::syntax::{self, Node, Spot};
 use crate::Diagnostic;
-use crate::hash::{Digest, Hash};
-use crate::step::Need;
-use crate::step::erased::{AnyStep, StepKind};
+use crate::step::Settings;
+use crate::step::erased::StepKind;
 
 /// One setting given a value.
 #[derive(Clone)]
@@ -87,52 +84,21 @@ fn check_name(kind: &StepKind, name: &str) -> Result<(), Diagnostic> {
     Err(error.suggest(name, "settings", (kind.default)().values().keys().map(String::as_str)))
 }
 
-/// A step with every setting filled in.
-pub struct Settings {
-    pub step: Arc<dyn AnyStep>,
-    pub values: BTreeMap<String, Value>,
-    /// `values`, as they go into recipes.
-    pub json: String,
-    /// The versions of the step and of its codecs, as `name version, name version`.
-    pub contract: String,
-    /// Of `json` and `contract`.
-    pub hash: Hash,
-    pub needs: Vec<Need>,
-    origins: BTreeMap<String, String>,
-}
-
-impl Settings {
-    /// Applies the assignments in order. `step` is where to point when a default is at fault.
-    pub fn new<'a>(
-        kind: &StepKind,
-        assignments: impl Iterator<Item = &'a Assignment>,
-        step: &Spot,
-    ) -> Result<Arc<Self>, Diagnostic> {
-        let last: BTreeMap<&str, &Assignment> = assignments.map(|it| (&*it.setting, it)).collect();
-        let fields: Vec<String> = last.values().map(|it| format!("{}:{}\n", it.setting, it.value)).collect();
-        let text = format!("({})", fields.join(","));
-        let parsed = (kind.parse)(&syntax::options(), &text).map_err(|e| step.mark(explain(&e, &text).0))?;
-        let blame = |setting: &str, error| match last.get(setting) {
-            Some(assignment) => assignment.mark(error),
-            None => step.mark(error),
-        };
-        parsed.check().map_err(|bad| blame(bad.setting, bad.diagnostic))?;
-        let values = parsed.values();
-        let json = serde_json::to_string(&values).expect("values are JSON");
-        let contract = contract(kind, parsed.codecs());
-        let hash = Digest::new("settings").text(&contract).text(&json).finish();
-        let origins = last.values().map(|it| (it.setting.clone(), it.origin.clone())).collect();
-        Ok(Arc::new(Self { needs: parsed.needs(), step: parsed, values, json, contract, hash, origins }))
-    }
-
-    /// Where a setting's value comes from.
-    pub fn origin(&self, setting: &str) -> &str {
-        self.origins.get(setting).map_or("default", String::as_str)
-    }
-}
-
-fn contract(kind: &StepKind, mut codecs: Vec<&str>) -> String {
-    codecs.sort_unstable();
-    codecs.dedup();
-    codecs.iter().fold(format!("{} {}", kind.name, kind.version), |list, codec| list + ", " + codec)
+/// Applies the assignments in order. `step` is where to point when a default is at fault.
+pub fn resolve<'a>(
+    kind: &StepKind,
+    assignments: impl Iterator<Item = &'a Assignment>,
+    step: &Spot,
+) -> Result<Arc<Settings>, Diagnostic> {
+    let last: BTreeMap<&str, &Assignment> = assignments.map(|it| (&*it.setting, it)).collect();
+    let fields: Vec<String> = last.values().map(|it| format!("{}:{}\n", it.setting, it.value)).collect();
+    let text = format!("({})", fields.join(","));
+    let parsed = (kind.parse)(&syntax::options(), &text).map_err(|e| step.mark(explain(&e, &text).0))?;
+    let blame = |setting: &str, error| match last.get(setting) {
+        Some(assignment) => assignment.mark(error),
+        None => step.mark(error),
+    };
+    parsed.check().map_err(|bad| blame(bad.setting, bad.diagnostic))?;
+    let origins = last.values().map(|it| (it.setting.clone(), it.origin.clone())).collect();
+    Ok(Arc::new(Settings::new(kind, parsed, origins)))
 }

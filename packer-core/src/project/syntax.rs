@@ -1,6 +1,7 @@
 //! RON, read a level at a time, so that every value keeps its place in the file.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
@@ -20,37 +21,48 @@ pub fn options() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME).with_recursion_limit(NESTING * 4)
 }
 
+/// The project file as it was written.
+struct Written {
+    text: String,
+    /// The offset of each line break.
+    breaks: Vec<usize>,
+}
+
 /// A place in the project file.
 #[derive(Clone)]
 pub struct Spot {
-    text: Arc<str>,
+    file: Arc<Written>,
     pub span: Range<usize>,
 }
 
 impl Spot {
     pub fn mark(&self, diagnostic: Diagnostic) -> Diagnostic {
-        diagnostic.with_path(FILE_NAME).with_place(&self.text, self.span.clone())
+        let line = self.file.breaks.partition_point(|&at| at < self.span.start) as u32 + 1;
+        diagnostic.with_path(FILE_NAME).with_place_on_line(&self.file.text, self.span.clone(), line)
     }
 
     /// The part of this place that `span` covers, counted from its start.
     pub fn within(&self, span: Range<usize>) -> Self {
         let at = |offset: usize| (self.span.start + offset).min(self.span.end);
-        Self { text: self.text.clone(), span: at(span.start)..at(span.end) }
+        Self { file: self.file.clone(), span: at(span.start)..at(span.end) }
     }
 }
 
 pub struct Document {
-    written: Arc<str>,
+    written: Arc<Written>,
     /// The text with `/` for each backslash in a string that is no valid RON, such as `"ui\*.png"`.
     mended: String,
     /// Where those strings start, until they prove to be paths.
-    doubtful: RefCell<Vec<usize>>,
+    doubtful: RefCell<BTreeSet<usize>>,
 }
 
 impl Document {
     pub fn new(text: String) -> Result<Self, Diagnostic> {
-        let (mut mended, mut doubtful, mut depth) = (text.clone(), Vec::new(), 0usize);
-        let (bytes, mut at) = (text.as_bytes(), 0);
+        let mut mended = text.clone();
+        let mut doubtful = BTreeSet::new();
+        let mut depth = 0usize;
+        let bytes = text.as_bytes();
+        let mut at = 0;
         while at < bytes.len() {
             let past = |end: &str, from: usize| text[from..].find(end).map_or(text.len(), |i| from + i + end.len());
             at = match &bytes[at..] {
@@ -67,7 +79,7 @@ impl Document {
                     let string = &text[at..end];
                     if string.contains('\\') && !string.contains("\\\"") && ron::from_str::<String>(string).is_err() {
                         mended.replace_range(at..end, &string.replace('\\', "/"));
-                        doubtful.push(at);
+                        doubtful.insert(at);
                     }
                     end
                 }
@@ -87,7 +99,8 @@ impl Document {
                 [] => break,
             };
         }
-        Ok(Self { written: text.into(), mended, doubtful: doubtful.into() })
+        let breaks = text.match_indices('\n').map(|(at, _)| at).collect();
+        Ok(Self { written: Arc::new(Written { text, breaks }), mended, doubtful: doubtful.into() })
     }
 
     pub fn root(&self) -> Node<'_> {
@@ -97,9 +110,9 @@ impl Document {
     /// An error for each string with a stray backslash that was not read as a path.
     pub fn stray_backslashes(&self) -> Vec<Diagnostic> {
         let error = |&start: &usize| {
-            let at = start + self.written[start..].find('\\').unwrap_or(0);
+            let at = start + self.written.text[start..].find('\\').unwrap_or(0);
             let error = Diagnostic::error("bad_syntax", "a backslash in a string starts an escape, and this is none");
-            let spot = Spot { text: self.written.clone(), span: at..at + 1 };
+            let spot = Spot { file: self.written.clone(), span: at..at + 1 };
             spot.mark(error.with_help("write `/` in a path, or `\\\\` for one backslash"))
         };
         self.doubtful.borrow().iter().map(error).collect()
@@ -127,7 +140,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn spot(self) -> Spot {
-        Spot { text: self.document.written.clone(), span: self.start()..self.start() + self.text.len() }
+        Spot { file: self.document.written.clone(), span: self.start()..self.start() + self.text.len() }
     }
 
     pub fn mark(self, diagnostic: Diagnostic) -> Diagnostic {
@@ -148,7 +161,7 @@ impl<'a> Node<'a> {
     /// The text of a value whose strings are paths or globs, in which a backslash means `/`. Nobody means a line
     /// break and a tab by `"art\new\tree.png"`, so only `\"` and `\u{…}` are escapes.
     pub fn with_slashes(self) -> String {
-        self.document.doubtful.borrow_mut().retain(|start| !self.spot().span.contains(start));
+        self.document.doubtful.borrow_mut().extract_if(self.spot().span, |_| true).for_each(drop);
         let text = self.text.replace("\\\\", "/");
         let is_escape = |at: usize| text[at..].starts_with("\\\"") || text[at..].starts_with("\\u{");
         text.char_indices().map(|(at, c)| if c == '\\' && !is_escape(at) { '/' } else { c }).collect()

@@ -1,6 +1,6 @@
 //! Any number of reasons, in one short line.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Reason;
 
@@ -36,16 +36,14 @@ impl Reason {
 
     /// Names each cause once, and counts those of a kind when there are more than two.
     pub fn in_words<'a>(reasons: impl IntoIterator<Item = &'a Reason>) -> String {
-        let mut kinds: Vec<(Shape, BTreeSet<String>)> = Vec::new();
-        for reason in reasons {
-            let shape = Shape::of(reason);
-            match kinds.iter_mut().find(|(known, _)| *known == shape) {
-                Some((_, like)) => drop(like.insert(reason.to_string())),
-                None => kinds.push((shape, [reason.to_string()].into())),
-            }
+        let mut by_shape = BTreeMap::<Shape, (usize, BTreeSet<String>)>::new();
+        for (position, reason) in reasons.into_iter().enumerate() {
+            by_shape.entry(Shape::of(reason)).or_insert((position, BTreeSet::new())).1.insert(reason.to_string());
         }
+        let mut kinds = Vec::from_iter(by_shape);
+        kinds.sort_by_key(|(_, (first_position, _))| *first_position);
         let mut causes = Vec::new();
-        for (shape, like) in kinds {
+        for (shape, (_, like)) in kinds {
             match shape {
                 Shape::Of(files, what) if like.len() > 2 => causes.push(format!("{} {files} {what}", like.len())),
                 _ => causes.extend(like),

@@ -107,6 +107,9 @@ pub struct Output {
     pub size: Option<u64>,
     /// Why. There is always at least one reason.
     pub reasons: Vec<Reason>,
+    /// Whether it has more root causes than the report had room for. `why` gives them all.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub more_reasons: bool,
 }
 
 /// What happened to an output.
@@ -133,8 +136,17 @@ impl Report {
         diagnostics.sort();
         diagnostics.dedup();
         let ok = !diagnostics.iter().any(Diagnostic::is_error);
-        let (work, blocks, outputs) = Default::default();
-        Self { schema: SCHEMA, ok, build: None, duration_ms: 0, work, remote: None, blocks, outputs, diagnostics }
+        Self {
+            schema: SCHEMA,
+            ok,
+            build: None,
+            duration_ms: 0,
+            work: Work::default(),
+            remote: None,
+            blocks: Vec::new(),
+            outputs: Vec::new(),
+            diagnostics,
+        }
     }
 
     /// The output with this id.

@@ -70,7 +70,7 @@ pub enum Reason {
     DependencyFailed {
         /// The source or output that failed, or `@block`.
         id: String,
-        /// For an output, the first few sources that made it fail.
+        /// For an output, the sources that made it fail.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         because: Vec<Reason>,
     },
@@ -80,12 +80,18 @@ pub enum Reason {
     /// What the cache had was damaged.
     #[non_exhaustive]
     CacheInvalid {},
+    /// The remote cache failed, and may have had the result.
+    #[non_exhaustive]
+    RemoteFailed {},
     /// The file was not in the output folder.
     #[non_exhaustive]
     OutputMissing {},
     /// The file in the output folder had other bytes than whypack gave it.
     #[non_exhaustive]
     OutputModified {},
+    /// The file in the output folder was from a build that this project has no record of, such as one with `--no-cache`.
+    #[non_exhaustive]
+    OutputOutdated {},
     /// The cache was set aside.
     #[non_exhaustive]
     Forced {
@@ -102,11 +108,6 @@ impl Reason {
     pub(crate) fn blocks_changed(old: Option<&str>, new: Option<&str>) -> Self {
         let (setting, origin) = ("blocks".to_owned(), "project file".to_owned());
         Self::ConfigChanged { setting, old: old.into(), new: new.into(), origin }
-    }
-
-    /// This source or output has an error of its own.
-    pub(crate) fn failed(id: &str) -> Self {
-        Self::DependencyFailed { id: id.to_owned(), because: Vec::new() }
     }
 
     /// The reasons under this one.

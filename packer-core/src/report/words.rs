@@ -33,6 +33,8 @@ impl Display for Reason {
             Self::DependencyFailed { id, .. } => write!(f, "{id} failed"),
             Self::CacheMissing {} => write!(f, "not in the cache"),
             Self::CacheInvalid {} => write!(f, "the cache was damaged"),
+            Self::RemoteFailed {} => write!(f, "the remote cache failed"),
+            Self::OutputOutdated {} => write!(f, "last written by a build that left no record"),
             Self::OutputMissing {} => write!(f, "missing from the output folder"),
             Self::OutputModified {} => write!(f, "modified in the output folder"),
             Self::Forced { by } => write!(f, "forced by {by}"),

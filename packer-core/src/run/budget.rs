@@ -19,33 +19,76 @@ pub struct Budget {
     freed: Condvar,
 }
 
-pub struct Permit<'a>(&'a Budget, u64);
+/// A share of the budget, which is given back when it is dropped.
+pub struct Permit<'a> {
+    budget: &'a Budget,
+    bytes: u64,
+    /// Whether its thread holds another.
+    is_nested: bool,
+}
 
 impl Budget {
+    /// Waits until this much is free.
     pub fn reserve(&self, bytes: u64) -> Permit<'_> {
-        let (bytes, nested) = (bytes.min(BYTES), HELD.replace(HELD.get() + 1) > 0);
-        let must_wait = |used: &mut u64| !nested && *used + bytes > BYTES;
-        *self.freed.wait_while(lock(&self.used), must_wait).unwrap_or_else(PoisonError::into_inner) += bytes;
-        Permit(self, bytes)
+        let is_nested = HELD.replace(HELD.get() + 1) > 0;
+        let mut permit = Permit { budget: self, bytes: 0, is_nested };
+        permit.raise_to(bytes);
+        permit
+    }
+}
+
+impl Permit<'_> {
+    /// Makes it cover this much, if that needs no wait.
+    pub fn try_raise_to(&mut self, bytes: u64) -> bool {
+        let more = bytes.min(BYTES).saturating_sub(self.bytes);
+        if more == 0 {
+            return true;
+        }
+        let mut used = lock(&self.budget.used);
+        let fits = self.is_nested || *used + more <= BYTES;
+        if fits {
+            *used += more;
+            self.bytes += more;
+        }
+        fits
+    }
+
+    /// Makes it cover this much. It gives back its share while it waits, so that two cannot wait for each other.
+    pub fn raise_to(&mut self, bytes: u64) {
+        if self.try_raise_to(bytes) {
+            return;
+        }
+        self.release();
+        self.bytes = bytes.min(BYTES);
+        let used = self.budget.freed.wait_while(lock(&self.budget.used), |used| *used + self.bytes > BYTES);
+        *used.unwrap_or_else(PoisonError::into_inner) += self.bytes;
+    }
+
+    pub fn release(&mut self) {
+        if self.bytes > 0 {
+            *lock(&self.budget.used) -= std::mem::take(&mut self.bytes);
+            self.budget.freed.notify_all();
+        }
     }
 }
 
 impl Drop for Permit<'_> {
     fn drop(&mut self) {
         HELD.set(HELD.get() - 1);
-        *lock(&self.0.used) -= self.1;
-        self.0.freed.notify_all();
+        self.release();
     }
 }
 
 #[test]
 fn work_in_flight_stays_within_the_budget() {
     use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
-    let (budget, flying, most) = (Budget::default(), AtomicU64::new(0), AtomicU64::new(0));
+    let budget = Budget::default();
+    let [flying, most] = [0, 0].map(AtomicU64::new);
     std::thread::scope(|scope| {
         for _ in 0..16 {
             scope.spawn(|| {
-                let _permit = budget.reserve(BYTES / 3);
+                let mut permit = budget.reserve(BYTES / 8);
+                permit.raise_to(BYTES / 3);
                 most.fetch_max(flying.fetch_add(1, SeqCst) + 1, SeqCst);
                 std::thread::sleep(std::time::Duration::from_millis(3));
                 flying.fetch_sub(1, SeqCst);

@@ -1,23 +1,30 @@
-//! Stamps that stand for hashes.
+//! Gives each source its hash, by the cheapest way that is safe.
+//!
+//! A stamp that is equal to a stored one stands for the hash stored with it. Otherwise the bytes are hashed. A stamp
+//! is stored only once it has settled. Whoever later finds other bytes in a source says so here, and the command starts
+//! over without that source's stamp.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::io;
-use std::sync::PoisonError;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use std::sync::{Arc, Mutex};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Scan, Source};
-use crate::clock::{SECOND, Time};
+use super::Scan;
+use crate::clock::Time;
 use crate::hash::Hash;
-use crate::platform::{self, Stamp};
+use crate::meter::{Counter, Meter};
+use crate::mutex::lock;
+use crate::platform::Stamp;
+use crate::source::{Fingerprint, MOST_BYTES, Source};
 use crate::{Diagnostic, content, disk};
 
-/// Whether a stamp taken after `now` can be trusted. A file changed again within one tick of its file system's clock
-/// keeps its stamp, and the coarsest clock ticks every 2 seconds.
-pub fn is_settled(stamp: Stamp, now: Time) -> bool {
-    stamp.modified.max(stamp.changed) < now.saturating_sub(2 * SECOND)
-}
+/// The bytes of a file up to this size are kept from its hashing, since an action is likely to want them.
+const SMALL: u64 = 64 << 10;
+/// The most that is kept so.
+const ROOM: u64 = 8 << 20;
 
 /// The hash that each settled stamp stands for. Two names may share a key, since their stamps must match too.
 #[derive(Default, PartialEq, Serialize, Deserialize)]
@@ -29,57 +36,122 @@ fn key(name: &str) -> u64 {
 }
 
 impl Fingerprints {
-    fn known(&self, source: &Source) -> Option<(Hash, u64)> {
+    fn of(&self, source: &Source) -> Option<Fingerprint> {
         let (stamp, hash) = self.0.get(&key(&source.name))?;
-        (source.stamp.get() == Some(stamp)).then_some((*hash, stamp.size))
+        (source.stamp.get() == Some(stamp)).then_some(Fingerprint { hash: *hash, size: stamp.size })
+    }
+}
+
+pub struct Fingerprinter<'a> {
+    known: Arc<Fingerprints>,
+    /// From before the scan.
+    now: Time,
+    meter: &'a Meter,
+    kept_bytes: Counter,
+    has_learned: AtomicBool,
+    has_taken_more: AtomicBool,
+    changed: Mutex<BTreeSet<Arc<str>>>,
+}
+
+impl<'a> Fingerprinter<'a> {
+    pub fn new(known: Arc<Fingerprints>, now: Time, meter: &'a Meter) -> Self {
+        Self {
+            known,
+            now,
+            meter,
+            kept_bytes: Counter::default(),
+            has_learned: false.into(),
+            has_taken_more: true.into(),
+            changed: Mutex::default(),
+        }
     }
 
-    pub fn without<'a>(&self, names: impl Iterator<Item = &'a str>) -> Self {
-        let mut rest = self.0.clone();
-        names.for_each(|name| _ = rest.remove(&key(name)));
-        Self(rest)
-    }
-
-    /// Gives a source its hash or its error, and says whether the bytes had to be read. Those of a small file are
-    /// kept while there is room, since an action is likely to want them.
-    pub fn take(&self, source: &Source, kept: &AtomicU64) -> bool {
-        const SMALL: u64 = 64 << 10;
-        const ROOM: u64 = 8 << 20;
-        let mut read = false;
-        let mut fingerprint = || -> io::Result<(Hash, u64)> {
-            if source.stamp.get().is_none() {
-                let _ = source.stamp.set(Stamp::of(&source.path().metadata()?));
-            }
-            if let Some(known) = self.known(source) {
-                return Ok(known);
-            }
-            read = true;
-            if source.stamp.get().is_some_and(|stamp| stamp.size > SMALL) {
-                let file = platform::open(&source.path())?;
-                let size = file.metadata()?.len();
-                let hash = content::stream(&file, 0, size, &mut |_, _| Ok(()))?;
-                return Ok((hash.ok_or(io::ErrorKind::UnexpectedEof)?, size));
-            }
-            let bytes = disk::read(&source.path(), super::source::MOST_BYTES)?;
-            let hashed = (Hash::of(&bytes), bytes.len() as u64);
-            if kept.fetch_add(bytes.len() as u64, Relaxed) < ROOM {
-                *source.kept.lock().unwrap_or_else(PoisonError::into_inner) = Some(bytes);
-            }
-            Ok(hashed)
-        };
+    /// Gives a source its fingerprint or its error, unless it has one.
+    pub fn take(&self, source: &Source) {
+        if self.meter.is_cancelled() {
+            return;
+        }
         let failed = |cause| Box::new(Diagnostic::io("read", &source.path(), &cause).with_path(&source.name));
-        source.hashed.get_or_init(|| fingerprint().map_err(failed));
-        read
+        if source.fingerprint.get().is_some() {
+            return;
+        }
+        source.fingerprint.get_or_init(|| self.find(source).map_err(failed));
+        // Reading the flag first keeps threads from taking its cache line from each other.
+        if !self.has_taken_more.load(Acquire) {
+            self.has_taken_more.store(true, Release);
+        }
     }
 
-    /// The fingerprints after a scan that began at `now`.
-    pub fn after(&self, scan: &Scan, now: Time) -> Self {
-        let entry = |source: &Source| {
-            let stamp = *source.stamp.get().filter(|stamp| is_settled(**stamp, now))?;
-            let (hash, size) =
-                source.hashed.get().map_or_else(|| self.known(source), |it| it.as_ref().ok().copied())?;
-            (size == stamp.size).then_some((key(&source.name), (stamp, hash)))
-        };
-        Self(scan.files().filter_map(|source| entry(source)).collect())
+    /// Whether any source has got its fingerprint since this was last asked.
+    pub fn has_taken_more(&self) -> bool {
+        self.has_taken_more.swap(false, AcqRel)
     }
+
+    fn find(&self, source: &Source) -> io::Result<Fingerprint> {
+        let stamp = match source.stamp.get() {
+            Some(stamp) => *stamp,
+            None => {
+                let stamp = Stamp::of(&source.path().metadata()?);
+                *source.stamp.get_or_init(|| stamp)
+            }
+        };
+        if let Some(known) = self.known.of(source) {
+            return Ok(known);
+        }
+        self.meter.hashed.add(1);
+        let hashed = if stamp.size > SMALL { hash_large(source) } else { self.hash_small(source) };
+        match &hashed {
+            Ok(_) if stamp.is_settled(self.now) => self.has_learned.store(true, Relaxed),
+            Err(_) if !source.is_unchanged() => self.note_changed(source),
+            _ => {}
+        }
+        hashed
+    }
+
+    fn hash_small(&self, source: &Source) -> io::Result<Fingerprint> {
+        let bytes = disk::read(&source.path(), MOST_BYTES)?;
+        let fingerprint = Fingerprint { hash: Hash::of(&bytes), size: bytes.len() as u64 };
+        if self.kept_bytes.add(fingerprint.size) <= ROOM {
+            source.keep(bytes);
+        }
+        Ok(fingerprint)
+    }
+
+    /// Notes that a source no longer has the bytes that it was scanned with.
+    pub fn note_changed(&self, source: &Source) {
+        lock(&self.changed).insert(source.name.clone());
+    }
+
+    pub fn saw_change(&self) -> bool {
+        !lock(&self.changed).is_empty()
+    }
+
+    /// What to go by when the command starts over.
+    pub fn still_known(&self) -> Fingerprints {
+        let mut known = self.known.0.clone();
+        for name in lock(&self.changed).iter() {
+            known.remove(&key(name));
+        }
+        Fingerprints(known)
+    }
+
+    /// The fingerprints to keep, if there is a new one. One that is out of date matches nothing, and does no harm.
+    pub fn learned(&self, scan: &Scan) -> Option<Fingerprints> {
+        let entry = |source: &Arc<Source>| {
+            let stamp = *source.stamp.get().filter(|stamp| stamp.is_settled(self.now))?;
+            let fingerprint = match source.fingerprint.get() {
+                Some(taken) => *taken.as_ref().ok()?,
+                None => self.known.of(source)?,
+            };
+            (fingerprint.size == stamp.size).then_some((key(&source.name), (stamp, fingerprint.hash)))
+        };
+        self.has_learned.load(Relaxed).then(|| Fingerprints(scan.files().filter_map(entry).collect()))
+    }
+}
+
+fn hash_large(source: &Source) -> io::Result<Fingerprint> {
+    let file = disk::open(&source.path())?;
+    let size = file.metadata()?.len();
+    let hash = content::stream(&file, 0, size, &mut |_, _| Ok(()))?;
+    Ok(Fingerprint { hash: hash.ok_or(io::ErrorKind::UnexpectedEof)?, size })
 }

@@ -1,17 +1,24 @@
-//! The source tree, as named files with fingerprints.
+//! Stage 2, scan: from a `Project` to a `Scan`, the named files that its blocks read.
+//!
+//! A walk lists the folders that a glob can reach, and reads no file. A `Fingerprinter` gives a source its hash when
+//! the planner first wants it. What the walk cannot see into is `Unreachable`, which is never the same as empty.
 
 mod fingerprints;
-mod source;
+mod links;
 mod walk;
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use self::fingerprints::{Fingerprints, is_settled};
-pub use self::source::Source;
+pub use self::fingerprints::{Fingerprinter, Fingerprints};
+pub use self::links::LinkedFolder;
+use self::links::Links;
 use self::walk::Walk;
-use crate::project::{FILE_NAME, Pattern, Project, resolved};
+use crate::disk::resolved;
+use crate::glob::Pattern;
+use crate::project::{FILE_NAME, Project};
+use crate::source::Source;
 use crate::step::Need;
 use crate::{Diagnostic, Error, platform};
 
@@ -26,66 +33,66 @@ pub enum Reach<'a> {
     One(&'a str),
 }
 
+/// A folder of which nothing is known.
+#[derive(Clone)]
+pub struct Unreachable {
+    /// With a `/` at its end, or empty for the source folder.
+    pub folder: String,
+    pub error: Diagnostic,
+}
+
 #[derive(Default)]
 pub struct Scan {
     /// Sorted by name.
     pub sources: Vec<Arc<Source>>,
     pub needs: BTreeMap<Need, Result<Vec<Arc<Source>>, Diagnostic>>,
-    /// Folders that could not be read, each with a `/` at its end. Nothing is known of what they hold.
-    pub unreadable: Vec<(String, Diagnostic)>,
+    pub unreachable: Vec<Unreachable>,
     pub warnings: Vec<Diagnostic>,
+    links: Links,
 }
 
 impl Scan {
-    /// Refuses a missing source folder, which must not look like an empty one, and says whether any block reads it.
-    pub fn check_folder(project: &Project) -> Result<bool, Error> {
-        let reads_sources =
-            project.blocks.iter().flat_map(|block| &block.includes).any(|include| include.block.is_none());
-        if reads_sources && !project.source.is_dir() {
+    /// Refuses a missing source folder, which must not look like an empty one.
+    pub fn check_folder(project: &Project) -> Result<(), Error> {
+        if project.reads_sources() && !project.source.is_dir() {
             let error = Diagnostic::error("missing_source", format!("there is no folder {}", project.source.display()));
             return Err(Error::usage(error.with_path(FILE_NAME).with_help("create it, or point `source` at your art")));
         }
-        Ok(reads_sources)
+        Ok(())
     }
 
     pub fn new(project: &Project, reach: Reach) -> Result<Self, Error> {
-        let (blocks, reads_sources) = (&project.blocks, Self::check_folder(project)?);
-        let own = [&project.output, &project.store, &project.state].map(|path| resolved(path));
-        let takes = |name: &str| blocks.iter().any(|block| block.takes(None, name).is_some());
+        Self::check_folder(project)?;
+        let own = &[&project.output, &project.store, &project.state].map(|path| resolved(path));
         let mut scan = match reach {
-            _ if !reads_sources => Self::default(),
+            _ if !project.reads_sources() => Self::default(),
             Reach::One(name) => {
                 let enters = |folder: &str| name.starts_with(folder);
-                Walk { enters: &enters, takes: &|found| found == name, stamps: false, own: &own }.run(&project.source)
+                Walk { enters: &enters, takes: &|found| found == name, stamps: false, own }.run(&project.source)
             }
             Reach::Stamps | Reach::Names => {
-                let enters = |folder: &str| blocks.iter().any(|block| block.reaches(folder));
+                let enters = |folder: &str| project.reaches(folder);
                 let stamps = matches!(reach, Reach::Stamps);
-                Walk { enters: &enters, takes: &takes, stamps, own: &own }.run(&project.source)
+                Walk { enters: &enters, takes: &|name| project.takes(name), stamps, own }.run(&project.source)
             }
         };
-        for need in blocks.iter().flat_map(|block| &block.needs) {
-            let matching = |root: &Path, glob: &str| {
-                let pattern = Pattern::new(glob)?;
-                let (enters, takes) = (|folder: &str| pattern.reaches(folder), |name: &str| pattern.matches(name));
-                let found = Walk { enters: &enters, takes: &takes, stamps: false, own: &own }.run(root);
-                let message = format!("no file under {} matches `{glob}`", root.display());
-                match (found.unreadable.into_iter().next(), found.sources) {
-                    (Some((_, error)), _) => Err(error),
-                    (None, none) if none.is_empty() => Err(Diagnostic::error("missing_file", message).with_path(glob)),
-                    (None, sources) => Ok(sources),
-                }
-            };
-            let shared = |source: Arc<Source>| scan.source(&source.name).cloned().unwrap_or(source);
-            let found = match need {
-                _ if scan.needs.contains_key(need) => continue,
-                Need::Sources(glob) => matching(&project.source, glob).map(|all| all.into_iter().map(shared).collect()),
-                Need::Tools(glob) => matching(&project.root, glob),
-                Need::Program(name) => program(name, &project.root),
-            };
-            scan.needs.insert(need.clone(), found);
+        for need in project.blocks.iter().flat_map(|block| &block.needs) {
+            if !scan.needs.contains_key(need) {
+                let found = scan.find(need, project, own);
+                scan.needs.insert(need.clone(), found);
+            }
         }
         Ok(scan)
+    }
+
+    fn find(&self, need: &Need, project: &Project, own: &[PathBuf]) -> Result<Vec<Arc<Source>>, Diagnostic> {
+        // A file that is an input too is hashed once.
+        let shared = |source: Arc<Source>| self.source(&source.name).cloned().unwrap_or(source);
+        match need {
+            Need::Sources(glob) => Ok(matching(&project.source, glob, own)?.into_iter().map(shared).collect()),
+            Need::Tools(glob) => matching(&project.root, glob, own),
+            Need::Program(name) => program(name, &project.root),
+        }
     }
 
     /// Every file in a folder that is no project's yet.
@@ -101,6 +108,20 @@ impl Scan {
     pub fn files(&self) -> impl Iterator<Item = &Arc<Source>> {
         self.sources.iter().chain(self.needs.values().flatten().flatten())
     }
+}
+
+fn matching(root: &Path, glob: &str, own: &[PathBuf]) -> Result<Vec<Arc<Source>>, Diagnostic> {
+    let pattern = Pattern::new(glob)?;
+    let enters = |folder: &str| pattern.reaches(folder);
+    let found = Walk { enters: &enters, takes: &|name| pattern.matches(name), stamps: false, own }.run(root);
+    if let Some(unreachable) = found.unreachable.into_iter().next() {
+        return Err(unreachable.error);
+    }
+    if found.sources.is_empty() {
+        let message = format!("no file under {} matches `{glob}`", root.display());
+        return Err(Diagnostic::error("missing_file", message).with_path(glob));
+    }
+    Ok(found.sources)
 }
 
 fn program(name: &str, root: &Path) -> Result<Vec<Arc<Source>>, Diagnostic> {

@@ -1,14 +1,21 @@
 //! A parallel walk of the folders that a glob can reach.
+//!
+//! Each folder is listed and sorted on its own, and the lists are merged on the way back up, so the result is sorted
+//! by name whatever order the system or the threads gave.
 
 use std::fs::{self, DirEntry};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Scan, Source};
-use crate::platform::Stamp;
-use crate::{Diagnostic, disk, names};
+use super::links::ends_like_a_file;
+use super::{LinkedFolder, Scan, Unreachable};
+use crate::disk::{self, resolved};
+use crate::platform::{self, Stamp};
+use crate::source::Source;
+use crate::{Diagnostic, names};
 
 pub struct Walk<'a> {
     /// Asked of each folder's name, which ends with `/`.
@@ -24,38 +31,64 @@ struct Folder<'a> {
     path: Arc<Path>,
     name: String,
     /// Whether the names from the root down to it are all UTF-8.
-    spelt: bool,
+    is_utf8: bool,
+    /// Whether it is the root, or a link leads to it.
+    is_linked: bool,
     parent: Option<&'a Folder<'a>>,
 }
 
+/// One entry of a folder.
+struct Entry<'a> {
+    found: &'a DirEntry,
+    name: String,
+    is_utf8: bool,
+    is_link: bool,
+    /// Whether `name` ends with the name that it has on disk.
+    is_spelt_as_named: bool,
+}
+
+const OWN_FOLDER: &str = "it leads to whypack's own output or cache";
+
 impl Walk<'_> {
     pub fn run(&self, root: &Path) -> Scan {
-        let path = crate::project::resolved(root).into();
-        self.folder(&Folder { path, name: String::new(), spelt: true, parent: None })
+        let path = resolved(root).into();
+        self.folder(&Folder { path, name: String::new(), is_utf8: true, is_linked: true, parent: None })
     }
 
     fn folder(&self, folder: &Folder) -> Scan {
-        let (mut scan, mut folders) = (Scan::default(), Vec::new());
+        let mut scan = Scan::default();
+        let mut folders = Vec::new();
         match fs::read_dir(&folder.path).and_then(Iterator::collect::<Result<Vec<_>, _>>) {
-            Ok(entries) => entries.iter().for_each(|entry| self.entry(entry, folder, &mut scan, &mut folders)),
-            Err(cause) if disk::is_absent(&cause) && folder.parent.is_some() => {}
+            Ok(entries) => {
+                note_link(folder, entries.is_empty(), &mut scan);
+                for entry in &entries {
+                    folders.extend(self.entry(entry, folder, &mut scan));
+                }
+            }
+            // It was deleted since its parent was listed.
+            Err(cause) if disk::is_absent(&cause) && !folder.is_linked => {}
             Err(cause) => {
                 let name = if folder.name.is_empty() { "./" } else { &folder.name };
                 let error = Diagnostic::io("read", &folder.path, &cause).with_path(name);
-                scan.unreadable.push((folder.name.clone(), error));
+                scan.unreachable.push(Unreachable { folder: folder.name.clone(), error });
             }
         }
-        scan.sources.sort_unstable_by(|a, b| a.name.cmp(&b.name));
-        folders.sort_unstable_by(|a, b| a.name.cmp(&b.name));
-        let (mut files, inners) = (std::mem::take(&mut scan.sources), folders.par_iter().with_max_len(1));
+        let mut files = std::mem::take(&mut scan.sources);
+        files.sort_unstable_by(|a, b| a.name.cmp(&b.name));
         refuse_twins(&mut files);
+        folders.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        let all_names = files.iter().map(|file| &*file.name).chain(folders.iter().map(|inner| &*inner.name));
+        scan.warnings.extend(case_twins(folder.name.len(), all_names));
+
+        let inners: Vec<Scan> = folders.par_iter().with_max_len(1).map(|inner| self.folder(inner)).collect();
         let mut files = files.into_iter().peekable();
         // A folder's name ends with `/`, so it sorts among the files just where all that it holds belongs.
-        for (folder, inner) in folders.iter().zip(inners.map(|folder| self.folder(folder)).collect::<Vec<_>>()) {
+        for (folder, inner) in folders.iter().zip(inners) {
             scan.sources.extend(std::iter::from_fn(|| files.next_if(|file| *file.name < *folder.name)));
             scan.sources.extend(inner.sources);
-            scan.unreadable.extend(inner.unreadable);
+            scan.unreachable.extend(inner.unreachable);
             scan.warnings.extend(inner.warnings);
+            scan.links.append(inner.links);
         }
         scan.sources.extend(files);
         if folders.array_windows().any(|[a, b]| a.name == b.name) {
@@ -65,62 +98,112 @@ impl Walk<'_> {
         scan
     }
 
-    fn entry<'a>(&self, entry: &DirEntry, parent: &'a Folder, scan: &mut Scan, folders: &mut Vec<Folder<'a>>) {
-        let file = entry.file_name();
-        let (text, spelt) = (file.to_string_lossy(), parent.spelt && file.to_str().is_some());
+    /// Adds a file to the scan, or gives a folder to enter.
+    fn entry<'a>(&self, found: &DirEntry, parent: &'a Folder, scan: &mut Scan) -> Option<Folder<'a>> {
+        let file = found.file_name();
+        let text = file.to_string_lossy();
         if names::is_litter(&text) {
-            return;
+            return None;
         }
-        let mut name = [&*parent.name, &names::normal(&text)].concat();
-        let linked = entry.file_type().is_ok_and(|kind| kind.is_symlink());
-        let kind = if linked { fs::metadata(entry.path()).map(|meta| meta.file_type()) } else { entry.file_type() };
-        let real = || if linked { crate::project::resolved(&entry.path()) } else { entry.path() };
-        let is_own = |path: &Path| self.own.iter().any(|own| path.starts_with(own));
-        let mut skip = |name: &str, why: &str| {
-            scan.warnings.push(Diagnostic::warning("skipped", format!("skipped, because {why}")).with_path(name));
-        };
-        if kind.as_ref().is_ok_and(|kind| kind.is_dir()) {
-            name.push('/');
-            if (self.enters)(&name) {
-                let path = real();
-                let mut above = std::iter::successors(Some(parent), |folder| folder.parent);
-                if linked && above.any(|folder| folder.path.starts_with(&path)) {
-                    skip(&name, "it links back to a folder that holds it");
-                } else if is_own(&path) {
-                    skip(&name, "it leads to whypack's own output or cache");
-                } else {
-                    folders.push(Folder { path: path.into(), name, spelt, parent: Some(parent) });
-                }
+        let name = [&*parent.name, &names::normal(&text)].concat();
+        let is_utf8 = parent.is_utf8 && file.to_str().is_some();
+        let is_link = found.file_type().is_ok_and(|kind| kind.is_symlink());
+        let entry = Entry { found, is_spelt_as_named: is_utf8 && name.ends_with(&*text), name, is_utf8, is_link };
+        let kind = if is_link { fs::metadata(found.path()).map(|meta| meta.file_type()) } else { found.file_type() };
+        match kind {
+            Ok(kind) if kind.is_dir() => return self.inner_folder(entry, parent, scan),
+            Ok(_) if !(self.takes)(&entry.name) => {}
+            Ok(kind) if kind.is_file() => self.file(entry, parent, scan),
+            Ok(_) => skip(&entry.name, "it is a pipe, a socket or a device", scan),
+            Err(cause) => self.unknown(entry, &cause, parent, scan),
+        }
+        None
+    }
+
+    fn inner_folder<'a>(&self, entry: Entry, parent: &'a Folder, scan: &mut Scan) -> Option<Folder<'a>> {
+        let name = entry.name + "/";
+        if !(self.enters)(&name) {
+            return None;
+        }
+        let path = if entry.is_link { resolved(&entry.found.path()) } else { entry.found.path() };
+        let mut above = std::iter::successors(Some(parent), |folder| folder.parent);
+        if entry.is_link && above.any(|folder| folder.path.starts_with(&path)) {
+            skip(&name, "it links back to a folder that holds it", scan);
+            return None;
+        }
+        if self.is_own(&path) {
+            skip(&name, OWN_FOLDER, scan);
+            return None;
+        }
+        Some(Folder { path: path.into(), name, is_utf8: entry.is_utf8, is_linked: entry.is_link, parent: Some(parent) })
+    }
+
+    fn file(&self, entry: Entry, parent: &Folder, scan: &mut Scan) {
+        if entry.is_link && self.is_own(&resolved(&entry.found.path())) {
+            return skip(&entry.name, OWN_FOLDER, scan);
+        }
+        let mut stamp = None;
+        if self.stamps && !entry.is_link {
+            match entry.found.metadata() {
+                Ok(meta) => stamp = Some(Stamp::of(&meta)),
+                Err(cause) if disk::is_absent(&cause) => return,
+                // Taking its fingerprint meets the error again, and reports it.
+                Err(_) => {}
             }
-            return;
         }
-        if !(self.takes)(&name) {
-            // A broken link may have been a folder of inputs, on a drive that is not there now.
-            if let (Err(cause), true) = (&kind, linked && (self.enters)(&format!("{name}/"))) {
-                let error = Diagnostic::io("follow the link", &entry.path(), cause).with_path(&name);
-                if names::split_extension(&name).1.is_empty() {
-                    scan.unreadable.push((name + "/", error));
-                }
-            }
-            return;
-        }
-        if kind.as_ref().is_ok_and(|kind| !kind.is_file()) {
-            return skip(&name, "it is a pipe, a socket or a device");
-        }
-        if linked && is_own(&real()) {
-            return skip(&name, "it leads to whypack's own output or cache");
-        }
-        let stamp = match (self.stamps && !linked).then(|| entry.metadata()) {
-            Some(Err(cause)) if disk::is_absent(&cause) => return,
-            meta => meta.and_then(Result::ok).map(|meta| Stamp::of(&meta)),
-        };
-        let odd_spelling = (!spelt || !name.ends_with(&*text)).then(|| file.clone().into_boxed_os_str());
-        let source = Source::new(name.into(), parent.path.clone(), odd_spelling, stamp);
-        if !spelt {
+        let spelling = (!entry.is_spelt_as_named).then(|| entry.found.file_name().into_boxed_os_str());
+        let source = Source::new(entry.name.into(), parent.path.clone(), spelling, stamp);
+        if !entry.is_utf8 {
             source.refuse(Diagnostic::error("bad_name", "its name is not UTF-8").with_help("rename it"));
         }
         scan.sources.push(Arc::new(source));
     }
+
+    /// An entry that may be a file or a folder, such as a broken link.
+    fn unknown(&self, entry: Entry, cause: &io::Error, parent: &Folder, scan: &mut Scan) {
+        let folder = format!("{}/", entry.name);
+        if (self.enters)(&folder) {
+            let verb = if entry.is_link { "follow the link" } else { "read" };
+            let error = Diagnostic::io(verb, &entry.found.path(), cause).with_path(&entry.name);
+            if !ends_like_a_file(&entry.name) {
+                return scan.unreachable.push(Unreachable { folder, error });
+            }
+            scan.links.doubtful.push(Unreachable { folder, error });
+        }
+        if (self.takes)(&entry.name) {
+            self.file(entry, parent, scan);
+        }
+    }
+
+    fn is_own(&self, path: &Path) -> bool {
+        self.own.iter().any(|own| path.starts_with(own))
+    }
+}
+
+fn skip(name: &str, why: &str, scan: &mut Scan) {
+    scan.warnings.push(Diagnostic::warning("skipped", format!("skipped, because {why}")).with_path(name));
+}
+
+fn note_link(folder: &Folder, is_empty: bool, scan: &mut Scan) {
+    if !folder.is_linked {
+        return;
+    }
+    let is_mount_point = platform::is_mount_point(&folder.path);
+    scan.links.followed.push(LinkedFolder { name: folder.name.clone(), is_mount_point });
+    if is_empty {
+        scan.links.empty.push(folder.name.clone());
+    }
+}
+
+/// Warnings of the names in one folder that differ only by case. Their own parts begin at `start`.
+fn case_twins<'a>(start: usize, all: impl Iterator<Item = &'a str> + Clone) -> Vec<Diagnostic> {
+    if all.clone().all(|name| name[start..].bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase())) {
+        return Vec::new();
+    }
+    let mut folded: Vec<_> = all.map(|name| (names::folded(name[start..].trim_end_matches('/')), name)).collect();
+    folded.sort_unstable();
+    let twins = folded.array_windows().filter(|[a, b]| a.0 == b.0 && a.1 != b.1);
+    twins.map(|[(_, first), (_, second)]| Diagnostic::case_twins(first, second)).collect()
 }
 
 /// Of sorted sources that have one name in NFC, keeps the first, as an error.

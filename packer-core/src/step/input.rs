@@ -1,12 +1,10 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{About, Step};
-use crate::content::Content;
+use super::{About, Settings, Step};
+use crate::content::{Content, Made};
 use crate::hash::{Digest, Hash};
-use crate::project::Settings;
-use crate::scan::Source;
-use crate::store::Made;
+use crate::source::Source;
 
 /// A source, or an output of another block, as a step sees it. Only an action can read its bytes.
 #[derive(Clone)]
@@ -28,7 +26,7 @@ pub(crate) enum Origin {
 #[derive(Clone)]
 pub(crate) enum Value {
     Made(Arc<Made>),
-    /// It is not made yet, or in a dry run never.
+    /// It was not wanted, or this is a dry run.
     Pending,
     Failed,
 }
@@ -62,6 +60,10 @@ impl Input {
             Origin::Source(source) => source.content(),
             Origin::Block(..) => self.made().map(|made| made.content.clone()).unwrap_or_default(),
         }
+    }
+
+    pub(crate) fn size(&self) -> u64 {
+        self.made().map_or_else(|| self.content().size, |made| made.content.size)
     }
 
     /// Stands for its bytes, and for what is said about them.

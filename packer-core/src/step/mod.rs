@@ -5,17 +5,28 @@
 //! the cache.
 
 mod about;
+mod context;
 pub(crate) mod erased;
+pub(crate) mod host;
 mod input;
+mod job;
+mod settings;
+mod task;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use self::about::About;
+pub use self::context::Context;
+pub(crate) use self::context::{Findings, Needed, Want};
 pub use self::input::Input;
 pub(crate) use self::input::{Origin, Value};
+pub(crate) use self::job::Decoded;
+pub use self::job::Job;
+pub(crate) use self::settings::Settings;
+pub use self::task::{Done, Outcome, Stop, Task};
 use crate::Diagnostic;
-pub use crate::run::{Context, Done, Job, Outcome, Stop, Task};
+pub use crate::listing::Listing;
 
 /// What a block does. The type's fields are its settings: give it `#[serde(default, deny_unknown_fields)]`.
 pub trait Step: Serialize + DeserializeOwned + Default + Send + Sync + 'static {
@@ -131,38 +142,6 @@ pub struct Group<'a> {
     pub name: &'a str,
     /// Sorted by name.
     pub inputs: &'a [Input],
-}
-
-/// The ids that a group makes.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Listing {
-    /// These and no others.
-    Exactly(Vec<String>),
-    /// These, and maybe more that start with the prefix.
-    AtLeast {
-        /// The ids that are certain.
-        ids: Vec<String>,
-        /// The start of every other.
-        prefix: String,
-    },
-    /// It must run to find out.
-    Unknown,
-}
-
-impl Listing {
-    pub(crate) fn certain(&self) -> &[String] {
-        match self {
-            Self::Exactly(ids) | Self::AtLeast { ids, .. } => ids,
-            Self::Unknown => &[],
-        }
-    }
-
-    pub(crate) fn may_hold(&self, id: &str) -> bool {
-        self.certain().iter().any(|known| known == id)
-            || matches!(self, Self::AtLeast { prefix, .. } if id.starts_with(prefix))
-            || *self == Self::Unknown
-    }
 }
 
 /// Files that a step reads besides its inputs. [`Context::needed`] gives them.

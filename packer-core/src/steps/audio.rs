@@ -72,9 +72,12 @@ impl Step for Audio {
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        let (input, &Self { format, rate, channels, normalize, .. }) = (&cx.group().inputs[0], self);
+        cx.names_by(&["format"]);
+        let input = &cx.group().inputs[0];
+        let Self { format, rate, channels, normalize, .. } = *self;
         let quality = (format == Format::Ogg).then_some(self.quality);
-        let sound = cx.run(Task::new(Convert { format, rate, channels, normalize, quality }).input(input));
+        let task = Task::new(Convert { format, rate, channels, normalize, quality }).variant(format.extension());
+        let sound = cx.run(task.input(input));
         if sound.as_ref().is_ok_and(|sound| !sound.facts.portable) && self.is_portable(input.name()) {
             cx.warn(super::misnamed("MP3 or Ogg"));
         }

@@ -66,7 +66,9 @@ impl Step for Image {
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        let (input, picture) = (&cx.group().inputs[0], self.picture());
+        cx.names_by(&["scales", "format", "formats"]);
+        let input = &cx.group().inputs[0];
+        let picture = self.picture();
         let (reading, linked) = picture.reading(cx, input, None);
         let mut variants = self.variants(input.name());
         variants.retain(|(id, ..)| cx.wants(id));
@@ -79,9 +81,11 @@ impl Step for Image {
                 Format::Png => !encoding.options.premultiply && encoding.options.effort != Effort::Smallest,
                 format => format == Format::Jpeg && self.quality.is_none(),
             };
-            let (filter, reading) = (resized.then_some(self.filter), reading.clone());
-            let action = Convert { scale, max_size: self.max_size, filter, keep, reading, encoding };
-            Task::new(action).input(input).inputs(linked.iter().copied()).inputs(picture.palette(cx, encoding.format))
+            let filter = resized.then_some(self.filter);
+            let action = Convert { scale, max_size: self.max_size, filter, keep, reading: reading.clone(), encoding };
+            let task = Task::new(action).variant(encoding.variant(scale)).deriving("format", &["formats"]);
+            let task = task.deriving("keep", &["quality", "effort", "premultiply"]);
+            task.input(input).inputs(linked.iter().copied()).inputs(picture.palette(cx, encoding.format))
         };
         let tasks = variants.iter().zip(&encodings).map(task).collect();
         for (((id, scale, _), encoding), outcome) in variants.iter().zip(encodings).zip(cx.run_all(tasks)) {

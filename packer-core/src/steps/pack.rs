@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::copy::refuse_lfs_pointer;
 use super::picture::check_glob;
 use crate::content::{Content, Piece};
+use crate::glob::PatternSet;
 use crate::hash::Hash;
 use crate::media::versions;
 use crate::step::{About, Action, BadSetting, Context, Group, Grouping, Input, Job, Listing, Step, Stop, Task};
@@ -63,6 +64,22 @@ impl Pack {
         // The header needs the hash of the bytes, which a joined file has yet to give.
         (codec != Codec::None || input.content().is_joined()).then_some(Squeeze { codec, level })
     }
+
+    /// The names of the inputs that come first, sorted.
+    fn preloaded<'a>(&self, cx: &mut Context<'a>) -> Vec<&'a str> {
+        let globs = PatternSet::new(self.preload.iter().filter_map(|glob| check_glob("preload", glob).ok()).collect());
+        let mut is_used = vec![false; globs.patterns().len()];
+        let mut names = Vec::new();
+        for input in cx.group().inputs {
+            if globs.matching(input.name()).inspect(|&glob| is_used[glob] = true).count() > 0 {
+                names.push(input.name());
+            }
+        }
+        for (glob, _) in globs.patterns().iter().zip(is_used).filter(|(_, is_used)| !is_used) {
+            cx.warn(Diagnostic::warning("no_match", format!("`{}` in `preload` matches no asset", glob.text)));
+        }
+        names
+    }
 }
 
 impl Step for Pack {
@@ -96,21 +113,14 @@ impl Step for Pack {
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
         let Group { block, inputs, .. } = cx.group();
-        let mut early = vec![false; inputs.len()];
-        for pattern in self.preload.iter().filter_map(|glob| check_glob("preload", glob).ok()) {
-            let matching: Vec<usize> = (0..inputs.len()).filter(|&at| pattern.matches(inputs[at].name())).collect();
-            if matching.is_empty() {
-                cx.warn(Diagnostic::warning("no_match", format!("`{}` in `preload` matches no asset", pattern.text)));
-            }
-            matching.into_iter().for_each(|at| early[at] = true);
-        }
+        let preload = self.preloaded(cx);
         let squeezes: Vec<_> = inputs.iter().map(Self::squeeze).collect();
         let tasks =
             squeezes.iter().zip(inputs).filter_map(|(squeeze, input)| Some(Task::new((*squeeze)?).input(input)));
         let squeezed = cx.run_all(tasks.collect()).into_iter().collect::<Result<Vec<_>, _>>()?;
         let mut results = squeezed.iter().enumerate();
         let mut assets = Vec::new();
-        for ((input, squeeze), preload) in inputs.iter().zip(&squeezes).zip(early) {
+        for (input, squeeze) in inputs.iter().zip(&squeezes) {
             let About { kind, meta, .. } = input.about();
             if !meta.values().all(fits_a_header) {
                 let error =
@@ -118,10 +128,10 @@ impl Step for Pack {
                 return Err(cx.fail(error.with_path(input.name())));
             }
             let squeezed = squeeze.and_then(|_| results.next()).map(|(part, done)| (part, done.facts.clone()));
-            assets.push(Asset { name: input.name(), kind, meta, preload, squeezed });
+            assets.push(Asset { name: input.name(), kind, meta, squeezed });
         }
-        let task = squeezed.iter().fold(Task::new(Join { assets }).inputs(inputs), |task, done| task.part(done, 0));
-        let pack = cx.run(task);
+        let task = Task::new(Join { assets, preload }).inputs(inputs);
+        let pack = cx.run(squeezed.iter().fold(task, |task, done| task.part(done, 0)));
         cx.output(&format!("{block}.wpak"), &pack, |()| About::new("file"));
         Ok(())
     }
@@ -183,6 +193,8 @@ impl Action for Squeeze {
 struct Join<'a> {
     /// One for each input, sorted by name.
     assets: Vec<Asset<'a>>,
+    /// The names of those that come first, sorted.
+    preload: Vec<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -190,7 +202,6 @@ struct Asset<'a> {
     name: &'a str,
     kind: String,
     meta: BTreeMap<String, Value>,
-    preload: bool,
     /// The part that holds its stored bytes, unless those are the input's.
     squeezed: Option<(usize, Squeezed)>,
 }
@@ -211,7 +222,7 @@ struct Listed<'a> {
 #[derive(Serialize)]
 struct Header<'a> {
     assets: Vec<Listed<'a>>,
-    preload: Vec<&'a str>,
+    preload: &'a [&'a str],
 }
 
 const ALIGN: u64 = 16;
@@ -224,8 +235,11 @@ impl Action for Join<'_> {
     /// Only the header is stored. The rest of the file is bytes that the store has already.
     fn run(&self, job: &mut Job) -> Result<(), Diagnostic> {
         let mut order: Vec<(usize, &Asset)> = self.assets.iter().enumerate().collect();
-        order.sort_by_key(|(_, asset)| !asset.preload);
-        let (mut payload, mut end, mut placed, mut assets) = (Vec::new(), 0u64, HashMap::new(), Vec::new());
+        order.sort_by_cached_key(|(_, asset)| self.preload.binary_search(&asset.name).is_err());
+        let mut payload = Vec::new();
+        let mut end = 0u64;
+        let mut placed = HashMap::new();
+        let mut assets = Vec::new();
         for (index, Asset { name, kind, meta, squeezed, .. }) in order {
             let decoded = job.input_content(index);
             let (stored, codec, hash): (Content, &str, Hash) = match squeezed {
@@ -237,7 +251,9 @@ impl Action for Join<'_> {
             };
             let (codec, offset, size) = *placed.entry(hash).or_insert_with(|| {
                 let offset = end.next_multiple_of(ALIGN);
-                payload.extend((offset > end).then_some(Piece::Zeros((offset - end) as u32)));
+                if offset > end {
+                    payload.push(Piece::Zeros((offset - end) as u32));
+                }
                 payload.extend(stored.pieces().map(|(_, piece)| piece));
                 end = offset + stored.size;
                 (codec, offset, stored.size)
@@ -254,9 +270,9 @@ impl Action for Join<'_> {
             });
         }
         assets.sort_by_key(|asset| asset.name);
-        let preload = self.assets.iter().filter(|asset| asset.preload).map(|asset| asset.name).collect();
-        let header = serde_json::to_vec(&Header { assets, preload }).expect("a header is JSON");
-        let (length, start) = (header.len() as u64, (PRELUDE + header.len() as u64).next_multiple_of(ALIGN));
+        let header = serde_json::to_vec(&Header { assets, preload: &self.preload }).expect("a header is JSON");
+        let length = header.len() as u64;
+        let start = (PRELUDE + length).next_multiple_of(ALIGN);
         let numbers = [&1u32.to_le_bytes()[..], &length.to_le_bytes(), &start.to_le_bytes()].concat();
         let mut head = [b"WPAK", &numbers[..], &Hash::of(&header).0[..8], &header].concat();
         head.resize(start as usize, 0);

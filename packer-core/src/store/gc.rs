@@ -6,8 +6,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::pins::{read_uses, write_uses};
+use super::record::{Level, Record};
 use super::segment::Segment;
-use super::{Id, Kind, Layout, Level, Pin, Record, Shelf};
+use super::{Id, Items, Kind, Layout, Pin, Segments, marks};
 use crate::clock::{DAY, Time};
 use crate::disk;
 use crate::hash::Hash;
@@ -18,7 +19,7 @@ pub struct Limits {
     pub age: Time,
 }
 
-type Items = HashSet<(Kind, Hash)>;
+type ItemSet = HashSet<(Kind, Hash)>;
 
 /// Every record's envelope, and every item's size.
 pub struct Census {
@@ -27,21 +28,17 @@ pub struct Census {
 }
 
 impl Census {
-    pub fn of(shelf: &Shelf) -> Self {
-        let sizes = shelf.sizes();
+    pub fn of(tier: &dyn Items) -> Self {
+        let sizes = tier.sizes();
         let ids = sizes.keys().filter(|(kind, _)| *kind == Kind::Record).map(|&(_, name)| Id(name));
-        let records = ids.filter_map(|id| Some((id, Record { entry: Vec::new(), ..shelf.record(id)? }))).collect();
+        let records = ids.filter_map(|id| Some((id, Record { entry: Vec::new(), ..tier.record(id)? }))).collect();
         Self { records, sizes }
     }
 
-    /// When the newest record was made.
-    pub fn newest(&self) -> Time {
-        self.records.values().map(|record| record.time).max().unwrap_or(Time::MIN)
-    }
-
     /// Marks a record and all under it, and gives the items that were not marked before.
-    fn mark(&self, id: Id, marked: &mut Items) -> Vec<(Kind, Hash)> {
-        let (mut new, mut stack) = (Vec::new(), vec![id]);
+    fn mark(&self, id: Id, marked: &mut ItemSet) -> Vec<(Kind, Hash)> {
+        let mut new = Vec::new();
+        let mut stack = vec![id];
         while let Some(id) = stack.pop() {
             if let Some(record) = self.records.get(&id).filter(|_| marked.insert((Kind::Record, id.0))) {
                 new.push((Kind::Record, id.0));
@@ -58,18 +55,28 @@ impl Census {
 
     /// The bytes and the number of whole states of each block, in order. What two share counts for the first.
     pub fn by_owner(&self, owners: &[u64]) -> Vec<(u64, u64)> {
-        let mut marked = Items::new();
-        let of = |&owner: &u64| {
-            let own = self.records.iter().filter(|(_, record)| record.owner == owner);
+        let mut owned = BTreeMap::<u64, Vec<_>>::new();
+        for (id, record) in &self.records {
+            owned.entry(record.owner).or_default().push((id, record));
+        }
+        let mut marked = ItemSet::new();
+        let of = |owner: &u64| {
+            let own = owned.get(owner).into_iter().flatten().copied();
             let states = own.clone().filter(|(_, record)| record.level == Level::Block).count() as u64;
             (own.map(|(&id, _)| self.size(&self.mark(id, &mut marked))).sum(), states)
         };
         owners.iter().map(of).collect()
     }
 
+    /// The items that GC would drop from a tier that only one project uses.
+    pub(super) fn unwanted(&self, pin: &Pin, limits: Limits) -> Vec<(Kind, Hash)> {
+        let kept = self.choose(std::slice::from_ref(pin), &BTreeMap::new(), limits, pin.time);
+        self.sizes.keys().filter(|item| !kept.contains(item)).copied().collect()
+    }
+
     /// What stays: all that is pinned, and then the most recently used records that fit the limits.
-    fn choose(&self, pins: &[Pin], uses: &BTreeMap<Id, Time>, limits: Limits, now: Time) -> Items {
-        let mut kept = Items::new();
+    fn choose(&self, pins: &[Pin], uses: &BTreeMap<Id, Time>, limits: Limits, now: Time) -> ItemSet {
+        let mut kept = ItemSet::new();
         let pinned = pins.iter().flat_map(|pin| &pin.records);
         let mut size: u64 = pinned.map(|&id| self.size(&self.mark(id, &mut kept))).sum();
         let used = |(&id, record): (&Id, &Record)| (record.time.max(uses.get(&id).copied().unwrap_or(0)).min(now), id);
@@ -102,6 +109,11 @@ impl Census {
     }
 }
 
+/// When the newest record in a tier was made.
+pub(super) fn newest(tier: &dyn Items) -> Time {
+    Census::of(tier).records.values().map(|record| record.time).max().unwrap_or(Time::MIN)
+}
+
 /// When GC last ran, and the store's size after it.
 fn last_run(layout: &Layout) -> PathBuf {
     layout.folder().join("collected")
@@ -120,8 +132,8 @@ pub fn is_due(layout: &Layout, size: u64, cap: u64, now: Time) -> bool {
 
 /// Removes what is past the limits, and gives the store's size before and after.
 pub fn collect(layout: &Layout, limits: Limits, now: Time) -> io::Result<(u64, u64)> {
-    let shelf = Shelf::open(&layout.segments(), true);
-    let before = shelf.size();
+    let segments = Segments::open(&layout.segments(), true);
+    let before = segments.size();
     let mut pins = Vec::new();
     for path in disk::list(&layout.pins()) {
         let alive = |pin: &Pin| Path::new(&pin.project).exists() || now.saturating_sub(pin.time) <= limits.age;
@@ -131,13 +143,14 @@ pub fn collect(layout: &Layout, limits: Limits, now: Time) -> io::Result<(u64, u
         }
     }
     let mut uses = read_uses(layout);
-    let kept = Census::of(&shelf).choose(&pins, &uses, limits, now);
+    let kept = Census::of(&segments).choose(&pins, &uses, limits, now);
     let is_kept = |kind, name| kept.contains(&(kind, name));
-    let (mut mixed, mut seen) = (Vec::new(), BTreeMap::<_, u32>::new());
-    for item in shelf.segments().iter().flat_map(|segment| segment.items()) {
+    let mut mixed = Vec::new();
+    let mut seen = BTreeMap::<_, u32>::new();
+    for item in segments.list().iter().flat_map(|segment| segment.items()) {
         *seen.entry((item.kind, item.name)).or_default() += 1;
     }
-    for segment in shelf.segments() {
+    for segment in segments.list() {
         // What is wholly dead goes first, which makes room on a full disk for rewriting the rest.
         if !segment.items().any(|item| is_kept(item.kind, item.name)) {
             disk::remove(&segment.path)?;
@@ -146,47 +159,38 @@ pub fn collect(layout: &Layout, limits: Limits, now: Time) -> io::Result<(u64, u
         }
     }
     leftovers(layout).iter().try_for_each(|path| disk::remove(path))?;
-    shelf.rewrite(&mixed, is_kept)?;
+    segments.rewrite(&mixed, is_kept)?;
     uses.retain(|id, _| is_kept(Kind::Record, id.0));
     write_uses(layout, uses)?;
-    let after = Shelf::open(&layout.segments(), false).size();
+    let after = Segments::open(&layout.segments(), false).size();
     disk::save(&last_run(layout), &(now, after))?;
     Ok((before, after))
 }
 
-/// A shelf in memory with only what GC would keep of another.
-pub fn pruned(shelf: &Shelf, pin: &Pin, limits: Limits) -> Shelf {
-    let census = Census::of(shelf);
-    let (kept, new) = (census.choose(std::slice::from_ref(pin), &BTreeMap::new(), limits, pin.time), Shelf::default());
-    for &(kind, name) in census.sizes.keys().filter(|item| kept.contains(item)) {
-        new.copy_from(shelf, kind, name);
-    }
-    new
-}
-
 /// Temporary files. Under the exclusive lock, they are all from commands that were killed.
 pub fn leftovers(layout: &Layout) -> Vec<PathBuf> {
-    let folders = [layout.folder().to_owned(), layout.segments(), layout.pins()];
+    let folders = [layout.folder().to_owned(), layout.segments(), layout.pins(), layout.marks()];
     folders.iter().flat_map(|folder| disk::list(folder)).filter(|path| disk::is_draft(path)).collect()
 }
 
 /// The store's files that fail a checksum or a hash. With `repair`, all that is whole in them is kept.
-pub fn audit(layout: &Layout, repair: bool) -> io::Result<Vec<PathBuf>> {
+pub fn audit(layout: &Layout, now: Time, repair: bool) -> io::Result<Vec<PathBuf>> {
+    let has_index = |path: &Path| matches!(disk::open(path).and_then(|file| Segment::read(path, &file)), Ok(Some(_)));
     let mut damaged = disk::list(&layout.segments());
-    damaged.retain(|path| Segment::is_one(path) && !matches!(Segment::open(path), Ok(Some(_))));
-    damaged.extend(
-        disk::list(&layout.pins()).into_iter().filter(|it| !disk::is_draft(it) && disk::load::<Pin>(it).is_err()),
-    );
-    let is_bad = |error| error != disk::Unusable::Absent;
-    damaged.extend(disk::load::<BTreeMap<u64, Time>>(&layout.marks()).is_err_and(is_bad).then(|| layout.marks()));
-    damaged.extend(disk::load::<(Time, u64)>(&last_run(layout)).is_err_and(is_bad).then(|| last_run(layout)));
-    let shelf = Shelf::open(&layout.segments(), repair);
-    let mut flawed = shelf.segments();
-    flawed.retain(|segment| shelf.count_damaged(segment) > 0);
+    damaged.retain(|path| Segment::is_one(path) && !has_index(path));
+    let pins = disk::list(&layout.pins()).into_iter().filter(|path| !disk::is_draft(path));
+    damaged.extend(pins.filter(|path| disk::load::<Pin>(path).is_err()));
+    if disk::load::<(Time, u64)>(&last_run(layout)).is_err_and(|why| why != disk::Unusable::Absent) {
+        damaged.push(last_run(layout));
+    }
+    let segments = Segments::open(&layout.segments(), repair);
+    let mut flawed = segments.list();
+    flawed.retain(|segment| !segments.is_whole(segment));
     if repair {
-        damaged.iter().try_for_each(|path| disk::remove(path))?;
-        shelf.rewrite(&flawed, |_, _| true)?;
+        damaged.iter().try_for_each(|path| disk::remove_all(path))?;
+        segments.rewrite(&flawed, |_, _| true)?;
     }
     damaged.extend(flawed.iter().map(|segment| segment.path.clone()));
+    damaged.extend(marks::audit(layout, now, repair));
     Ok(damaged)
 }

@@ -1,185 +1,252 @@
-//! Blobs and records, and all that keeps them: locks, pins, GC, and the history of builds.
+//! The store: blobs and records, in tiers, behind one interface.
+//!
+//! A block's results go to the tier that it names: the disk, the memory of the process, or scratch space that lasts one
+//! command. The remote is a further tier behind the disk. What the disk lacks is fetched into it, and what is put there
+//! is copied up, so no caller knows whether there is a remote.
+//!
+//! The planner finds and puts records through a [`BlockCache`]. Blobs are found by hash, in whichever tier has them.
 
+mod block_cache;
+mod chunks;
 pub mod gc;
-pub mod history;
+mod handles;
+mod items;
+mod layout;
+mod marks;
+mod memory;
+mod merge;
 mod open_segment;
 mod pins;
 mod record;
-pub mod remote;
+mod remote;
 mod segment;
-mod shelf;
+mod segments;
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
 
+use serde::Deserialize;
+
+pub use self::block_cache::{BlobCheck, BlockCache, GroupInfo, InputBlobs, Lookup, Miss};
+pub use self::items::Items;
+pub use self::layout::Layout;
+use self::marks::Marks;
+pub use self::marks::{Identity, SetAside, invalidate};
+pub use self::memory::Memory;
 pub use self::pins::{Pin, Retention, note_uses};
-pub use self::record::{ActionEntry, GroupEntry, Id, Level, Made, Record, Warnings};
-use self::remote::Remote;
+#[cfg(any(test, fuzzing))]
+pub use self::record::Record;
+pub use self::record::{ActionEntry, GroupEntry, Id, Warnings};
+#[cfg(any(test, fuzzing))]
+pub use self::remote::fuzz as fuzz_remote;
+pub use self::remote::{Address, Outage, Remote};
 pub use self::segment::Kind;
-pub use self::shelf::Shelf;
-use crate::clock::Time;
-use crate::content::Sink;
-use crate::disk::{self, Access, Lock, Unusable};
-use crate::hash::{Digest, Hash};
-use crate::project::{Project, Tier};
-use crate::{Diagnostic, Reason};
+pub use self::segments::Segments;
+use crate::clock::{Clock, Time};
+use crate::content::{Content, Sink};
+use crate::disk::{self, Access, Lock};
+use crate::hash::Hash;
+use crate::meter::Meter;
+use crate::{Diagnostic, Options, Traffic};
 
-/// The paths in a store. The format's version is in a folder's name, so that two releases can share one store.
-pub struct Layout(PathBuf);
-
-impl Layout {
-    pub fn of(store: &Path) -> Self {
-        Self(store.join(format!("v{}", disk::VERSION)))
-    }
-
-    pub fn folder(&self) -> &Path {
-        &self.0
-    }
-
-    pub fn segments(&self) -> PathBuf {
-        self.0.join("segments")
-    }
-
-    pub fn pins(&self) -> PathBuf {
-        self.0.join("pins")
-    }
-
-    /// When each block was last invalidated.
-    pub fn marks(&self) -> PathBuf {
-        self.0.join("marks")
-    }
-
-    pub fn lock(&self, access: Access, wait: impl FnMut() -> bool) -> io::Result<Option<Lock>> {
-        Lock::take(&self.0.join("lock"), access, wait)
-    }
-
-    /// Makes the store, with the files that keep it out of backups and of Git.
-    pub fn create(&self) -> io::Result<()> {
-        if self.segments().is_dir() {
-            return Ok(());
-        }
-        disk::replace(&self.0.join("CACHEDIR.TAG"), b"Signature: 8a477f597d28d172789f06886806bc55\n")?;
-        disk::replace(&self.0.join(".gitignore"), b"*\n")?;
-        disk::create_folder(&self.segments())
-    }
-
-    /// The folders of other versions of the format.
-    pub fn others(&self) -> Vec<PathBuf> {
-        let mut folders = self.0.parent().map(disk::list).unwrap_or_default();
-        folders.retain(|folder| version_of(folder).is_some() && *folder != self.0 && folder.join("segments").is_dir());
-        folders
-    }
+/// Where a block's results are kept.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+pub enum Tier {
+    Disk,
+    Memory,
+    Off,
 }
 
-pub fn version_of(folder: &Path) -> Option<u8> {
-    folder.file_name()?.to_str()?.strip_prefix('v')?.parse().ok()
-}
-
-/// Names one project's block among all that share a store.
-pub fn owner(project: &Project, block: &str) -> u64 {
-    Digest::new("owner").bytes(project.root.as_os_str().as_encoded_bytes()).text(block).finish().brief()
-}
-
-/// How a command uses the store.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Use {
-    ReadWrite,
-    ReadOnly,
-    Ignore,
-}
-
-/// The store as one command sees it: the disk, the memory of a long-running process, and scratch space.
-pub struct Cache {
-    pub disk: Shelf,
-    memory: Arc<Shelf>,
-    scratch: Shelf,
+/// What it takes to open the store for one command.
+pub struct Opening<'a> {
+    pub folder: &'a Path,
+    pub identity: Identity,
+    /// The memory tier, which outlives the command.
+    pub memory: Arc<Memory>,
     pub remote: Option<Remote>,
-    pub marks: BTreeMap<u64, Time>,
-    /// Why the store on disk is empty, if that is known.
-    pub unusable: Option<Unusable>,
+    pub options: &'a Options,
+    pub meter: Arc<Meter>,
+    pub clock: &'a Clock,
+}
+
+/// The store as one command sees it.
+pub struct Store {
+    disk: Segments,
+    memory: Arc<Memory>,
+    scratch: Segments,
+    remote: Option<Remote>,
+    identity: Identity,
+    marks: Marks,
+    /// Set if this command uses no earlier result.
+    ignoring: Option<SetAside>,
+    /// A dry run downloads no blob.
+    is_dry: bool,
+    /// The time of every record that this command makes. It is after every mark, whatever the clock says.
+    time: Time,
+    /// The records that this command made, each with why it had to. Only they tell of that work when it starts over.
+    made: Mutex<HashMap<Id, Miss>>,
+    /// The version of another release's store, if this one's is empty.
+    other_version: Option<u8>,
+    meter: Arc<Meter>,
     _lock: Option<Lock>,
 }
 
-impl Cache {
+impl Store {
     /// Never fails: a store that cannot be used costs time and gives a warning.
-    pub fn open(store: &Path, how: Use, memory: Arc<Shelf>, wait: impl FnMut() -> bool) -> Self {
-        let scratch = Shelf::scratch();
-        if how == Use::Ignore {
-            let (disk, memory) = (Shelf::scratch(), Arc::new(Shelf::scratch()));
-            return Self { disk, memory, scratch, remote: None, marks: BTreeMap::new(), unusable: None, _lock: None };
+    pub fn open(opening: Opening) -> Self {
+        let Opening { folder, identity, memory, remote, options, meter, clock } = opening;
+        let mut store = Self {
+            disk: Segments::scratch(),
+            memory: Arc::default(),
+            scratch: Segments::scratch(),
+            remote,
+            identity,
+            marks: Marks::default(),
+            ignoring: None,
+            is_dry: options.dry_run,
+            time: clock.now(),
+            made: Mutex::default(),
+            other_version: None,
+            meter,
+            _lock: None,
+        };
+        if options.no_cache {
+            store.ignoring = Some(SetAside::NoCache);
+        } else {
+            store.memory = memory;
+            store.open_disk(&Layout::of(folder), options);
         }
-        let layout = Layout::of(store);
-        let created = if how == Use::ReadWrite { layout.create() } else { Ok(()) };
-        let lock = layout.folder().is_dir().then(|| layout.lock(Access::Shared, wait).ok().flatten()).flatten();
-        let disk = Shelf::open(&layout.segments(), how == Use::ReadWrite);
+        if options.force {
+            store.ignoring = Some(SetAside::Force);
+            // The clock may have gone back since a record was made, and the marks must cover every one.
+            let newest = gc::newest(&store.disk).max(gc::newest(&*store.memory));
+            store.time = store.time.max(newest.saturating_add(1));
+        }
+        store
+    }
+
+    fn open_disk(&mut self, layout: &Layout, options: &Options) {
+        let is_writable = !options.dry_run;
+        let created = if is_writable { layout.create() } else { Ok(()) };
+        if layout.folder().is_dir() {
+            self._lock = layout.lock(Access::Shared, options.patience("the cache")).ok().flatten();
+        }
+        self.disk = Segments::open(&layout.segments(), is_writable);
         if let Err(cause) = created {
-            disk.give_up_writing(&cause);
+            self.disk.give_up_writing(&cause);
         }
-        let other = || layout.others().iter().find_map(|folder| version_of(folder)).map(Unusable::Version);
-        let unusable = if disk.size() == 0 { other() } else { None };
-        Self {
-            disk,
-            memory,
-            scratch,
-            remote: None,
-            marks: disk::load(&layout.marks()).unwrap_or_default(),
-            unusable,
-            _lock: lock,
+        if self.disk.size() == 0 {
+            self.other_version = layout.others().iter().find_map(|folder| disk::version_of(folder));
         }
+        self.marks = Marks::load(layout, self.time, is_writable);
+        self.time = self.time.max(self.marks.latest().saturating_add(1));
     }
 
-    pub fn shelf(&self, tier: Tier) -> &Shelf {
-        match tier {
-            Tier::Disk => &self.disk,
-            Tier::Memory => &self.memory,
-            Tier::Off => &self.scratch,
-        }
+    /// Runs a command's work, and returns once what it stored is in every tier that is to have it.
+    pub fn serve<T>(&self, options: &Options, work: impl FnOnce() -> T) -> T {
+        let result = match &self.remote {
+            Some(remote) => remote.beside(&self.disk, options, work),
+            None => work(),
+        };
+        self.disk.commit();
+        result
     }
 
-    fn shelves(&self) -> [&Shelf; 3] {
-        [&self.disk, &self.memory, &self.scratch]
+    /// The way to one block's records. A record is a hit only if `check` passes its blobs.
+    pub fn block<'a>(&'a self, name: &str, tier: Tier, check: &'a dyn BlobCheck) -> BlockCache<'a> {
+        BlockCache::new(self, self.identity.owner(name), tier, check)
     }
 
+    fn local_tiers(&self) -> [&dyn Items; 3] {
+        [&self.disk, &*self.memory, &self.scratch]
+    }
+
+    /// A blob that is on this machine.
     pub fn blob(&self, hash: Hash) -> Option<Vec<u8>> {
-        self.shelves().into_iter().find_map(|shelf| shelf.blob(hash))
+        self.local_tiers().into_iter().find_map(|tier| tier.blob(hash))
     }
 
     /// Sends a blob to `sink`, and says whether a whole copy was found.
     pub fn stream(&self, hash: Hash, size: u64, sink: Sink) -> io::Result<bool> {
-        for shelf in self.shelves() {
-            if shelf.stream(hash, size, sink)? {
+        for tier in self.local_tiers() {
+            if tier.stream(hash, size, sink)? {
                 return Ok(true);
             }
         }
-        Ok(false)
+        Ok(self.download([hash]) && self.disk.stream(hash, size, sink)?)
     }
 
-    /// Why something that is not in the store is missing, if there is more to say than that.
-    pub fn why_missing(&self) -> Option<Reason> {
-        if self.disk.damaged() { Unusable::Damaged.reason() } else { self.unusable?.reason() }
+    /// Says that these blobs are about to be read, so that a slow tier can get them all at once.
+    pub fn prefetch(&self, blobs: impl IntoIterator<Item = Hash>) {
+        self.download(blobs);
+    }
+
+    /// Says whether there was anything to download.
+    fn download(&self, blobs: impl IntoIterator<Item = Hash>) -> bool {
+        let Some(remote) = self.remote.as_ref().filter(|_| !self.is_dry) else { return false };
+        remote.fetch_blobs(&self.disk, blobs.into_iter(), &self.meter)
+    }
+
+    /// Whether this is a dry run, and a build would find this blob where a dry run does not look.
+    pub fn foresees(&self, hash: Hash) -> bool {
+        self.is_dry && self.remote.as_ref().is_some_and(|remote| remote.lists(hash))
+    }
+
+    /// Why a blob that a record names could not be read.
+    pub fn why_lost(&self, hash: Hash) -> Miss {
+        if self.disk.has_damaged_copy(hash) { Miss::Damaged } else { self.why_absent() }
+    }
+
+    /// Why a record is not in the store, as far as anything is known to be wrong with it.
+    pub fn why_absent(&self) -> Miss {
+        if self.remote.as_ref().is_some_and(Remote::failed_a_download) {
+            Miss::RemoteFailed
+        } else if self.disk.is_damaged() {
+            Miss::Damaged
+        } else {
+            self.other_version.map_or(Miss::Absent, Miss::OtherVersion)
+        }
+    }
+
+    /// Whether this command has the remote to thank for these bytes of the group with this record.
+    pub fn came_from_remote(&self, record: Id, content: &Content) -> bool {
+        self.remote.as_ref().is_some_and(|remote| remote.gave(record, content))
+    }
+
+    /// How many of a block's actions the remote spared.
+    pub fn remote_hits(&self, block: &str) -> u64 {
+        self.remote.as_ref().map_or(0, |remote| remote.hits(self.identity.owner(block)))
+    }
+
+    pub fn traffic(&self) -> Option<Traffic> {
+        self.remote.as_ref()?.traffic()
+    }
+
+    pub fn disk(&self) -> &Segments {
+        &self.disk
+    }
+
+    pub fn remote_warning(&self) -> Option<Diagnostic> {
+        self.remote.as_ref()?.warning()
     }
 
     /// Keeps what was written, and gives warnings about the store.
     pub fn close(&self) -> Vec<Diagnostic> {
         self.disk.commit();
-        self.disk.merge_small_segments();
-        let unwritable = self.disk.write_error().map(|cause| {
-            Diagnostic::warning("cache_unwritable", format!("this work is not being cached: {cause}"))
-                .with_help("free some space, check its permissions, or point WHYPACK_CACHE_DIR elsewhere")
-        });
-        unwritable.into_iter().chain(self.remote.as_ref().and_then(Remote::warning)).collect()
-    }
-}
-
-impl Unusable {
-    pub fn reason(self) -> Option<Reason> {
-        let format = |version| format!("cache format {version}");
-        match self {
-            Self::Absent => None,
-            Self::Damaged => Some(Reason::CacheInvalid {}),
-            Self::Version(old) => Some(Reason::ContractChanged { old: format(old), new: format(disk::VERSION) }),
+        merge::small_segments(&self.disk);
+        let mut warnings = Vec::from_iter(self.remote_warning());
+        if let Some(cause) = self.disk.write_error().or_else(|| self.marks.write_error()) {
+            let warning = Diagnostic::warning("cache_unwritable", format!("this work is not being cached: {cause}"));
+            warnings.push(
+                warning.with_help("free some space, check its permissions, or point WHYPACK_CACHE_DIR elsewhere"),
+            );
         }
+        if let Some(cause) = self.disk.read_error() {
+            let warning = Diagnostic::warning("cache_unreadable", format!("part of the cache was not used: {cause}"));
+            warnings.push(warning.with_help("check its permissions, or delete it"));
+        }
+        warnings
     }
 }

@@ -1,6 +1,6 @@
 //! What builds tell GC: the records that each project's latest build used, and when any record was last used.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -36,11 +36,17 @@ impl Pin {
 
     /// Saves it, unless it says the same as one from the last hour, so that an idle build writes nothing here.
     pub fn save(&self, layout: &Layout) -> io::Result<()> {
-        let recent = |old: &Self| (0..3600 * SECOND).contains(&self.time.saturating_sub(old.time));
-        if disk::load(&self.path(layout)).is_ok_and(|old| recent(&old) && Self { time: self.time, ..old } == *self) {
+        let Ok(mut old) = disk::load::<Self>(&self.path(layout)) else { return disk::save(&self.path(layout), self) };
+        let is_recent = (0..3600 * SECOND).contains(&self.time.saturating_sub(old.time));
+        if is_recent && old.records == self.records && old.retention == self.retention {
             return Ok(());
         }
-        note_uses(layout, &self.records, self.time)?;
+        // When a record was last used matters only once it is pinned no more.
+        let pinned: HashSet<&Id> = self.records.iter().collect();
+        old.records.retain(|id| !pinned.contains(id));
+        if !old.records.is_empty() {
+            note_uses(layout, &old.records, old.time)?;
+        }
         disk::save(&self.path(layout), self)
     }
 }
@@ -64,7 +70,13 @@ pub fn note_uses(layout: &Layout, records: &[Id], now: Time) -> io::Result<()> {
 pub fn read_uses(layout: &Layout) -> BTreeMap<Id, Time> {
     let log = disk::read(&layout.folder().join("uses"), 1 << 30).unwrap_or_default();
     let id = |row: &[u8; ROW]| Id(Hash(std::array::from_fn(|at| row[8 + at])));
-    log.as_chunks().0.iter().map(|row| (id(row), Time::from_le_bytes(std::array::from_fn(|at| row[at])))).collect()
+    let mut uses = BTreeMap::new();
+    for row in log.as_chunks().0 {
+        let time = Time::from_le_bytes(std::array::from_fn(|at| row[at]));
+        let latest = uses.entry(id(row)).or_insert(time);
+        *latest = time.max(*latest);
+    }
+    uses
 }
 
 pub fn write_uses(layout: &Layout, uses: BTreeMap<Id, Time>) -> io::Result<()> {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Diagnostic;
 use crate::clock::Time;
-use crate::content::Content;
+use crate::content::{Content, Made};
 use crate::hash::Hash;
 
 /// A record's name: half the hash of its recipe, which is its key, and half the hash of its expects. The records
@@ -22,12 +22,19 @@ impl Id {
         key.0[Self::KEY_BYTES..].copy_from_slice(&expects.0[..Self::KEY_BYTES]);
         Self(key)
     }
+
+    /// The first and the last id that can be under a key.
+    pub fn range_under(key: Hash) -> [Self; 2] {
+        [0, u8::MAX].map(|byte| Self::new(key, Hash([byte; 32])))
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Level {
     Action,
     Group,
+    /// The entries of some of a block's groups.
+    Chunk,
     Block,
 }
 
@@ -102,22 +109,13 @@ pub struct ActionEntry {
     pub slow: bool,
 }
 
-/// One output of a group.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub struct Made {
-    pub id: Arc<str>,
-    pub content: Content,
-    /// An `About`, in JSON.
-    pub about: String,
-}
-
-impl Made {
-    pub fn brief_about(&self) -> u64 {
-        Hash::of(self.about.as_bytes()).brief()
+impl ActionEntry {
+    pub fn blobs(&self) -> impl Iterator<Item = (Hash, u64)> {
+        self.parts.iter().flat_map(Content::blobs).map(|(_, hash, size)| (hash, size))
     }
 }
 
-/// A block's entry is a list of these.
+/// What a group gave.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct GroupEntry {
     pub name: Arc<str>,

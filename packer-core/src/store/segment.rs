@@ -7,7 +7,7 @@
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use crate::hash::Hash;
 use crate::platform;
@@ -42,7 +42,8 @@ impl Item {
 
 pub struct Segment {
     pub path: PathBuf,
-    pub file: Arc<File>,
+    /// While `Handles` keeps it open.
+    pub file: Mutex<Option<Arc<File>>>,
     pub size: u64,
     index: Vec<u8>,
 }
@@ -53,34 +54,32 @@ impl Segment {
     }
 
     /// Gives `None` for a file whose index is damaged.
-    pub fn open(path: &Path) -> io::Result<Option<Self>> {
-        let file = platform::open(path)?;
+    pub fn read(path: &Path, file: &File) -> io::Result<Option<Self>> {
         let size = file.metadata()?.len();
         let Some(end) = size.checked_sub(FOOTER as u64) else { return Ok(None) };
         let mut footer = [0; FOOTER];
-        platform::read_at(&file, &mut footer, end)?;
+        platform::read_at(file, &mut footer, end)?;
         let length = u64::from_le_bytes(std::array::from_fn(|at| footer[at])).saturating_mul(ROW as u64);
         let Some(start) = end.checked_sub(length) else { return Ok(None) };
         let mut index = vec![0; length as usize];
-        platform::read_at(&file, &mut index, start)?;
+        platform::read_at(file, &mut index, start)?;
         let whole = Hash::of(&index).0 == footer[8..];
-        Ok(whole.then(|| Self { path: path.to_owned(), file: Arc::new(file), size, index }))
+        Ok(whole.then(|| Self { path: path.to_owned(), file: Mutex::default(), size, index }))
     }
 
-    /// The segment that `file` becomes once the bytes given with it are written at `end`.
-    pub fn finish(folder: &Path, file: Arc<File>, end: u64, mut items: Vec<Item>) -> (Self, Vec<u8>) {
-        items.sort_unstable();
-        let mut index = Vec::with_capacity(items.len() * ROW);
-        for item in &items {
+    /// The segment that a file of these sorted items becomes, once the bytes given with it are written at `end`.
+    pub fn finish(folder: &Path, end: u64, items: impl Iterator<Item = Item>) -> (Self, Vec<u8>) {
+        let mut index = Vec::new();
+        for item in items {
             index.push(item.kind as u8);
             index.extend_from_slice(&item.name.0);
             index.extend_from_slice(&item.offset.to_le_bytes()[..7]);
             index.extend_from_slice(&item.size.to_le_bytes());
         }
         let hash = Hash::of(&index);
-        let tail = [&index[..], &(items.len() as u64).to_le_bytes(), &hash.0].concat();
+        let tail = [&index[..], &((index.len() / ROW) as u64).to_le_bytes(), &hash.0].concat();
         let path = folder.join(format!("{hash:.32}.{EXTENSION}"));
-        (Self { path, file, size: end + tail.len() as u64, index }, tail)
+        (Self { path, file: Mutex::default(), size: end + tail.len() as u64, index }, tail)
     }
 
     fn rows(&self) -> &[[u8; ROW]] {

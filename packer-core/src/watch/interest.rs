@@ -9,12 +9,15 @@ use notify::event::ModifyKind;
 use notify::{EventKind, RecursiveMode};
 
 use super::inbox::Change;
-use crate::project::{FILE_NAME, Pattern, Project, resolved};
+use super::route::Route;
+use crate::disk::resolved;
+use crate::glob::Pattern;
+use crate::project::{FILE_NAME, Project};
 use crate::step::Need;
 use crate::{names, platform};
 
 pub struct Interest {
-    /// The project file and programs, and the paths that lead to a tree. All have no links above them.
+    /// The project file, programs, trees, and every link on the way to anything. None has a link above it.
     anchors: BTreeSet<PathBuf>,
     /// The files that links among the inputs lead to.
     linked: BTreeSet<PathBuf>,
@@ -40,7 +43,7 @@ enum Globs {
 impl Globs {
     fn take(&self, name: &str) -> bool {
         match self {
-            Self::Inputs(project) => project.blocks.iter().any(|block| block.takes(None, name).is_some()),
+            Self::Inputs(project) => project.takes(name),
             Self::Need(pattern) => pattern.matches(name),
         }
     }
@@ -48,7 +51,7 @@ impl Globs {
     fn enter(&self, name: &str) -> bool {
         let folder = format!("{name}/");
         match self {
-            Self::Inputs(project) => project.blocks.iter().any(|block| block.reaches(&folder)),
+            Self::Inputs(project) => project.reaches(&folder),
             Self::Need(pattern) => pattern.reaches(&folder),
         }
     }
@@ -96,31 +99,41 @@ impl Interest {
         interest
     }
 
-    /// Adds a path, and where it leads if it is a link.
-    fn anchor(&mut self, path: &Path) {
-        self.anchors.extend(path.parent().zip(path.file_name()).map(|(parent, name)| resolved(parent).join(name)));
-        self.anchors.insert(target(path));
+    /// Adds where a path leads and the links on the way there, and gives the former.
+    fn anchor(&mut self, path: &Path) -> PathBuf {
+        let Route { links, end } = Route::of(path);
+        self.anchors.extend(links);
+        self.anchors.insert(end.clone());
+        end
     }
 
     /// `above` holds the folders in which links were followed to get here.
     fn tree(&mut self, folder: &Path, name: &str, globs: &Globs, above: &[PathBuf]) {
-        self.anchor(folder);
-        let tree = Tree { folder: target(folder), name: name.to_owned(), globs: globs.clone() };
+        let tree = Tree { folder: self.anchor(folder), name: name.to_owned(), globs: globs.clone() };
         let mut folders = vec![tree.folder.clone()];
         while let Some(folder) = folders.pop() {
             for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
                 let Some(kind) = entry.file_type().ok().filter(|kind| !kind.is_file()) else { continue };
                 let Some(name) = tree.name_of(&entry.path()) else { continue };
-                let real = if kind.is_symlink() { target(&entry.path()) } else { entry.path() };
-                if self.is_own(&real) || above.iter().chain([&folder]).any(|it| it.starts_with(&real)) {
+                if kind.is_dir() && globs.enter(&name) && !self.is_own(&entry.path()) {
+                    folders.push(entry.path());
+                }
+                if !kind.is_symlink() || !(globs.enter(&name) || globs.take(&name)) {
                     continue;
                 }
-                if kind.is_dir() {
-                    folders.extend(globs.enter(&name).then_some(real));
-                } else if kind.is_symlink() && !real.is_file() && globs.enter(&name) {
-                    self.tree(&real, &format!("{name}/"), globs, &[above, std::slice::from_ref(&folder)].concat());
-                } else if kind.is_symlink() && globs.take(&name) {
-                    self.linked.insert(real);
+                let Route { links, end } = Route::of(&entry.path());
+                let is_file = end.is_file();
+                if is_file && !globs.take(&name) {
+                    continue;
+                }
+                self.anchors.extend(links);
+                if self.is_own(&end) || above.iter().chain([&folder]).any(|it| it.starts_with(&end)) {
+                    continue;
+                }
+                if !is_file && globs.enter(&name) {
+                    self.tree(&end, &format!("{name}/"), globs, &[above, std::slice::from_ref(&folder)].concat());
+                } else {
+                    self.linked.insert(end);
                 }
             }
         }
@@ -173,9 +186,4 @@ impl Interest {
         };
         self.trees.iter().filter_map(in_tree).max()
     }
-}
-
-/// Where a path leads, even through a link to something that is not there now.
-fn target(path: &Path) -> PathBuf {
-    resolved(&path.parent().zip(fs::read_link(path).ok()).map_or(path.to_owned(), |(folder, to)| folder.join(to)))
 }

@@ -2,6 +2,7 @@
 
 mod inbox;
 mod interest;
+mod route;
 mod snapshot;
 
 use std::path::Path;

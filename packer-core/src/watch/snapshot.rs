@@ -11,7 +11,7 @@ use crate::content;
 use crate::hash::Hash;
 use crate::platform::{self, Stamp};
 use crate::project::Project;
-use crate::scan::{Reach, Scan, is_settled};
+use crate::scan::{Reach, Scan};
 
 pub struct Snapshot {
     project_file: Option<Vec<u8>>,
@@ -31,7 +31,7 @@ impl Snapshot {
     pub fn take(project_file: Option<Vec<u8>>, project: Option<&Project>, last: Option<&Self>, now: Time) -> Self {
         let look = |key: (String, PathBuf)| {
             let stamp = stamp_of(&key.1)?;
-            let settled = is_settled(stamp, now);
+            let settled = stamp.is_settled(now);
             let was_young = last.and_then(|last| last.files.as_ref()?.get(&key)).is_some_and(|last| !last.settled);
             let hash = || content::stream(&platform::open(&key.1).ok()?, 0, stamp.size, &mut |_, _| Ok(())).ok()?;
             let hash = (!settled || was_young).then(hash).flatten();

@@ -84,6 +84,23 @@ impl<'a> Frames<'a> {
         task.part(self.sprites[frame.sprite], frame.part)
     }
 
+    /// Tells a layout's task what it takes from each sprite: its frames' sizes, their twins and its animations.
+    pub fn lay_out<'t>(&self, mut task: Task<'t, Layout>) -> Task<'t, Layout> {
+        let mut last_user = vec![""; self.images.len()];
+        for frame in &self.all {
+            last_user[frame.image] = frame.source;
+        }
+        let shape = |frame: &Frame<'a>| {
+            (frame.trim.w, frame.trim.h, self.with_image(frame.image).source, last_user[frame.image])
+        };
+        for frames in self.all.chunk_by(|a, b| a.sprite == b.sprite) {
+            let sprite = self.sprites[frames[0].sprite];
+            let tagged: Vec<_> = sprite.facts.tags.iter().map(|tag| &tag.frames).collect();
+            task = task.after_using(sprite, &(Vec::from_iter(frames.iter().map(shape)), tagged));
+        }
+        task
+    }
+
     /// Of each image.
     pub fn sizes(&self) -> Vec<(u32, u32)> {
         self.images.iter().map(|&frame| (self.all[frame].trim.w, self.all[frame].trim.h)).collect()

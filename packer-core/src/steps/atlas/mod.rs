@@ -83,23 +83,29 @@ impl Atlas {
     fn sprite<'a>(cx: &Context<'a>, input: &'a Input, scale: f64) -> Task<'a, Prepare<'a>> {
         let own: &Self = input.settings();
         let (reading, linked) = own.picture().reading(cx, input, own.cell);
-        let (filter, trim) = ((scale != 1.0).then_some(own.filter), own.trim && own.borders.is_none());
-        Task::new(Prepare { scale, filter, trim, reading }).input(input).inputs(linked)
+        let filter = (scale != 1.0).then_some(own.filter);
+        let trim = own.trim && own.borders.is_none();
+        let task = Task::new(Prepare { scale, filter, trim, reading }).variant(scale).deriving("trim", &["borders"]);
+        task.input(input).inputs(linked)
     }
 
     /// Lays out, draws and describes the sprites at one scale.
     fn variant(&self, cx: &mut Context, scale: f64, sprites: &[&Done<Sprite>]) -> Result<(), Stop> {
-        let (stem, formats) = (stem(&cx.group()), self.page_formats());
+        let stem = stem(&cx.group());
+        let formats = self.page_formats();
         let frames = Frames::new(cx.group().inputs, sprites, scale).map_err(|errors| cx.fail_all(errors))?;
         let Self { max_size, padding, extrude, rotate, power_of_two, tries, .. } = *self;
         let align = formats.iter().map(|format| format.block()).max().unwrap_or(1);
-        let (sizes, clusters) = (frames.sizes(), frames.clusters(self.engine().keeps_animations_on_one_page()));
+        let sizes = frames.sizes();
+        let clusters = frames.clusters(self.engine().keeps_animations_on_one_page());
         let request = Layout { max_size, padding, extrude, rotate, power_of_two, tries, align, sizes, clusters };
         frames.check_fit(&request).map_err(|errors| cx.fail_all(errors))?;
-        let layout = cx.run(sprites.iter().fold(Task::new(request), |task, sprite| task.after(sprite)))?;
+        let task = Task::new(request).variant(scale).deriving("align", &["format", "formats"]);
+        let layout = cx.run(frames.lay_out(task.deriving("clusters", &["sheet"])))?;
 
         let sheet = Sheet::new(&stem, scale, &frames, &layout.facts);
-        let (mut pages, mut tasks) = (Vec::new(), Vec::new());
+        let mut pages = Vec::new();
+        let mut tasks = Vec::new();
         for (index, placed) in layout.facts.iter().enumerate() {
             for &format in &formats {
                 let id = sheet.page_id(index, format);
@@ -107,7 +113,9 @@ impl Atlas {
                     let encoding = self.picture().encoding(format);
                     let encoding = if cx.is_inspecting() { encoding.inspected() } else { encoding };
                     let page = Page::new(self, placed, &frames, encoding);
-                    let task = Task::new(page).after(&layout).inputs(self.picture().palette(cx, encoding.format));
+                    let task = Task::new(page).variant(encoding.variant(scale)).after(&layout);
+                    let task = task.deriving("format", &["formats"]).deriving("clockwise", &["sheet"]);
+                    let task = task.inputs(self.picture().palette(cx, encoding.format));
                     tasks.push(placed.places.iter().fold(task, |task, place| frames.read(task, place.image)));
                     pages.push((id, index, encoding));
                 }
@@ -189,7 +197,9 @@ impl Step for Atlas {
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        let (inputs, scales) = (cx.group().inputs, &self.scales);
+        cx.names_by(&["scales", "format", "formats", "sheet"]);
+        let inputs = cx.group().inputs;
+        let scales = &self.scales;
         let tasks =
             inputs.iter().flat_map(|input| scales.iter().map(|&scale| Self::sprite(cx, input, scale))).collect();
         let sprites = cx.run_all(tasks).into_iter().collect::<Result<Vec<_>, _>>()?;

@@ -40,8 +40,16 @@ pub struct Command {
 
 impl Default for Command {
     fn default() -> Self {
-        let (run, outputs, tools, env) = Default::default();
-        Self { run, per_file: true, outputs, stdout: false, tools, env, timeout: "10m".to_owned(), cacheable: true }
+        Self {
+            run: Vec::new(),
+            per_file: true,
+            outputs: Vec::new(),
+            stdout: false,
+            tools: Vec::new(),
+            env: BTreeMap::new(),
+            timeout: "10m".to_owned(),
+            cacheable: true,
+        }
     }
 }
 
@@ -147,7 +155,9 @@ impl Step for Command {
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        let (group, outputs) = (cx.group(), self.ids(&cx.group()));
+        cx.names_by(&["outputs"]);
+        let group = cx.group();
+        let outputs = self.ids(&group);
         let mut tools: Vec<&Input> = self.tools.iter().flat_map(|glob| cx.needed(&Need::Tools(glob.clone()))).collect();
         tools.sort_by_key(|tool| tool.name());
         tools.dedup_by_key(|tool| tool.name());
@@ -163,7 +173,8 @@ impl Step for Command {
             subject: if self.per_file { group.name.to_owned() } else { format!("@{}", group.block) },
         };
         let program = cx.needed(&Need::Program(self.run[0].clone()));
-        let outcome = cx.run(Task::new(action).inputs(group.inputs).inputs(tools).inputs(program));
+        let task = Task::new(action).deriving("program", &["run"]).deriving("run", &["outputs"]);
+        let outcome = cx.run(task.variant(self.outputs.join("/")).inputs(group.inputs).inputs(tools).inputs(program));
         let ids = if outputs.is_empty() { &outcome.as_ref()?.facts } else { &outputs };
         for (part, id) in ids.iter().enumerate() {
             cx.output_part(id, &outcome, part, |_| About::of_source(id));
@@ -211,7 +222,10 @@ impl Run<'_> {
     }
 
     fn perform(&self, job: &mut Job) -> Result<Vec<String>, Diagnostic> {
-        let (scratch, last) = (self.prepare(job)?, job.input_count() - 1);
+        let scratch = self.prepare(job)?;
+        let last = job.input_count() - 1;
+        // The tool has its own copies, and may take long.
+        job.make_room(0);
         let mut command = platform::tool_command(&job.verified_path(last)?);
         command.args(&self.run).envs(self.env).current_dir(scratch.folder());
         let printed = self.outputs.first().filter(|_| self.stdout).map(|id| scratch.create_output(id)).transpose()?;
@@ -229,6 +243,7 @@ impl Run<'_> {
                     Diagnostic::error("tool_failed", message).with_help("pass it `{output}`, or set `stdout: true`");
                 return Err(error.suggest(id, "files that it wrote", written.keys().map(String::as_str)));
             };
+            job.make_room(path.metadata().map_or(0, |meta| meta.len()));
             job.emit(&scratch::read(&path)?);
         }
         if ids.is_empty() {

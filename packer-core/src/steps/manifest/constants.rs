@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::Target;
 use super::assets::{Asset, File};
+use super::{Target, Written};
 use crate::Diagnostic;
-use crate::step::{Action, Context, Job, Stop, Task};
+use crate::hash::Hash;
+use crate::step::{Action, Context, Done, Job, Stop, Task};
 use crate::steps::atlas::{Engine, Names};
 
 #[derive(Serialize)]
@@ -66,9 +67,19 @@ fn module(target: Target, title: &str, doc: &str, pairs: Vec<(&str, &str)>, erro
     }
 }
 
-pub fn write<'a>(cx: &mut Context<'a>, target: Target, files: &[File<'a>], assets: &[Asset]) -> Result<String, Stop> {
+/// The names in each sheet.
+pub fn read_sheets<'a>(cx: &mut Context<'a>, files: &[File<'a>]) -> Result<Vec<Done<Names>>, Stop> {
     let tasks = files.iter().filter_map(|file| Some(Task::new(ReadNames { engine: file.engine()? }).input(file.input)));
-    let sheets = cx.run_all(tasks.collect()).into_iter().collect::<Result<Vec<_>, _>>()?;
+    cx.run_all(tasks.collect()).into_iter().collect()
+}
+
+pub fn write<'a>(
+    cx: &mut Context,
+    target: Target,
+    files: &[File<'a>],
+    assets: &[Asset],
+    sheets: &[Done<Names>],
+) -> Result<Written<'a>, Stop> {
     let inside = |list: fn(&Names) -> &[String]| {
         sheets.iter().flat_map(|sheet| list(&sheet.facts)).map(|name| (&**name, &**name)).collect()
     };
@@ -79,11 +90,16 @@ pub fn write<'a>(cx: &mut Context<'a>, target: Target, files: &[File<'a>], asset
         ("frames", "The frames of the atlases.", inside(|names| &names.frames)),
         ("animations", "The animations of the atlases.", inside(|names| &names.animations)),
     ];
-    let (mut text, mut errors) = ("// Written by whypack. Do not edit.\n".to_owned(), Vec::new());
+    let mut text = "// Written by whypack. Do not edit.\n".to_owned();
+    let mut errors = Vec::new();
     for (title, doc, pairs) in modules {
         text += &module(target, title, doc, pairs, &mut errors);
     }
-    if errors.is_empty() { Ok(text) } else { Err(cx.fail_all(errors)) }
+    if !errors.is_empty() {
+        return Err(cx.fail_all(errors));
+    }
+    let told = files.iter().map(|file| (file.input, Hash::brief_of(&(&file.id, &file.notes.asset)))).collect();
+    Ok(Written { stem: cx.group().block.to_owned(), text, told })
 }
 
 #[test]

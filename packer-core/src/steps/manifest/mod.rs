@@ -9,10 +9,10 @@ mod pixi;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use self::assets::File;
+use self::assets::{Asset, File};
 use super::text::Text;
 use crate::Diagnostic;
-use crate::step::{About, BadSetting, Context, Group, Grouping, Listing, Step, Stop, Task};
+use crate::step::{About, BadSetting, Context, Group, Grouping, Input, Listing, Step, Stop, Task};
 
 /// Lists its inputs for an engine or a compiler, and can give them content-hashed names.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -95,7 +95,8 @@ impl Step for Manifest {
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        let Group { block, inputs, .. } = cx.group();
+        cx.names_by(&["targets", "hash", "keep_name"]);
+        let inputs = cx.group().inputs;
         let mut files: Vec<File> = inputs.iter().map(File::new).collect();
         if self.hash {
             hashed::rename(cx, &mut files)?;
@@ -106,25 +107,52 @@ impl Step for Manifest {
             }
         }
         let assets = assets::gather(&files).map_err(|errors| cx.fail_all(errors))?;
-        let settings = serde_json::json!({"hash": self.hash});
         let mut outcome = Ok(());
         for &target in &self.targets {
-            let texts = match target {
-                Target::Pixi => pixi::write(cx, &assets).map(|text| vec![(block.to_owned(), text)]),
-                Target::Phaser => phaser::write(block, &assets).map_err(|errors| cx.fail_all(errors)),
-                Target::Rust | Target::TypeScript => {
-                    constants::write(cx, target, &files, &assets).map(|text| vec![(block.to_owned(), text)])
-                }
-            };
-            outcome = outcome.and(texts.map(|texts| {
-                for (stem, text) in texts {
-                    if cx.wants(&target.id(&stem)) {
-                        let written = cx.run(Task::new(Text::new(&text, &settings)));
-                        cx.output(&target.id(&stem), &written, |()| About::new("manifest"));
-                    }
-                }
-            }));
+            outcome = outcome.and(self.write(cx, target, &files, &assets));
         }
         outcome
     }
+}
+
+impl Manifest {
+    fn write<'a>(
+        &self,
+        cx: &mut Context<'a>,
+        target: Target,
+        files: &[File<'a>],
+        assets: &[Asset],
+    ) -> Result<(), Stop> {
+        let block = cx.group().block;
+        let mut sheets = Vec::new();
+        let texts = match target {
+            Target::Pixi => vec![pixi::write(cx, assets)?],
+            Target::Phaser => phaser::write(block, assets).map_err(|errors| cx.fail_all(errors))?,
+            Target::Rust | Target::TypeScript => {
+                sheets = constants::read_sheets(cx, files)?;
+                vec![constants::write(cx, target, files, assets, &sheets)?]
+            }
+        };
+        let settings = serde_json::json!({"hash": self.hash});
+        for Written { stem, text, told } in texts {
+            let id = target.id(&stem);
+            if cx.wants(&id) {
+                let task = Task::new(Text::new(&text, &settings)).variant(target as u8);
+                let task = task.deriving("text_hash", if self.hash { &["bundle", "keep_name"] } else { &["bundle"] });
+                let task = told.into_iter().fold(task, |task, (input, told)| task.listing(input, told));
+                let written = cx.run(sheets.iter().fold(task, Task::after));
+                cx.output(&id, &written, |()| About::new("manifest"));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// One file of a manifest.
+struct Written<'a> {
+    /// Its id without the target's extension.
+    stem: String,
+    text: String,
+    /// Each input that it tells of, with a brief hash of what it tells, but for the bundle.
+    told: Vec<(&'a Input, u64)>,
 }

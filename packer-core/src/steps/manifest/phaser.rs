@@ -2,8 +2,10 @@
 
 use serde_json::{Map, Value, json};
 
+use super::Written;
 use super::assets::{self, Asset, File};
 use crate::Diagnostic;
+use crate::hash::Hash;
 use crate::steps::atlas::Engine;
 use crate::steps::picture::scale_mark;
 use crate::steps::text;
@@ -24,7 +26,8 @@ fn loader(file: &File) -> &'static str {
     }
 }
 
-fn entries(asset: &Asset, scale: f64) -> Result<Vec<Value>, Diagnostic> {
+/// An asset's entries. It adds the files that they name to `named`.
+fn entries<'a>(asset: &Asset<'a>, scale: f64, named: &mut Vec<&'a File<'a>>) -> Result<Vec<Value>, Diagnostic> {
     // Phaser takes a pack with a `files` at its top for one section.
     if asset.bundle == "files" {
         let error = Diagnostic::error("bad_name", "a Phaser asset pack cannot hold a bundle named `files`");
@@ -42,24 +45,32 @@ fn entries(asset: &Asset, scale: f64) -> Result<Vec<Value>, Diagnostic> {
             let error = Diagnostic::error("wrong_engine", "Phaser cannot load a premultiplied image");
             return Err(error.with_path(best.input.name()).with_help("set `premultiply: false`"));
         }
-        let sounds = || files.iter().filter(|file| loader(file) == "audio").map(|file| file.url()).collect();
-        let url: Value = if loader(best) == "audio" { sounds() } else { best.url().into() };
+        let is_sound = loader(best) == "audio";
+        files.retain(|file| if is_sound { loader(file) == "audio" } else { std::ptr::eq(*file, best) });
+        let url: Value = if is_sound { files.iter().map(|file| file.url()).collect() } else { best.url().into() };
+        named.extend(files);
         entries.push(json!({"key": asset.name, "type": loader(best), "url": url}));
     }
     let animations = asset.files.iter().filter(|file| file.notes.animations);
+    named.extend(animations.clone());
     entries.extend(animations.map(|file| json!({"key": file.input.name(), "type": "animation", "url": file.url()})));
     Ok(entries)
 }
 
-/// Each pack's id without its extension, and its text.
-pub fn write(block: &str, assets: &[Asset]) -> Result<Vec<(String, String)>, Vec<Diagnostic>> {
+pub fn write<'a>(block: &str, assets: &[Asset<'a>]) -> Result<Vec<Written<'a>>, Vec<Diagnostic>> {
     let mut scales: Vec<f64> = assets.iter().flat_map(|asset| &asset.files).map(|it| it.scale()).chain([1.0]).collect();
     scales.sort_by(f64::total_cmp);
     scales.dedup();
     let pack = |scale: f64| {
-        let bundles = assets::bundles(assets, |asset| entries(asset, scale))?;
+        let mut named = Vec::new();
+        let bundles = assets::bundles(assets, |asset| entries(asset, scale, &mut named))?;
         let sections = bundles.into_iter().map(|(name, files)| (name.to_owned(), json!({"files": files})));
-        Ok((format!("{block}{}", scale_mark(scale)), text::json(&sections.collect::<Map<_, _>>())))
+        let tell = |file: &File<'a>| (file.input, Hash::brief_of(&(&file.notes.asset, &file.id, loader(file))));
+        Ok(Written {
+            stem: format!("{block}{}", scale_mark(scale)),
+            text: text::json(&sections.collect::<Map<_, _>>()),
+            told: named.into_iter().map(tell).collect(),
+        })
     };
     scales.into_iter().map(pack).collect()
 }

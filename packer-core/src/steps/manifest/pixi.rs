@@ -6,8 +6,10 @@ use serde::Serialize;
 use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
+use super::Written;
 use super::assets::{self, Asset, File};
 use crate::Diagnostic;
+use crate::hash::Hash;
 use crate::step::{Action, Context, Input, Job, Stop, Task};
 use crate::steps::atlas::Engine;
 use crate::steps::text;
@@ -94,11 +96,18 @@ impl Action for Vet {
     }
 }
 
-pub fn write<'a>(cx: &mut Context<'a>, assets: &[Asset]) -> Result<String, Stop> {
+pub fn write<'f>(cx: &mut Context, assets: &[Asset<'f>]) -> Result<Written<'f>, Stop> {
     let is_data = |input: &&Input| input.name().to_ascii_lowercase().ends_with(".json") && input.about().kind == "data";
     let checks = cx.group().inputs.iter().filter(is_data).map(|input| Task::new(Vet {}).input(input));
     cx.run_all(checks.collect());
     let bundles = assets::bundles(assets, entry).map_err(|errors| cx.fail_all(errors))?;
     let bundles: Vec<_> = bundles.into_iter().map(|(name, assets)| Bundle { assets, name }).collect();
-    Ok(text::json(&BTreeMap::from([("bundles", bundles)])))
+    let mut told = Vec::new();
+    for asset in assets {
+        let tell = |file: &File<'f>| {
+            (file.input, Hash::brief_of(&(asset.name, text::json(&source(asset, file)), file.syntax())))
+        };
+        told.extend(asset.alternatives(Engine::Pixi).into_iter().flatten().map(tell));
+    }
+    Ok(Written { stem: cx.group().block.to_owned(), text: text::json(&BTreeMap::from([("bundles", bundles)])), told })
 }

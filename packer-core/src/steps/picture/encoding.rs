@@ -46,6 +46,11 @@ impl Encoding {
         [self.format.codecs(self.options.effort)].into_iter().chain(platform).chain(png).collect()
     }
 
+    /// Tells the output at this scale from the others of its picture, as its id does.
+    pub fn variant(&self, scale: f64) -> String {
+        format!("{scale} {}", self.format.extension())
+    }
+
     pub fn is_slow(&self) -> bool {
         match self.format {
             Format::Ktx2(_) | Format::Dds(_) | Format::Webp | Format::WebpLossless | Format::PalettePng => true,

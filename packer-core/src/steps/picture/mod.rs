@@ -5,9 +5,9 @@ mod reading;
 
 pub use self::encoding::Encoding;
 pub use self::reading::Reading;
+use crate::glob::Pattern;
 use crate::media::encode::{Format, Options};
 use crate::media::{art, resize};
-use crate::project::Pattern;
 use crate::step::{BadSetting, Context, Input, Need};
 use crate::{Diagnostic, names};
 

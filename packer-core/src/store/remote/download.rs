@@ -1,13 +1,14 @@
 //! Fills the store from the remote.
 
 use super::action_result::ActionResult;
+use super::bundle::{BLOB_BYTES, Bundle, Entry, RECORD_BYTES, Wanted};
 use super::health::Way;
-use super::parcel::{BLOB_BYTES, Entry, Parcel, RECORD_BYTES, Wanted};
 use super::{Known, MISSES, Remote, each};
 use crate::clock::Time;
 use crate::hash::Hash;
+use crate::meter::Meter;
 use crate::mutex::lock;
-use crate::store::{Id, Kind, Shelf};
+use crate::store::{Id, Items, Kind, Segments};
 
 impl Known {
     pub(super) fn learn(&mut self, entry: &ActionResult) {
@@ -20,11 +21,19 @@ impl Known {
 /// The block that fetches, and the store that it fetches into.
 #[derive(Clone, Copy)]
 pub struct Taker<'a> {
-    pub shelf: &'a Shelf,
+    pub disk: &'a Segments,
     pub owner: u64,
-    /// When the block was last invalidated. No record from before that is of use to it.
+    /// When the block's results were last set aside. No record from before that is of use to it.
     pub mark: Time,
     pub now: Time,
+}
+
+/// An entry that passed its checks.
+struct Fetched {
+    entry: ActionResult,
+    bundle: Bundle,
+    /// Of each blob inside the bundle.
+    hashes: Vec<Hash>,
 }
 
 impl Remote {
@@ -34,19 +43,19 @@ impl Remote {
     }
 
     /// Puts the records of an entry in the store, and says whether the remote had it.
-    pub fn fetch(&self, Taker { shelf, owner, mark, now }: Taker, id: Id, wanted: &[&Wanted]) -> bool {
+    pub fn fetch(&self, Taker { disk, owner, mark, now }: Taker, id: Id, wanted: &[Wanted]) -> bool {
         if !self.may_ask(id) {
             return false;
         }
-        let found = self.parcel(id, wanted);
+        let found = self.bundle(id, wanted);
         lock(&self.known).entries.insert(id, found.is_some());
-        let Some((entry, parcel, hashes)) = found else { return false };
-        hashes.iter().zip(&parcel.inside).for_each(|(&hash, bytes)| shelf.put_blob(hash, bytes));
+        let Some(Fetched { entry, bundle, hashes }) = found else { return false };
+        hashes.iter().zip(&bundle.inside).for_each(|(&hash, bytes)| disk.put_blob(hash, bytes));
         lock(&self.known).learn(&entry);
         // A set also holds groups that are here already, with records that lead to their actions'.
-        let is_here = |id| shelf.record(id).is_some_and(|record| record.time > mark);
-        for item in parcel.items.iter().filter(|item| item.time > mark && !is_here(item.id)) {
-            shelf.put_record(item.id, &item.record(owner, now));
+        let is_here = |id| disk.record(id).is_some_and(|record| record.time > mark);
+        for item in bundle.items.iter().filter(|item| item.time > mark && !is_here(item.id)) {
+            disk.put_record(item.id, &item.record(owner, now));
             let mut known = lock(&self.known);
             known.entries.entry(item.id).or_insert(true);
             if let Entry::Action(_) = item.entry {
@@ -58,7 +67,7 @@ impl Remote {
     }
 
     /// Fetches an action, unless the remote has lacked too many.
-    pub fn fetch_action(&self, taker: Taker, wanted: &Wanted) {
+    pub fn fetch_action(&self, taker: Taker, wanted: Wanted) {
         if self.may_ask(wanted.id) && lock(&self.known).action_misses < MISSES {
             let found = self.fetch(taker, wanted.id, &[wanted]);
             let misses = &mut lock(&self.known).action_misses;
@@ -66,14 +75,14 @@ impl Remote {
         }
     }
 
-    fn parcel(&self, id: Id, wanted: &[&Wanted]) -> Option<(ActionResult, Parcel, Vec<Hash>)> {
+    fn bundle(&self, id: Id, wanted: &[Wanted]) -> Option<Fetched> {
         let entry = self.link.turn(Way::Down, 0).entry(id)?;
         let turn = self.link.turn(Way::Down, entry.record.size);
         if entry.record.size > RECORD_BYTES || entry.blobs.values().any(|object| object.size > BLOB_BYTES) {
             return turn.damaged("an entry lists more bytes than whypack would upload");
         }
-        let decoded = Parcel::decode(&turn.object(entry.record)?, id, wanted, &entry.blobs);
-        decoded.map_or_else(|cause| turn.damaged(cause), |(parcel, hashes)| Some((entry, parcel, hashes)))
+        let decoded = Bundle::decode(&turn.object(entry.record)?, id, wanted, &entry.blobs);
+        decoded.map_or_else(|cause| turn.damaged(cause), |(bundle, hashes)| Some(Fetched { entry, bundle, hashes }))
     }
 
     /// Notes that the store lacks these blobs of a record, which an earlier command may have had no need to fetch.
@@ -104,15 +113,9 @@ impl Remote {
         matches!(lock(&self.known).objects.get(&hash), Some(Some(_)))
     }
 
-    /// Puts on `shelf` those of these blobs that it lacks and the remote has, and says whether there were any. `advance`
-    /// hears of units done and found.
-    pub fn fetch_blobs(
-        &self,
-        shelf: &Shelf,
-        blobs: impl Iterator<Item = Hash>,
-        advance: impl Fn(u64, u64) + Sync,
-    ) -> bool {
-        let mut blobs: Vec<Hash> = blobs.filter(|&hash| !shelf.has(Kind::Blob, hash)).collect();
+    /// Puts on `disk` those of these blobs that it lacks and the remote has, and says whether there were any.
+    pub fn fetch_blobs(&self, disk: &Segments, blobs: impl Iterator<Item = Hash>, meter: &Meter) -> bool {
+        let mut blobs: Vec<Hash> = blobs.filter(|&hash| !disk.has(Kind::Blob, hash)).collect();
         blobs.sort_unstable();
         blobs.dedup();
         self.locate(&blobs);
@@ -122,12 +125,12 @@ impl Remote {
         if due.is_empty() {
             return false;
         }
-        advance(0, due.len() as u64);
+        meter.expect(due.len() as u64);
         each(&due, |&(hash, object)| {
             let turn = self.link.turn(Way::Down, object.size);
             match turn.object(object) {
                 Some(bytes) if Hash::of(&bytes) == hash => {
-                    shelf.put_blob(hash, &bytes);
+                    disk.put_blob(hash, &bytes);
                     let mut known = lock(&self.known);
                     known.received.insert(hash);
                     known.proven.insert(hash);
@@ -137,7 +140,7 @@ impl Remote {
                     lock(&self.known).objects.insert(hash, None);
                 }
             }
-            advance(1, 0);
+            meter.advance(1);
         });
         true
     }

@@ -171,7 +171,6 @@ impl Health {
     }
 
     /// Whether something that was asked for did not arrive, for a fault of the server's or the network's.
-    #[expect(dead_code, reason = "reasons will name it")]
     pub fn failed_a_download(&self) -> bool {
         let tallies = lock(&self.0);
         tallies.unanswered.fault.is_some() || tallies.damaged.fault.is_some()

@@ -6,14 +6,15 @@
 mod action_result;
 #[cfg_attr(not(feature = "remote"), allow(dead_code))]
 mod address;
+mod bundle;
 mod download;
 #[cfg_attr(not(feature = "remote"), allow(dead_code))]
 mod health;
 #[cfg(feature = "remote")]
 mod http;
 mod link;
-mod parcel;
 mod server;
+mod sharing;
 mod upload;
 
 use std::collections::{HashMap, HashSet};
@@ -28,24 +29,23 @@ pub use self::download::Taker;
 pub use self::health::Outage;
 use self::health::{Fault, Severity, Way};
 use self::link::Link;
-pub use self::link::each;
-pub use self::parcel::{Given, Wanted};
+use self::link::each;
 use self::server::Server;
-pub use self::upload::Offer;
-use super::{Id, Shelf};
+pub use self::sharing::Sharing;
+use self::upload::Offer;
+use super::{Id, Segments};
 use crate::clock::Clock;
 use crate::content::Content;
 use crate::hash::Hash;
 use crate::mutex::lock;
-use crate::project::Project;
 use crate::{Diagnostic, Error, Event, Options, Traffic};
 
 /// The most requests in flight.
 const CONNECTIONS: usize = 16;
 /// After this many misses in a row, the remote is unlikely to have the next one.
-pub const MISSES: usize = 128;
+const MISSES: usize = 128;
 /// A blob of up to this size travels inside its record.
-pub const SMALL: u64 = 16_000;
+const SMALL: u64 = 16_000;
 
 /// What one command has learned of the remote.
 #[derive(Default)]
@@ -95,15 +95,15 @@ fn connect(_: Address) -> Result<Box<dyn Server>, Diagnostic> {
 }
 
 impl Remote {
-    /// The remote that these options lead to, if any. It makes no request.
+    /// The remote that these options or the project file lead to, if any. It makes no request.
     pub fn open(
-        project: &Project,
+        in_project: Option<&str>,
         options: &Options,
         outage: Arc<Outage>,
         clock: Clock,
     ) -> Result<Option<Self>, Error> {
         let env = |name: &str| std::env::var_os(name).filter(|it| !it.is_empty()).map(|it| it.to_string_lossy().into());
-        let address = Address::choose(options.remote.as_deref(), project.remote.as_deref(), options.remote_write, &env);
+        let address = Address::choose(options.remote.as_deref(), in_project, options.remote_write, &env);
         let Some(address) = address.map_err(Error::usage)?.filter(|_| !options.no_cache) else { return Ok(None) };
         let base = address.base();
         let server = connect(address).map_err(Error::usage)?;
@@ -119,8 +119,8 @@ impl Remote {
         }))
     }
 
-    /// Runs `work` while what it offers is uploaded from `shelf`, and returns when both are done.
-    pub fn beside<T>(&self, shelf: &Shelf, options: &Options, work: impl FnOnce() -> T) -> T {
+    /// Runs `work` while what it offers is uploaded from `disk`, and returns when both are done.
+    pub fn beside<T>(&self, disk: &Segments, options: &Options, work: impl FnOnce() -> T) -> T {
         /// Ends the uploads' queue, on a panic too.
         struct Close<'a>(&'a Remote);
         impl Drop for Close<'_> {
@@ -128,14 +128,16 @@ impl Remote {
                 *lock(&self.0.queue) = None;
             }
         }
-        let ((queue, offers), (working, watched)) = (mpsc::channel(), mpsc::channel());
+        let (queue, offers) = mpsc::channel();
+        let (working, watched) = mpsc::channel();
         let (uploading, uploaded) = mpsc::channel::<()>();
         let result = std::thread::scope(|scope| {
+            let close = Close(self);
             // Dropping a sender is all that it says.
-            let (close, busy) = (Close(self), (working.clone(), uploading));
+            let busy = (working.clone(), uploading);
             // Without a thread, a cancellation waits for the time-out.
             let _ = std::thread::Builder::new().spawn_scoped(scope, move || self.hang_up_if_cancelled(&watched));
-            let upload = move || (upload::all(self, shelf, &offers), drop(busy));
+            let upload = move || (upload::all(self, disk, &offers), drop(busy));
             match self.writes.then(|| std::thread::Builder::new().spawn_scoped(scope, upload)) {
                 Some(Ok(_)) => *lock(&self.queue) = Some(queue),
                 Some(Err(cause)) => {
@@ -164,12 +166,8 @@ impl Remote {
         }
     }
 
-    pub fn writes(&self) -> bool {
-        self.writes
-    }
-
     /// Queues an upload, if this command writes.
-    pub fn offer(&self, offer: Offer) {
+    fn offer(&self, offer: Offer) {
         if let Some(queue) = &*lock(&self.queue) {
             // The uploader outlives the queue.
             let _ = queue.send(offer);
@@ -199,6 +197,10 @@ impl Remote {
         Some(*lock(&self.link.traffic)).filter(|traffic| traffic.requests > 0)
     }
 
+    pub fn failed_a_download(&self) -> bool {
+        self.link.health.failed_a_download()
+    }
+
     pub fn warning(&self) -> Option<Diagnostic> {
         self.link.health.warning(&self.base)
     }
@@ -209,8 +211,9 @@ impl Remote {
 pub fn fuzz(bytes: &[u8]) {
     let _ = Address::check_in_project(&String::from_utf8_lossy(bytes));
     let listed = action_result::ActionResult::decode(bytes).map(|entry| entry.blobs).unwrap_or_default();
-    for group in [None, Some(("", crate::step::Listing::Unknown))] {
-        let wanted = Wanted { id: Id::default(), given: &Given::new(), group };
-        let _ = parcel::Parcel::decode(bytes, wanted.id, &[&wanted], &listed);
+    let inputs = Arc::<super::InputBlobs>::default();
+    let group = super::GroupInfo { name: "".into(), inputs: inputs.clone(), listing: crate::listing::Listing::Unknown };
+    for wanted in [bundle::Wanted::action(Id::default(), &inputs), bundle::Wanted::group(Id::default(), &group)] {
+        let _ = bundle::Bundle::decode(bytes, wanted.id, &[wanted], &listed);
     }
 }

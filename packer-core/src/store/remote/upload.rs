@@ -8,12 +8,13 @@ use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 
 use super::action_result::{ActionResult, Object};
+use super::bundle::{BLOB_BYTES, Bundle, Item, RECORD_BYTES};
 use super::health::Way;
-use super::parcel::{BLOB_BYTES, Given, Item, Parcel, RECORD_BYTES};
 use super::{Remote, SMALL, each};
 use crate::hash::Hash;
 use crate::mutex::lock;
-use crate::store::{ActionEntry, Id, Level, Shelf};
+use crate::store::record::Level;
+use crate::store::{ActionEntry, Id, InputBlobs, Items, Segments};
 
 /// A set that would be larger is left to the entries under it.
 const SET_BYTES: usize = 32 << 20;
@@ -25,15 +26,15 @@ const WORTH_ASKING: u64 = 64_000;
 pub struct Offer {
     pub id: Id,
     /// The records that it holds, each with its inputs' blobs.
-    pub members: Vec<(Id, Arc<Given>)>,
+    pub members: Vec<(Id, Arc<InputBlobs>)>,
     /// Entries that hold some of the same, for those who miss this one.
     pub under: Vec<Offer>,
 }
 
 impl Offer {
     /// One action or one group.
-    pub fn single(id: Id, given: Arc<Given>) -> Self {
-        Self { id, members: vec![(id, given)], under: Vec::new() }
+    pub fn single(id: Id, inputs: Arc<InputBlobs>) -> Self {
+        Self { id, members: vec![(id, inputs)], under: Vec::new() }
     }
 }
 
@@ -48,14 +49,14 @@ struct Due {
 
 struct Uploader<'a> {
     remote: &'a Remote,
-    shelf: &'a Shelf,
+    disk: &'a Segments,
     /// Each entry that was tried, and whether that went without a fault.
     tried: HashMap<Id, bool>,
 }
 
 /// Uploads what is offered until the queue ends. What gathers during one batch is the next.
-pub fn all(remote: &Remote, shelf: &Shelf, offers: &Receiver<Offer>) {
-    let mut uploader = Uploader { remote, shelf, tried: HashMap::new() };
+pub fn all(remote: &Remote, disk: &Segments, offers: &Receiver<Offer>) {
+    let mut uploader = Uploader { remote, disk, tried: HashMap::new() };
     while let Ok(first) = offers.recv() {
         uploader.batch(offers.try_iter().chain([first]).collect());
     }
@@ -63,7 +64,8 @@ pub fn all(remote: &Remote, shelf: &Shelf, offers: &Receiver<Offer>) {
 
 impl Uploader<'_> {
     fn batch(&mut self, mut offers: Vec<Offer>) {
-        let (remote, mut due) = (self.remote, BTreeMap::new());
+        let remote = self.remote;
+        let mut due = BTreeMap::new();
         while !offers.is_empty() && remote.link.is_open(Way::Up) {
             offers.sort_by_key(|offer| offer.id);
             offers.dedup_by_key(|offer| offer.id);
@@ -112,23 +114,23 @@ impl Uploader<'_> {
     }
 
     fn slow_actions(&self, offer: &Offer) -> Vec<Offer> {
-        let [(id, given)] = &offer.members[..] else { return Vec::new() };
+        let [(id, inputs)] = &offer.members[..] else { return Vec::new() };
         let is_slow = |id: &Id| {
-            let record = self.shelf.record(*id).filter(|record| record.level == Level::Action);
+            let record = self.disk.record(*id).filter(|record| record.level == Level::Action);
             record.and_then(|record| record.entry::<ActionEntry>()).is_some_and(|entry| entry.slow)
         };
-        let actions = self.shelf.record(*id).map(|record| record.children).unwrap_or_default();
-        actions.into_iter().filter(is_slow).map(|id| Offer::single(id, given.clone())).collect()
+        let actions = self.disk.record(*id).map(|record| record.children).unwrap_or_default();
+        actions.into_iter().filter(is_slow).map(|id| Offer::single(id, inputs.clone())).collect()
     }
 
     /// `None` if the store lacks a record, or if the result is too large to share.
     fn read(&self, offer: &Offer) -> Option<Due> {
         let under = offer.under.iter().map(|it| it.id).collect();
         let mut due = Due { id: offer.id, items: Vec::new(), inside: BTreeSet::new(), listed: BTreeMap::new(), under };
-        for (id, given) in &offer.members {
-            let item = Item::of(*id, &self.shelf.record(*id)?)?;
+        for (id, inputs) in &offer.members {
+            let item = Item::of(*id, &self.disk.record(*id)?)?;
             due.inside.extend(item.trace());
-            for (hash, size) in item.blobs().filter(|(hash, _)| !given.contains_key(hash)) {
+            for (hash, size) in item.blobs().filter(|(hash, _)| !inputs.contains_key(hash)) {
                 if size <= SMALL {
                     due.inside.insert(hash);
                 } else {
@@ -150,7 +152,7 @@ impl Uploader<'_> {
             return;
         }
         let turn = remote.link.turn(Way::Up, size);
-        let Some(bytes) = self.shelf.blob(hash) else {
+        let Some(bytes) = self.disk.blob(hash) else {
             drop(turn);
             // It was never downloaded, so the entry that it came with knows where it is.
             remote.locate(&[hash]);
@@ -177,12 +179,12 @@ impl Uploader<'_> {
         let mut room = if due.items.len() > 1 { SET_BYTES } else { RECORD_BYTES as usize / 2 };
         let mut inside = Vec::new();
         for &hash in &due.inside {
-            let bytes = self.shelf.blob(hash)?;
+            let bytes = self.disk.blob(hash)?;
             let Some(left) = room.checked_sub(bytes.len()) else { return Some(()) };
             inside.push(bytes);
             room = left;
         }
-        let bytes = Parcel { id: due.id, items: due.items.clone(), inside }.encode();
+        let bytes = Bundle { id: due.id, items: due.items.clone(), inside }.encode();
         let turn = self.remote.link.turn(Way::Up, bytes.len() as u64);
         turn.put_entry(due.id, &ActionResult { record: turn.put_object(&bytes, false)?, blobs })
     }

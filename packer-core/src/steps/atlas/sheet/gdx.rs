@@ -1,10 +1,16 @@
 //! libGDX: one text file. Each frame is a region, and so is each step of an animation, with an index.
 
-use super::{Engine, File, Names, Sheet, SheetFrame, bad_name, file_name};
+use super::{Engine, File, Names, Sheet, SheetFrame, Tells, bad_name, file_name};
 use crate::Diagnostic;
 use crate::media::Rect;
 use crate::media::resize::Filter;
 use crate::steps::atlas::{Atlas, page_stem};
+
+const TELLS: Tells = Tells {
+    shapes: true,
+    timing: true,
+    settings: &["pivot", "borders", "duration_ms", "format", "formats", "filter", "premultiply"],
+};
 
 pub fn id(stem: &str) -> String {
     format!("{stem}.atlas")
@@ -77,7 +83,9 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>>
             pages[page] += &region(&animation.name, Some(index), frame);
         }
     }
-    let mut file = File::new(sheet, id(&page_stem(sheet.stem, 0, sheet.scale)), pages.join("\n"), sheet.frames());
+    let mut file =
+        File::new(sheet, id(&page_stem(sheet.stem, 0, sheet.scale)), pages.join("\n"), sheet.frames(), TELLS);
+    file.also_tells(&sheet.page_shapes());
     (0..pages.len()).for_each(|page| file.link(&start(page), sheet.page_id(page, format)));
     Ok(vec![file])
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Engine, File, Names, Sheet, SheetFrame, bad_name};
+use super::{Engine, File, Names, Sheet, SheetFrame, Tells, bad_name};
 use crate::Diagnostic;
 use crate::media::Rect;
 use crate::media::encode::Format;
@@ -11,6 +11,20 @@ use crate::steps::picture::scale_mark;
 use crate::steps::text;
 
 const NAME: &str = "\"name\": &";
+
+/// A type of resource, and what one says.
+struct Kind(&'static str, Tells);
+
+const TEXTURE: Kind =
+    Kind("AtlasTexture", Tells { shapes: true, timing: false, settings: &["pivot", "borders", "format", "formats"] });
+const SPRITE_FRAMES: Kind = Kind(
+    "SpriteFrames",
+    Tells {
+        shapes: true,
+        timing: true,
+        settings: &["pivot", "borders", "format", "formats", "duration_ms", "looping"],
+    },
+);
 
 /// The way from one output's folder to another output. Godot follows it, so the output folder can be anywhere.
 fn relative(from: &str, to: &str) -> String {
@@ -40,7 +54,7 @@ fn resource(
     sheet: &Sheet,
     format: Format,
     name: &str,
-    kind: &str,
+    Kind(kind, tells): Kind,
     frames: &[(usize, &SheetFrame)],
     body: &str,
 ) -> File {
@@ -51,7 +65,8 @@ fn resource(
     let uses =
         pages.iter().map(|(page, path)| format!("[ext_resource type=\"Texture2D\" {path} id=\"page_{page}\"]\n"));
     let text = format!("[gd_resource type=\"{kind}\" format=3]\n\n{}\n{body}", uses.collect::<String>());
-    let mut file = File::new(sheet, id, text, frames.iter().map(|&(_, frame)| frame));
+    let mut file = File::new(sheet, id, text, frames.iter().map(|&(_, frame)| frame), tells);
+    file.also_tells(&Vec::from_iter(frames.iter().map(|(page, _)| page)));
     file.notes.asset = Some(name.to_owned());
     pages.into_iter().for_each(|(page, path)| file.link(&path, sheet.page_id(page, format)));
     file
@@ -76,7 +91,7 @@ fn sprite_frames(sheet: &Sheet, format: Format) -> File {
             .push(format!("{{\n\"frames\": [{steps}],\n\"loop\": {looping},\n{NAME}{name},\n\"speed\": {speed:?}\n}}"));
     }
     body += &format!("[resource]\nanimations = [{}]\n", animations.join(", "));
-    resource(sheet, format, sheet.stem, "SpriteFrames", &used, &body)
+    resource(sheet, format, sheet.stem, SPRITE_FRAMES, &used, &body)
 }
 
 pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>> {
@@ -91,7 +106,7 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>>
     for (index, page) in sheet.pages.iter().enumerate() {
         files.extend(page.frames.iter().map(|frame| {
             let body = format!("[resource]\n{}", texture(index, frame));
-            resource(sheet, format, frame.name, "AtlasTexture", &[(index, frame)], &body)
+            resource(sheet, format, frame.name, TEXTURE, &[(index, frame)], &body)
         }));
     }
     files.extend((!sheet.animations.is_empty()).then(|| sprite_frames(sheet, format)));

@@ -17,6 +17,7 @@ use super::layout::Placed;
 use super::sprite::Sprite;
 use super::{Atlas, page_stem};
 use crate::Diagnostic;
+use crate::hash::Hash;
 use crate::step::{About, Context, Done, Stop, Task};
 use crate::steps::notes::Notes;
 use crate::steps::text::Text;
@@ -28,15 +29,54 @@ struct File {
     notes: Notes,
     /// The sprites that it tells of.
     sprites: Vec<usize>,
+    tells: Tells,
+    /// A brief hash of all that it says of the layout.
+    places: u64,
+}
+
+/// What a file says of its sprites, and so which changes to them can change it.
+#[derive(Clone, Copy, PartialEq)]
+struct Tells {
+    /// Where they are, how they were trimmed, and their pivots and borders.
+    shapes: bool,
+    /// How long their frames show, and in what order.
+    timing: bool,
+    /// The settings that it shows, besides those that shape the layout and the sprites.
+    settings: &'static [&'static str],
 }
 
 impl File {
-    fn new<'a>(sheet: &Sheet, id: String, text: String, frames: impl Iterator<Item = &'a SheetFrame<'a>>) -> Self {
+    fn new<'a>(
+        sheet: &Sheet,
+        id: String,
+        text: String,
+        frames: impl Iterator<Item = &'a SheetFrame<'a>>,
+        tells: Tells,
+    ) -> Self {
         let notes = Notes::of_asset(sheet.stem, Some(sheet.scale));
-        let mut sprites: Vec<usize> = frames.map(|frame| frame.sprite).collect();
+        let (mut sprites, places): (Vec<usize>, Vec<_>) = frames.map(|it| (it.sprite, (it.rect, it.rotated))).unzip();
         sprites.sort_unstable();
         sprites.dedup();
-        Self { id, text, notes, sprites }
+        Self { id, text, notes, sprites, tells, places: Hash::brief_of(&places) }
+    }
+
+    /// Notes more that it says of the layout, such as the sizes of pages.
+    fn also_tells(&mut self, of_layout: &impl Serialize) {
+        self.places = Hash::brief_of(&(self.places, of_layout));
+    }
+
+    /// Its task, which knows all that it was worked out from.
+    fn task<'t, A>(&self, action: A, layout: &Done<Vec<Placed>>, sprites: &[&Done<Sprite>]) -> Task<'t, A> {
+        let Tells { shapes, timing, settings } = self.tells;
+        let mut task = Task::new(action).deriving("text_hash", settings);
+        for sprite in self.sprites.iter().map(|&sprite| sprites[sprite]) {
+            let Sprite { size, numbered, frames, tags, .. } = &sprite.facts;
+            let shape = shapes
+                .then(|| (size, Vec::from_iter(frames.iter().map(|it| (it.trim, it.info.pivot, it.info.borders)))));
+            let time = timing.then(|| (tags, Vec::from_iter(frames.iter().map(|it| it.info.duration_ms))));
+            task = task.after_using(sprite, &(numbered, shape, time));
+        }
+        if shapes { task.after_using(layout, &self.places) } else { task }
     }
 
     /// Notes that the last `mention` in the text names the output `id`. Its last dot starts that file's extension.
@@ -86,8 +126,9 @@ pub fn write(
     files.retain(|file| cx.wants(&file.id));
     let settings = serde_json::json!({"sheet": atlas.sheet});
     let tasks = files.iter().map(|file| {
-        let task = Task::new(Text::new(&file.text, &settings)).after(layout);
-        file.sprites.iter().fold(task, |task, &sprite| task.after(sprites[sprite]))
+        let format = file.notes.pages.as_deref().unwrap_or_default();
+        let variant = format!("{} {} {format}", atlas.engine().name(), sheet.scale);
+        file.task(Text::new(&file.text, &settings), layout, sprites).variant(variant)
     });
     for (file, outcome) in files.iter().zip(cx.run_all(tasks.collect())) {
         cx.output(&file.id, &outcome, |()| {

@@ -102,6 +102,11 @@ impl<'a> Sheet<'a> {
         format!("{}.{}", page_stem(self.stem, page, self.scale), format.extension())
     }
 
+    /// Each page's size and number of frames.
+    pub fn page_shapes(&self) -> Vec<((u32, u32), usize)> {
+        self.pages.iter().map(|page| (page.size, page.frames.len())).collect()
+    }
+
     pub fn frames(&self) -> impl Iterator<Item = &SheetFrame<'a>> {
         self.pages.iter().flat_map(|page| &page.frames)
     }

@@ -4,13 +4,16 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::json::{self, Frame, Size};
-use super::{Engine, File, Names, Sheet, SheetFrame, bad_name};
+use super::{Engine, File, Names, Sheet, SheetFrame, Tells, bad_name};
 use crate::Diagnostic;
 use crate::media::Rect;
 use crate::media::encode::Format;
 use crate::steps::atlas::animations::Animation;
 use crate::steps::atlas::{Atlas, page_stem};
 use crate::steps::text;
+
+const ATLAS: Tells = Tells { shapes: true, timing: false, settings: &["pivot", "borders", "format", "formats"] };
+const ANIMATIONS: Tells = Tells { shapes: false, timing: true, settings: &["duration_ms", "looping"] };
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -55,7 +58,8 @@ fn multiatlas(sheet: &Sheet, formats: &[Format], format: Format) -> File {
     });
     let document = Document { textures: textures.collect(), meta: json!({"app": "whypack"}) };
     let id = json::id(&page_stem(sheet.stem, 0, sheet.scale), formats, format);
-    let mut file = File::new(sheet, id, text::json(&document), sheet.frames());
+    let mut file = File::new(sheet, id, text::json(&document), sheet.frames(), ATLAS);
+    file.also_tells(&sheet.page_shapes());
     file.notes.pages = Some(format.extension().to_owned());
     for page in 0..sheet.pages.len() {
         file.link(&format!("\"image\":{}", text::json(&url(page))), sheet.page_id(page, format));
@@ -79,8 +83,10 @@ fn animations(sheet: &Sheet) -> File {
         })
     };
     let document = json!({"anims": sheet.animations.iter().map(animation).collect::<Value>()});
-    let mut file = File::new(sheet, format!("{}.anims.json", sheet.stem), text::json(&document), sheet.frames());
-    (file.notes.animations, file.notes.scale) = (true, None);
+    let frames = sheet.animations.iter().flat_map(|animation| sheet.frames_of(animation)).map(|(_, frame)| frame);
+    let mut file = File::new(sheet, format!("{}.anims.json", sheet.stem), text::json(&document), frames, ANIMATIONS);
+    file.notes.animations = true;
+    file.notes.scale = None;
     file
 }
 

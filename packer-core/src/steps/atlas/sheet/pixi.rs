@@ -6,12 +6,15 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::json::{self, Frame, Size};
-use super::{File, Names, Sheet, SheetFrame, file_name};
+use super::{File, Names, Sheet, SheetFrame, Tells, file_name};
 use crate::Diagnostic;
 use crate::media::encode::Format;
 use crate::steps::atlas::animations::Animation;
 use crate::steps::atlas::{Atlas, page_stem};
 use crate::steps::text;
+
+const TELLS: Tells =
+    Tells { shapes: true, timing: true, settings: &["pivot", "borders", "duration_ms", "format", "formats"] };
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -72,7 +75,8 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Vec<File> {
                 related_multi_packs: others.iter().map(url).collect(),
             },
         };
-        let mut file = File::new(sheet, id(index), text::json(&document), page.frames.iter());
+        let mut file = File::new(sheet, id(index), text::json(&document), page.frames.iter(), TELLS);
+        file.also_tells(&(page.size, others.len()));
         file.notes.pages = Some(format.extension().to_owned());
         file.notes.premultiplied = atlas.picture().encoding(format).is_premultiplied();
         [image].into_iter().chain(others).for_each(|id| file.link(&text::json(&url(&id)), id));

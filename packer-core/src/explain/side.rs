@@ -1,0 +1,94 @@
+//! One of two traces that are compared, indexed so that each thing in it can be found from the other.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use serde_json::Value;
+
+use crate::trace::{Node, Trace, TracedInput};
+
+pub type Values = BTreeMap<String, Value>;
+
+/// What matches an action in one trace with the same action in another.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Label<'a> {
+    kind: Kind<'a>,
+    /// Its first input's name.
+    subject: &'a str,
+    /// How many came before it with the same kind and subject.
+    ordinal: u32,
+}
+
+/// An action's name and variant.
+type Kind<'a> = (&'a str, &'a str);
+
+pub struct Side<'a> {
+    pub trace: &'a Trace,
+    /// For each of the trace's settings.
+    values: Vec<Values>,
+    inputs: HashMap<&'a str, &'a TracedInput>,
+    labels: Vec<Label<'a>>,
+    nodes: HashMap<Label<'a>, u32>,
+    kinds: HashSet<Kind<'a>>,
+}
+
+impl<'a> Side<'a> {
+    pub fn new(trace: &'a Trace) -> Self {
+        let mut counts = HashMap::new();
+        let label = |node: &Node| {
+            let recipe = trace.recipe(node);
+            let kind = (&*recipe.action, &*recipe.variant);
+            let subject = trace.subject(node);
+            let ordinal = *counts.entry((kind, subject)).and_modify(|count| *count += 1).or_insert(0);
+            Label { kind, subject, ordinal }
+        };
+        let labels: Vec<Label> = trace.nodes.iter().map(label).collect();
+        Self {
+            trace,
+            values: trace.settings.iter().map(|it| serde_json::from_str(&it.json).unwrap_or_default()).collect(),
+            inputs: trace.inputs.iter().map(|input| (&*input.name, input)).collect(),
+            nodes: labels.iter().copied().zip(0..).collect(),
+            kinds: trace.recipes.iter().map(|recipe| (&*recipe.action, &*recipe.variant)).collect(),
+            labels,
+        }
+    }
+
+    /// Whether it stands for a group that did not exist.
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty()
+    }
+
+    pub fn input(&self, name: &str) -> Option<&'a TracedInput> {
+        self.inputs.get(name).copied()
+    }
+
+    pub fn label(&self, node: u32) -> Label<'a> {
+        self.labels[node as usize]
+    }
+
+    pub fn subject(&self, node: u32) -> &'a str {
+        self.label(node).subject
+    }
+
+    /// This side's node for a node of the other.
+    pub fn counterpart(&self, other: &Side<'a>, node: u32) -> Option<u32> {
+        self.nodes.get(&other.label(node)).copied()
+    }
+
+    /// Whether this side has an action like the other's node, on any input.
+    pub fn has_kind_of(&self, other: &Side<'a>, node: u32) -> bool {
+        self.kinds.contains(&other.label(node).kind)
+    }
+
+    /// The index of an input's settings, or else of the group's.
+    pub fn settings_of(&self, input: &str) -> u32 {
+        self.input(input).map_or(0, |input| input.settings)
+    }
+
+    pub fn values(&self, settings: u32) -> &Values {
+        &self.values[settings as usize]
+    }
+
+    pub fn contract(&self) -> &'a str {
+        self.trace.settings.first().map_or("", |settings| &settings.contract)
+    }
+}

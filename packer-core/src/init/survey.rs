@@ -1,0 +1,152 @@
+//! What each source is. Every one that a step would decode is decoded here, so that the first build has no errors.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::roles::{Role, set_aside};
+use crate::media::art::{self, Art};
+use crate::media::data::{self, Syntax};
+use crate::media::resize::Filter;
+use crate::run::Budget;
+use crate::scan::{Scan, Unreachable};
+use crate::source::Source;
+use crate::workers::guarded;
+use crate::{Diagnostic, Error, Event, Options, disk, media, names, platform};
+
+const IMAGES: &[&str] = &["png", "jpg", "jpeg", "webp", "gif", "bmp", "tga", "qoi", "svg", "ase", "aseprite"];
+/// Sounds that lose nothing by being encoded once. Lossy ones would lose more each time, and are copied.
+const LOSSLESS_SOUNDS: &[&str] = &["wav", "flac"];
+/// What editors save and no game reads.
+const WORKING_FILES: &[&str] =
+    &["psd", "psb", "xcf", "kra", "ai", "afdesign", "afphoto", "clip", "blend", "aup3", "flp"];
+/// A larger file is copied, unread.
+const MOST_BYTES: u64 = 1 << 30;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Kind {
+    Image {
+        size: (u32, u32),
+        frames: usize,
+    },
+    #[cfg_attr(not(feature = "audio"), expect(dead_code, reason = "only the audio decoders can find one"))]
+    Sound,
+    Data,
+    /// Nothing converts it.
+    Other,
+    /// An editor's own file.
+    Working,
+    /// Its step cannot take it, for this reason.
+    Unfit(Diagnostic),
+    /// No step can take it, for this reason.
+    Unusable(Diagnostic),
+}
+
+pub struct Survey {
+    /// Sorted by name.
+    pub files: Vec<(Arc<str>, Kind)>,
+    /// Folders that cannot be read, each with a `/` at its end.
+    pub closed: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub fn extension(name: &str) -> String {
+    names::split_extension(name).1.to_ascii_lowercase()
+}
+
+pub fn is_media(name: &str) -> bool {
+    [IMAGES, LOSSLESS_SOUNDS, &["ogg", "mp3"]].iter().any(|list| list.contains(&&*extension(name)))
+}
+
+impl Survey {
+    pub fn of(folder: &Path, options: &Options) -> Result<Self, Error> {
+        let Scan { sources, mut unreachable, mut warnings, .. } =
+            if folder.is_dir() { Scan::everything(folder) } else { Scan::default() };
+        if let Some(at) = unreachable.iter().position(|it| it.folder.is_empty()) {
+            return Err(unreachable.swap_remove(at).error.into());
+        }
+        let (done, total, budget) = (AtomicU64::new(0), sources.len() as u64, Budget::default());
+        let examine = |source: &Arc<Source>| {
+            let kind = if options.is_cancelled() { Kind::Other } else { kind(source, &budget) };
+            options.tell(|| Event::Progress { done: done.fetch_add(1, Relaxed) + 1, total });
+            (source.name.clone(), kind)
+        };
+        let files: Vec<_> = sources.par_iter().with_max_len(1).map(examine).collect();
+
+        // A pointer says nothing of the size of its picture, and leaving it out would hide it for good.
+        let pointer = |(name, kind): &(Arc<str>, Kind)| match kind {
+            Kind::Unusable(error) if error.code == "lfs_pointer" => Some(error.clone().with_path(name)),
+            _ => None,
+        };
+        let diagnostics: Vec<_> = files.iter().filter_map(pointer).collect();
+        if !diagnostics.is_empty() {
+            return Err(Error { usage: false, diagnostics });
+        }
+        // A broken link with no extension may stand for a folder.
+        let is_link = |source: &&Arc<Source>| extension(&source.name).is_empty() && !source.path().exists();
+        let mut closed: Vec<_> = sources.iter().filter(is_link).map(|link| format!("{}/", link.name)).collect();
+        for Unreachable { folder, error } in unreachable {
+            warnings.push(set_aside(&folder, Role::LeftOut, &error));
+            closed.push(folder);
+        }
+        Ok(Self { files, closed, warnings })
+    }
+}
+
+fn kind(source: &Source, budget: &Budget) -> Kind {
+    let (name, path) = (&*source.name, source.path());
+    let extension = &*extension(name);
+    if WORKING_FILES.contains(&extension) {
+        return Kind::Working;
+    }
+    let syntax = Syntax::of(extension);
+    let is_sound = cfg!(feature = "audio") && LOSSLESS_SOUNDS.contains(&extension);
+    let converts = IMAGES.contains(&extension) || is_sound || syntax.is_some();
+    let read = || {
+        source.error().map_or(Ok(()), |error| Err(error.clone()))?;
+        if let Some(why) = names::unsafe_because(name) {
+            return Err(Diagnostic::error("bad_name", format!("it cannot name an output, because {why}")));
+        }
+        let failed = |cause| Diagnostic::error("io", format!("it cannot be read: {cause}"));
+        let size = platform::open(&path).and_then(|file| file.metadata()).map_err(failed)?.len();
+        let wanted = size < if converts { MOST_BYTES } else { 1024 };
+        let bytes = wanted.then(|| disk::read(&path, MOST_BYTES)).transpose().map_err(failed)?;
+        bytes.as_deref().map_or(Ok(()), media::refuse_pointer)?;
+        Ok(bytes)
+    };
+    let decode = |bytes: &[u8]| match syntax {
+        Some(syntax) => data::minify(bytes, syntax).map(|_| Kind::Data),
+        #[cfg(feature = "audio")]
+        None if is_sound => sound(bytes, budget),
+        None => image(name, bytes, budget),
+    };
+    match read() {
+        Err(error) => Kind::Unusable(error),
+        Ok(_) if !converts => Kind::Other,
+        Ok(None) => Kind::Unfit(Diagnostic::error("too_large", "it is too large to convert")),
+        Ok(Some(bytes)) => guarded(|| Ok(decode(&bytes)?)).flatten().unwrap_or_else(Kind::Unfit),
+    }
+}
+
+fn image(name: &str, bytes: &[u8], budget: &Budget) -> media::Result<Kind> {
+    let _room = budget.reserve(art::memory_needed(bytes));
+    let nine_patch = name.to_ascii_lowercase().ends_with(".9.png");
+    let art = Art::open(bytes, art::Options { nine_patch, ..Default::default() })?;
+    let (size, frames) = ((art.info().width, art.info().height), art.info().frames.len());
+    (0..frames).try_for_each(|frame| art.frame(frame, size.0, size.1, Filter::Nearest).map(drop))?;
+    Ok(Kind::Image { size, frames })
+}
+
+#[cfg(feature = "audio")]
+fn sound(bytes: &[u8], budget: &Budget) -> media::Result<Kind> {
+    use crate::media::audio::{self, Format};
+
+    let _room = budget.reserve(audio::memory_needed(bytes));
+    let options = audio::Options { format: Format::Pcm16, rate: None, channels: None, normalize: None, quality: 0 };
+    match audio::convert(bytes, &options)?.rate {
+        ..=media::limits::OGG_RATE => Ok(Kind::Sound),
+        rate => Err(media::MediaError::new("unsupported_audio", format!("Ogg cannot hold its rate of {rate} Hz"))),
+    }
+}

@@ -1,0 +1,123 @@
+//! The ids of records. The table in the parent module says what each holds.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Request;
+use super::inputs::{self, Group};
+use crate::Error;
+use crate::hash::{Digest, Hash};
+use crate::project::Block;
+use crate::source::Source;
+use crate::step::host::Call;
+use crate::step::{Input, Needed};
+use crate::store::Id;
+
+/// An upstream block with no outputs, and the id that stands in for them.
+pub struct StandIn<'a> {
+    pub block: &'a str,
+    pub id: Id,
+}
+
+/// A block's sources, and its key, which they and its settings decide.
+pub struct KeyedSources {
+    pub sources: Vec<Input>,
+    pub key: Hash,
+    /// The records under the key, each for another state of the upstream.
+    pub candidates: Vec<Id>,
+}
+
+impl KeyedSources {
+    pub fn new(request: Request, block: &Block) -> Result<Self, Error> {
+        // A few sources at a time go through every stage, while they are in the CPU's cache.
+        let key_some = |sources: &[Arc<Source>]| {
+            let inputs = inputs::from_sources(block, sources)?;
+            let mut part = Digest::default();
+            for input in &inputs {
+                inputs::fingerprint(request, input);
+                add_input(&mut part, input).number(input.base as u64);
+            }
+            Ok((inputs, part))
+        };
+        let reached = inputs::within_reach(block, &request.scan.sources);
+        let parts: Vec<_> = reached.par_chunks(32).with_max_len(1).map(key_some).collect::<Result<_, Error>>()?;
+        let mut sources = Vec::with_capacity(parts.iter().map(|(inputs, _)| inputs.len()).sum());
+        let mut key = Digest::new("block");
+        key.text(&block.name).hash(block.settings.hash);
+        for (inputs, part) in parts {
+            sources.extend(inputs);
+            key.append(&part);
+        }
+        for source in block.needs.iter().flat_map(|need| &request.scan.needs[need]).flatten() {
+            request.fingerprinter.take(source);
+            key.text(&source.name).hash(source.content().hash);
+        }
+        let key = key.finish();
+        let candidates = request.store.block(&block.name, block.cache_tier(), request.blobs).probe(key);
+        Ok(Self { sources, key, candidates })
+    }
+}
+
+fn add_input<'d>(digest: &'d mut Digest, input: &Input) -> &'d mut Digest {
+    digest.text(&input.name).hash(input.settings.hash).hash(input.fingerprint());
+    match input.platform() {
+        Some(platform) => digest.text(platform),
+        None => digest,
+    }
+}
+
+/// Makes the ids in one block.
+pub struct Keys<'a> {
+    pub block: &'a Block,
+    pub stand_ins: Vec<StandIn<'a>>,
+}
+
+impl Keys<'_> {
+    fn start_expects(&self) -> Digest {
+        let mut expects = Digest::new("expects");
+        for stand_in in &self.stand_ins {
+            expects.hash(stand_in.id.0);
+        }
+        expects
+    }
+
+    /// `key` is that of its sources.
+    pub fn block(&self, key: Hash, inputs: &[Input]) -> Id {
+        let mut expects = self.start_expects();
+        for input in inputs.iter().filter(|input| input.upstream().is_some()) {
+            add_input(&mut expects, input).number(input.base as u64);
+        }
+        Id::new(key, expects.finish())
+    }
+
+    pub fn group(&self, group: &Group, needs: &[Needed]) -> Id {
+        let mut key = Digest::new("group");
+        let mut expects = self.start_expects();
+        key.text(&self.block.name).text(&group.name).hash(group.settings.hash);
+        for input in group.inputs.iter().chain(needs.iter().flat_map(|needed| &needed.files)) {
+            add_input(if input.upstream().is_some() { &mut expects } else { &mut key }, input);
+        }
+        Id::new(key.finish(), expects.finish())
+    }
+
+    /// `fields` are the action's, in JSON.
+    pub fn action(&self, call: &Call, fields: &[u8]) -> Id {
+        let mut key = Digest::new("action");
+        let mut expects = self.start_expects();
+        key.text(self.block.kind.name).number(self.block.kind.version.into()).text(call.action.name()).bytes(fields);
+        key.text(&call.codecs().join(", ")).number(call.inputs.len() as u64);
+        for input in call.inputs {
+            if input.upstream().is_some() {
+                key.number(1);
+                expects.hash(input.content().hash);
+            } else {
+                key.number(0).hash(input.content().hash);
+            }
+        }
+        for part in call.parts {
+            expects.hash(part.content.hash);
+        }
+        Id::new(key.finish(), expects.finish())
+    }
+}

@@ -1,0 +1,134 @@
+//! A group's recipes, in the form that is kept to explain its next change.
+//!
+//! A trace is a graph with a node for each action. Numbers in `u64` are brief hashes, and those in `u32` are indices.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::hash::Hash;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Trace {
+    /// The first is the group's own.
+    pub settings: Vec<TracedSettings>,
+    /// The group's inputs by name, then the files that it needs, then stand-ins.
+    pub inputs: Vec<TracedInput>,
+    pub recipes: Vec<Recipe>,
+    pub nodes: Vec<Node>,
+    /// The node that made each output.
+    pub outputs: BTreeMap<Arc<str>, u32>,
+    /// The settings that decide which ids there are.
+    pub naming: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct TracedSettings {
+    pub json: String,
+    pub contract: String,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct TracedInput {
+    pub name: Arc<str>,
+    pub hash: Hash,
+    pub settings: u32,
+    /// The block that made it, unless it is a file.
+    pub block: Option<Arc<str>>,
+    pub role: Role,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Role {
+    /// The block's globs take it.
+    Input,
+    /// A setting names it, as a palette or a tool.
+    Needed,
+    /// It stands for a block that has no outputs.
+    StandIn,
+}
+
+/// The part of a recipe that many actions share.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Recipe {
+    pub action: String,
+    pub variant: String,
+    pub contract: String,
+    /// The fields that are not null.
+    pub fields: BTreeMap<String, u64>,
+    /// For a field, the settings of other names that it was worked out from.
+    pub derived: BTreeMap<String, Vec<String>>,
+}
+
+/// One action.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Node {
+    pub recipe: u32,
+    pub id: u64,
+    /// The inputs that it reads.
+    pub inputs: Vec<u32>,
+    /// The nodes whose bytes it reads, each with those bytes.
+    pub reads: Vec<Edge>,
+    /// The nodes that its fields were worked out from, each with what it used of them.
+    pub after: Vec<Edge>,
+    /// The inputs that its fields tell of, each with what they tell.
+    pub lists: Vec<Edge>,
+    pub facts: u64,
+    pub bytes: u64,
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Edge {
+    pub to: u32,
+    #[serde(with = "postcard::fixint::le")]
+    pub view: u64,
+}
+
+impl Trace {
+    pub fn encode(&self) -> Vec<u8> {
+        postcard::to_stdvec(self).expect("a trace is plain data")
+    }
+
+    pub fn decode(bytes: &[u8]) -> Option<Self> {
+        postcard::from_bytes(bytes).ok().filter(Self::is_sound)
+    }
+
+    /// Whether every index is in range and every edge points back, so that a walk ends and cannot panic.
+    fn is_sound(&self) -> bool {
+        let within = |index: u32, count: usize| (index as usize) < count;
+        let is_sound = |(at, node): (usize, &Node)| {
+            let mut inputs = node.inputs.iter().copied().chain(node.lists.iter().map(|edge| edge.to));
+            within(node.recipe, self.recipes.len())
+                && inputs.all(|input| within(input, self.inputs.len()))
+                && node.reads.iter().chain(&node.after).all(|edge| within(edge.to, at))
+        };
+        !self.settings.is_empty()
+            && self.inputs.iter().all(|input| within(input.settings, self.settings.len()))
+            && self.outputs.values().all(|&node| within(node, self.nodes.len()))
+            && self.nodes.iter().enumerate().all(is_sound)
+    }
+
+    pub fn node(&self, index: u32) -> &Node {
+        &self.nodes[index as usize]
+    }
+
+    pub fn recipe(&self, node: &Node) -> &Recipe {
+        &self.recipes[node.recipe as usize]
+    }
+
+    pub fn name_of(&self, input: u32) -> &str {
+        &self.inputs[input as usize].name
+    }
+
+    /// The name of a node's first input, or nothing.
+    pub fn subject(&self, node: &Node) -> &str {
+        node.inputs.first().map_or("", |&input| self.name_of(input))
+    }
+
+    /// A node as a person would name it.
+    pub fn describe(&self, node: &Node) -> String {
+        let action = &self.recipe(node).action;
+        if node.inputs.is_empty() { action.clone() } else { format!("{action} of {}", self.subject(node)) }
+    }
+}
