@@ -6,8 +6,10 @@ import platform
 from pathlib import Path
 
 import features
+import growth
 import peers
 import scaling
+from timing import Table
 
 PARTS = [
     peers.versus,
@@ -22,6 +24,7 @@ PARTS = [
     features.cutoff,
     features.watch,
     features.remote,
+    growth.growth,
 ]
 
 
@@ -31,6 +34,12 @@ def hardware() -> str:
     return f"{os.cpu_count()} cores of {model}, {platform.system()}"
 
 
+def show(table: Table) -> None:
+    heading, *rows = table
+    for row in [heading, ["---"] * len(heading), *rows]:
+        print(f"| {' | '.join(row)} |", flush=True)
+
+
 def main() -> None:
     by_name = {part.__name__: part for part in PARTS}
     listing = "\n".join(f"  {name:10}{part.__doc__}" for name, part in by_name.items())
@@ -38,15 +47,29 @@ def main() -> None:
         "tests/benchmark/run", epilog=listing, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("parts", nargs="*", metavar="PART")
-    names = parser.parse_args().parts or list(by_name)
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        default=["*"],
+        metavar="GLOB",
+        help="narrow growth to a step, a case or both: pack, 'failing*', hashed:rename",
+    )
+    arguments = parser.parse_args()
+    names = arguments.parts or list(by_name)
     if unknown := [name for name in names if name not in by_name]:
         parser.error(f"there is no part named {unknown[0]}")
     print(hardware())
+    failure = None
     for name in names:
-        print(f"\n## {name}\n{by_name[name].__doc__}\n", flush=True)
-        heading, *rows = by_name[name]()
-        for row in [heading, ["---"] * len(heading), *rows]:
-            print(f"| {' | '.join(row)} |", flush=True)
+        part = by_name[name]
+        print(f"\n## {name}\n{part.__doc__}\n", flush=True)
+        try:
+            show(part(arguments.only) if part is growth.growth else part())
+        except growth.PastLimit as past:
+            show(past.table)
+            failure = str(past)
+    if failure:
+        raise SystemExit(failure)
 
 
 if __name__ == "__main__":
