@@ -304,6 +304,10 @@ impl<'a, 'd> Comparison<'a, 'd> {
             found.push(self.differences.of_contract(self.old.contract(), self.new.contract(), self.causes));
         }
         found.extend(names.into_iter().map(|name| self.input(name)));
+        // The same inputs under another fixed start can have other frame names.
+        if found.iter().all(|&cause| cause == CauseId::NONE) {
+            found.push(self.differences.of_globs(self.causes));
+        }
         *self.whole_group.insert(self.causes.all(found))
     }
 

@@ -102,7 +102,7 @@ impl<'a> Differences<'a> {
         causes.fact(&Reason::ConfigChanged { setting: setting.to_owned(), old, new, origin })
     }
 
-    fn of_globs(&mut self, causes: &mut Causes) -> CauseId {
+    pub fn of_globs(&mut self, causes: &mut Causes) -> CauseId {
         let cause = match (self.of_globs, &self.old_globs) {
             (Some(known), _) => known,
             (None, None) => CauseId::NONE,

@@ -67,6 +67,17 @@ impl Pixels {
         Some(Rect { x: left as u32, y: top, w: (right - left) as u32, h: bottom - top + 1 })
     }
 
+    /// The smallest rectangle that holds every pixel with this much alpha or more, if there is one.
+    pub fn bounds_of_alpha(&self, least: u8) -> Option<Rect> {
+        let counts = |pixel: &Rgba| pixel[3] >= least;
+        let shows = |y: &u32| self.row(*y).iter().any(counts);
+        let top = (0..self.height).find(shows)?;
+        let bottom = (top..self.height).rfind(shows)?;
+        let left = (top..=bottom).filter_map(|y| self.row(y).iter().position(counts)).min()?;
+        let right = (top..=bottom).filter_map(|y| self.row(y).iter().rposition(counts)).max()?;
+        Some(Rect { x: left as u32, y: top, w: (right - left + 1) as u32, h: bottom - top + 1 })
+    }
+
     /// A copy of `area`, which must lie inside the image.
     pub fn crop(&self, area: Rect) -> Self {
         let mut data = Vec::with_capacity(area.w as usize * area.h as usize * 4);

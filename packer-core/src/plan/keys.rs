@@ -11,7 +11,7 @@ use crate::hash::{Digest, Hash};
 use crate::project::Block;
 use crate::source::Source;
 use crate::step::host::Call;
-use crate::step::{Input, Needed};
+use crate::step::{Grouping, Input, Needed};
 use crate::store::Id;
 
 /// An upstream block with no outputs, and the id that stands in for them.
@@ -97,6 +97,10 @@ impl Keys<'_> {
         key.text(&self.block.name).text(&group.name).hash(group.settings.hash);
         for input in group.inputs.iter().chain(needs.iter().flat_map(|needed| &needed.files)) {
             add_input(if input.upstream().is_some() { &mut expects } else { &mut key }, input);
+        }
+        // An atlas may name a frame by its path under the glob's fixed start.
+        if self.block.grouping() != Grouping::EachInput {
+            group.inputs.iter().for_each(|input| _ = key.number(input.base as u64));
         }
         Id::new(key.finish(), expects.finish())
     }

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::notes::Notes;
-use super::picture::{Encoding, Reading, alpha_dropped, is_svg, picture_settings, scale_mark, scaled_borders};
+use super::picture::{
+    Encoding, Reading, SCALE_SETTINGS, alpha_dropped, is_svg, picture_settings, scale_mark, scaled_borders,
+};
 use crate::media::encode::{Effort, Format};
 use crate::media::resize::{Filter, scaled};
 use crate::media::{art, decode, jpeg, png};
@@ -22,7 +24,8 @@ picture_settings! {
 impl Image {
     /// Each output's id, scale and format. Ids must follow from names, so the extension says which are JPEGs.
     fn variants(&self, name: &str) -> Vec<(String, f64, Format)> {
-        let (stem, written) = names::split_extension(name);
+        let name = self.picture().drawing(name).name;
+        let (stem, written) = names::split_extension(&name);
         let is_jpeg = ["jpg", "jpeg"].iter().any(|it| written.eq_ignore_ascii_case(it));
         let formats = self.picture().formats(if is_jpeg { Format::Jpeg } else { Format::Png });
         let variant = |scale: f64, format: Format| {
@@ -66,9 +69,10 @@ impl Step for Image {
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        cx.names_by(&["scales", "format", "formats"]);
+        cx.names_by(&["scales", "format", "formats", "scale_in_name"]);
         let input = &cx.group().inputs[0];
         let picture = self.picture();
+        let drawing = picture.drawing(input.name());
         let (reading, linked) = picture.reading(cx, input, None);
         let mut variants = self.variants(input.name());
         variants.retain(|(id, ..)| cx.wants(id));
@@ -76,21 +80,30 @@ impl Step for Image {
             |format| if cx.is_inspecting() { picture.encoding(format).inspected() } else { picture.encoding(format) };
         let encodings: Vec<_> = variants.iter().map(|&(_, _, format)| encoding(format)).collect();
         let task = |(&(_, scale, _), &encoding): (&(String, f64, Format), &Encoding)| {
-            let resized = scale != 1.0 || self.max_size.is_some();
+            let resized = scale != drawing.scale || self.max_size.is_some();
             let keep = match encoding.format {
                 Format::Png => !encoding.options.premultiply && encoding.options.effort != Effort::Smallest,
                 format => format == Format::Jpeg && self.quality.is_none(),
             };
             let filter = resized.then_some(self.filter);
-            let action = Convert { scale, max_size: self.max_size, filter, keep, reading: reading.clone(), encoding };
+            let action = Convert {
+                scale,
+                source_scale: drawing.scale,
+                max_size: self.max_size,
+                filter,
+                keep,
+                reading: reading.clone(),
+                encoding,
+            };
             let task = Task::new(action).variant(encoding.variant(scale)).deriving("format", &["formats"]);
-            let task = task.deriving("keep", &["quality", "effort", "premultiply"]);
+            let task =
+                task.deriving("keep", &["quality", "effort", "premultiply"]).deriving("source_scale", SCALE_SETTINGS);
             task.input(input).inputs(linked.iter().copied()).inputs(picture.palette(cx, encoding.format))
         };
         let tasks = variants.iter().zip(&encodings).map(task).collect();
         for (((id, scale, _), encoding), outcome) in variants.iter().zip(encodings).zip(cx.run_all(tasks)) {
             cx.output(id, &outcome, |facts| {
-                let about = Notes::of_asset(input.name(), Some(*scale)).on(encoding.about(facts.size));
+                let about = Notes::of_asset(&drawing.name, Some(*scale)).on(encoding.about(facts.size));
                 facts.borders.into_iter().fold(about, |about, borders| about.with_meta("borders", borders.to_vec()))
             });
         }
@@ -101,6 +114,8 @@ impl Step for Image {
 #[derive(Serialize)]
 struct Convert<'a> {
     scale: f64,
+    #[serde(skip_serializing_if = "is_one")]
+    source_scale: f64,
     max_size: Option<u32>,
     filter: Option<Filter>,
     /// Whether a source in this format that needs no change may keep its compressed data.
@@ -109,6 +124,10 @@ struct Convert<'a> {
     reading: Reading<'a>,
     #[serde(flatten)]
     encoding: Encoding,
+}
+
+fn is_one(scale: &f64) -> bool {
+    *scale == 1.0
 }
 
 #[derive(Serialize, Deserialize)]
@@ -131,9 +150,9 @@ impl Action for Convert<'_> {
 
     fn memory(&self, input: &[u8]) -> u64 {
         let (width, height) = decode::stated_size(input).unwrap_or((0, 0));
-        let (width, height) = (scaled(width, self.scale), scaled(height, self.scale));
-        Reading::memory(input, self.scale, 1.0)
-            + self.encoding.format.memory_needed(width, height, &self.encoding.options)
+        let scale = self.scale / self.source_scale;
+        let (width, height) = (scaled(width, scale), scaled(height, scale));
+        Reading::memory(input, scale, 1.0) + self.encoding.format.memory_needed(width, height, &self.encoding.options)
     }
 
     fn run(&self, job: &mut Job) -> Result<Converted, Diagnostic> {
@@ -146,8 +165,9 @@ impl Action for Convert<'_> {
             );
             job.warn(warning.with_help("put it in an Atlas to keep them all"));
         }
-        let fit = self.max_size.map_or(1.0, |most| (f64::from(most) / f64::from(info.width.max(info.height))).min(1.0));
-        let scale = self.scale * fit;
+        let longest = f64::from(info.width.max(info.height)) / self.source_scale;
+        let fit = self.max_size.map_or(1.0, |most| (f64::from(most) / longest).min(1.0));
+        let scale = self.scale / self.source_scale * fit;
         let size = (scaled(info.width, scale), scaled(info.height, scale));
         let facts = Converted { size, borders: info.frames[0].borders.map(|it| scaled_borders(it, scale, size)) };
         if self.keep && !self.reading.nine_patch && size == (info.width, info.height) {

@@ -1,6 +1,6 @@
 //! The built-in steps, a module for each. None knows of the cache.
 
-mod atlas;
+pub(crate) mod atlas;
 #[cfg(feature = "audio")]
 mod audio;
 mod command;

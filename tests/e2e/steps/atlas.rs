@@ -51,6 +51,32 @@ fn trim_cuts_margins_and_leaves_one_pixel_of_a_clear_sprite() {
 }
 
 #[test]
+fn trim_passes_over_faint_pixels_and_keeps_a_margin_where_there_is_one() {
+    let game = project("Atlas()");
+    let mut art = RgbaImage::new(20, 20);
+    imageops::replace(&mut art, &noise(1, 4, 4, 0), 1, 8);
+    art[(18, 1)] = [0, 0, 0, 1].into();
+    art[(5, 9)] = [0, 0, 0, 2].into();
+    put(&game, "a.png", &art);
+    for (threshold, margin, wanted) in [
+        (1, 0, [1, 1, 18, 11]),
+        (2, 0, [1, 8, 5, 4]),
+        (3, 0, [1, 8, 4, 4]),
+        (3, 2, [0, 6, 7, 8]),
+        (1, 9, [0, 0, 20, 20]),
+    ] {
+        game.build(&[
+            "--set",
+            &format!("all.trim_threshold={threshold}"),
+            "--set",
+            &format!("all.trim_margin={margin}"),
+        ]);
+        let frame = &document(&game, "all.json")["frames"]["a.png"];
+        assert_eq!(numbers(&frame["spriteSourceSize"], ["x", "y", "w", "h"]), wanted);
+    }
+}
+
+#[test]
 fn padding_is_the_least_gap_and_the_page_ends_with_its_sprites() {
     let game = project("Atlas(padding: 5)");
     crowd(&game);
@@ -180,6 +206,8 @@ fn settings_out_of_range_are_refused() {
         ("Atlas(max_size: 0)", "`max_size` must be from 1 to 16384"),
         ("Atlas(padding: 257)", "`padding` must be"),
         ("Atlas(extrude: 257)", "`extrude` must be"),
+        ("Atlas(trim_threshold: 0)", "`trim_threshold` must be from 1 to 255"),
+        ("Atlas(trim_margin: 257)", "`trim_margin` must be"),
         ("Atlas(tries: 0)", "`tries` must be"),
         ("Atlas(cell: (0, 4))", "`cell` must be"),
         ("Atlas(duration_ms: 0)", "`duration_ms` must be"),

@@ -3,12 +3,15 @@
 mod atlas;
 #[cfg(feature = "audio")]
 mod audio;
+mod companions;
 mod data;
 mod formats;
+mod frame_names;
 mod images;
 mod manifest;
 mod pack;
 mod sheets;
+mod source_scale;
 mod sources;
 
 use std::collections::BTreeMap;

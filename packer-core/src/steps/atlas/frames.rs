@@ -5,10 +5,12 @@ use std::collections::HashMap;
 use super::Atlas;
 use super::animations::{self, Animation};
 use super::layout::Layout;
+use super::page::Layer;
+use super::prepared::Prepared;
 use super::sprite::Sprite;
 use crate::Diagnostic;
 use crate::media::Rect;
-use crate::step::{Done, Input, Task};
+use crate::step::Task;
 use crate::steps::picture::scaled_borders;
 
 pub struct Frame<'a> {
@@ -23,7 +25,7 @@ pub struct Frame<'a> {
     pub trim: Rect,
     pub duration_ms: Option<u32>,
     pub pivot: Option<(f64, f64)>,
-    /// Left, top, right and bottom: at this scale, and in source pixels.
+    /// Left, top, right and bottom: at this scale, and at scale 1.
     pub borders: Option<[[u32; 4]; 2]>,
 }
 
@@ -32,45 +34,70 @@ pub struct Frames<'a> {
     pub animations: Vec<Animation>,
     /// For each image, the first frame that has it.
     images: Vec<usize>,
-    sprites: &'a [&'a Done<Sprite>],
+    pub sprites: &'a [Prepared<'a>],
 }
 
 impl<'a> Frames<'a> {
-    pub fn new(inputs: &'a [Input], sprites: &'a [&'a Done<Sprite>], scale: f64) -> Result<Self, Vec<Diagnostic>> {
-        let (mut all, mut images, mut known) = (Vec::new(), Vec::new(), HashMap::new());
-        let (mut firsts, mut errors) = (Vec::new(), Vec::new());
-        for (sprite, (input, done)) in inputs.iter().zip(sprites).enumerate() {
-            let (own, source, Sprite { size, source_size, .. }) =
-                (input.settings::<Atlas>(), input.name(), &done.facts);
-            firsts.push((source, &done.facts, all.len()));
+    pub fn new(sprites: &'a [Prepared<'a>], scale: f64) -> Result<Self, Vec<Diagnostic>> {
+        let mut frames = Self { all: Vec::new(), animations: animations::find(sprites), images: Vec::new(), sprites };
+        let mut known = HashMap::new();
+        let mut errors = Vec::new();
+        for (index, Prepared { member, sprite, companions }) in sprites.iter().enumerate() {
+            let own: &Atlas = member.input.settings();
+            let source = member.input.name();
+            let Sprite { size, source_size, numbered, .. } = sprite.facts;
             let set = own.borders.map(<[u32; 4]>::from);
-            if set.is_some_and(|borders| scaled_borders(borders, 1.0, *source_size) != borders) {
+            if set.is_some_and(|borders| scaled_borders(borders, 1.0, source_size) != borders) {
                 let message = format!("its `borders` overlap: it is only {}×{}", source_size.0, source_size.1);
                 errors.push(Diagnostic::error("bad_setting", message).with_path(source));
             }
-            for (part, frame) in done.facts.frames.iter().enumerate() {
-                let image = *known.entry(done.parts[part].hash).or_insert(images.len());
-                images.extend((image == images.len()).then_some(all.len()));
-                let name = if done.facts.numbered { format!("{source}#{part}") } else { source.to_owned() };
-                let borders = set.or(frame.info.borders).map(|it| [scaled_borders(it, scale, *size), it]);
-                let (trim, pivot) = (frame.trim, own.pivot.or(frame.info.pivot));
-                let duration_ms = own.duration_ms.or(frame.info.duration_ms);
-                all.push(Frame { name, source, sprite, part, image, size: *size, trim, duration_ms, pivot, borders });
+            let both_scales = |borders| {
+                let at_one = sprite.facts.size_at_one(member.source_scale);
+                [(scale, size), (1.0, at_one)].map(|(at, size)| scaled_borders(borders, at / member.source_scale, size))
+            };
+            for (part, frame) in sprite.facts.frames.iter().enumerate() {
+                // Frames share a place only if they are alike on the companions' pages too.
+                let beside: Vec<_> = companions.iter().map(|it| Some(it.as_ref()?.parts[part].hash)).collect();
+                let image = *known.entry((sprite.parts[part].hash, beside)).or_insert(frames.images.len());
+                if image == frames.images.len() {
+                    frames.images.push(frames.all.len());
+                }
+                frames.all.push(Frame {
+                    name: if numbered { format!("{}#{part}", member.name.text) } else { member.name.text.clone() },
+                    source,
+                    sprite: index,
+                    part,
+                    image,
+                    size,
+                    trim: frame.trim,
+                    duration_ms: own.duration_ms.or(frame.info.duration_ms),
+                    pivot: own.pivot.or(frame.info.pivot),
+                    borders: set.or(frame.info.borders).map(both_scales),
+                });
             }
         }
-        let is_taken = |frame: &&Frame| {
-            frame.name != frame.source && inputs.binary_search_by(|it| it.name().cmp(&frame.name)).is_ok()
-        };
-        errors.extend(all.iter().filter(is_taken).map(|frame| {
-            Diagnostic::error("name_collision", format!("a frame of {} has this name too", frame.source))
-                .with_path(&frame.name)
-        }));
-        let mut animations = animations::find(firsts.into_iter());
-        for animation in &mut animations {
-            let set = animation.frames.iter().find_map(|&frame| inputs[all[frame].sprite].settings::<Atlas>().looping);
-            animation.looping = set.unwrap_or(animation.looping);
+        errors.extend(frames.clashes());
+        for animation in &mut frames.animations {
+            let set = |&frame: &usize| sprites[frames.all[frame].sprite].member.input.settings::<Atlas>().looping;
+            animation.looping = animation.frames.iter().find_map(set).unwrap_or(animation.looping);
         }
-        if errors.is_empty() { Ok(Self { all, animations, images, sprites }) } else { Err(errors) }
+        if errors.is_empty() { Ok(frames) } else { Err(errors) }
+    }
+
+    /// An error for each source that has a frame of the same name as an earlier one's.
+    fn clashes(&self) -> Vec<Diagnostic> {
+        let mut owners = HashMap::with_capacity(self.all.len());
+        let mut errors = Vec::new();
+        for frame in &self.all {
+            let owner = *owners.entry(&*frame.name).or_insert(frame.source);
+            if owner != frame.source {
+                let message = format!("a frame of {owner} has this name too: `{}`", frame.name);
+                let help = "rename one, or keep more of their paths with `frame_names` and `frame_extension`";
+                errors.push(Diagnostic::error("name_collision", message).with_path(frame.source).with_help(help));
+            }
+        }
+        errors.dedup_by(|a, b| a.path == b.path);
+        errors
     }
 
     /// The first frame that has this image.
@@ -78,10 +105,22 @@ impl<'a> Frames<'a> {
         &self.all[self.images[image]]
     }
 
-    /// Lets a task read an image.
-    pub fn read<'t, A>(&self, task: Task<'t, A>, image: usize) -> Task<'t, A> {
+    /// Whether an image has pixels on a layer's page.
+    pub fn is_on(&self, image: usize, layer: Layer) -> bool {
+        match layer {
+            Layer::Sprites => true,
+            Layer::Companion(kind) => self.sprites[self.with_image(image).sprite].companions[kind].is_some(),
+        }
+    }
+
+    /// Lets a task read an image's pixels for a layer, if it has any.
+    pub fn read<'t, A>(&self, task: Task<'t, A>, image: usize, layer: Layer) -> Task<'t, A> {
         let frame = self.with_image(image);
-        task.part(self.sprites[frame.sprite], frame.part)
+        let Prepared { sprite, companions, .. } = &self.sprites[frame.sprite];
+        match layer {
+            Layer::Sprites => task.part(sprite, frame.part),
+            Layer::Companion(kind) => companions[kind].iter().fold(task, |task, cut| task.part(cut, frame.part)),
+        }
     }
 
     /// Tells a layout's task what it takes from each sprite: its frames' sizes, their twins and its animations.
@@ -94,9 +133,13 @@ impl<'a> Frames<'a> {
             (frame.trim.w, frame.trim.h, self.with_image(frame.image).source, last_user[frame.image])
         };
         for frames in self.all.chunk_by(|a, b| a.sprite == b.sprite) {
-            let sprite = self.sprites[frames[0].sprite];
+            let Prepared { sprite, companions, .. } = &self.sprites[frames[0].sprite];
             let tagged: Vec<_> = sprite.facts.tags.iter().map(|tag| &tag.frames).collect();
-            task = task.after_using(sprite, &(Vec::from_iter(frames.iter().map(shape)), tagged));
+            let shapes: Vec<_> = frames.iter().map(shape).collect();
+            task = task.after_using(sprite, &(&shapes, tagged));
+            // A companion can part two frames that were twins.
+            let twins: Vec<_> = shapes.iter().map(|&(_, _, first, last)| (first, last)).collect();
+            task = companions.iter().flatten().fold(task, |task, cut| task.after_using(cut, &twins));
         }
         task
     }

@@ -1,29 +1,45 @@
 //! `Atlas`: many sprites on few pages, with a sheet that says where each is.
 
 mod animations;
+mod companion;
 mod frames;
 mod layout;
+mod naming;
 mod page;
+mod prepared;
+mod roster;
+pub(crate) mod sequences;
 mod sheet;
 mod sprite;
 
 use self::frames::Frames;
-use self::layout::Layout;
-use self::page::Page;
+use self::layout::{Layout, Placed};
+use self::naming::FrameNames;
+use self::page::{Layer, Page};
+use self::prepared::{Prepared, prepare_all};
+use self::roster::Roster;
+use self::sequences::Sequences;
 use self::sheet::Sheet;
 pub use self::sheet::{Engine, Names};
-use self::sprite::{Prepare, Sprite};
+use self::sprite::Prepare;
+use super::notes::Notes;
 use super::picture::{Encoding, is_svg, picture_settings, scale_mark};
-use crate::Diagnostic;
 use crate::media::encode::Format;
 use crate::media::limits;
-use crate::step::{BadSetting, Context, Done, Group, Grouping, Input, Listing, Need, Step, Stop, Task};
+use crate::step::{BadSetting, Context, Done, Group, Grouping, Listing, Need, Step, Stop, Task};
+use crate::{Diagnostic, names};
 
 picture_settings! {
     /// Puts sprites on pages, with a sheet that tells an engine where each is.
     pub struct Atlas {
         /// The engine that the sheet is for. Unset, it is the JSON of PixiJS, with pages in any format.
         sheet: Option<Engine> = None,
+        /// What the outputs' ids start with, which may hold folders. Unset, it is the block's name.
+        name: Option<String> = None,
+        /// How much of a source's path is its frame's name.
+        frame_names: FrameNames = FrameNames::Path,
+        /// Whether a frame's name keeps its source's extension.
+        frame_extension: bool = true,
         /// Whether each folder directly under the glob's fixed start gets an atlas of its own.
         per_folder: bool = false,
         /// The longest side of a page.
@@ -37,6 +53,12 @@ picture_settings! {
         extrude: u32 = 0,
         /// Whether clear margins are cut off. A nine-slice keeps its own.
         trim: bool = true,
+        /// Alpha under this counts as clear when trimming.
+        #[schemars(range(min = 1, max = 255))]
+        trim_threshold: u8 = 1,
+        /// How many pixels of the margin stay inside a trimmed frame.
+        #[schemars(range(max = 256))]
+        trim_margin: u32 = 0,
         /// Whether a sprite may be turned to fit.
         rotate: bool = false,
         /// Whether clear pixels near a sprite take its colour, against dark fringes with straight alpha.
@@ -52,6 +74,12 @@ picture_settings! {
         pivot: Option<(f64, f64)> = None,
         /// A nine-slice: the left, top, right and bottom borders, in source pixels.
         borders: Option<(u32, u32, u32, u32)> = None,
+        /// Suffixes such as "_n": `a_n.png` is no frame, and goes where `a.png` goes on a page of its own.
+        companions: Vec<String> = Vec::new(),
+        /// Whether numbered files are animations, and not stills.
+        animations: bool = true,
+        /// How numbered files are found to be an animation.
+        sequences: Sequences = Sequences::Numbered,
         /// How long each frame of a source shows, in milliseconds. Unset, it is the source's own, or else 100.
         #[schemars(range(min = 1))]
         duration_ms: Option<u32> = None,
@@ -60,15 +88,15 @@ picture_settings! {
     }
 }
 
-/// The start of every id of a group's outputs.
-fn stem(group: &Group) -> String {
-    if group.name.is_empty() { group.block.to_owned() } else { format!("{}/{}", group.block, group.name) }
-}
-
 /// A page's id without its extension.
 fn page_stem(stem: &str, page: usize, scale: f64) -> String {
+    layer_stem(stem, page, "", scale)
+}
+
+/// The same for the page of the companions with a suffix.
+fn layer_stem(stem: &str, page: usize, suffix: &str, scale: f64) -> String {
     let number = if page == 0 { String::new() } else { format!("-{page}") };
-    format!("{stem}{number}{}", scale_mark(scale))
+    format!("{stem}{number}{suffix}{}", scale_mark(scale))
 }
 
 impl Atlas {
@@ -80,20 +108,23 @@ impl Atlas {
         self.picture().formats(Format::Png)
     }
 
-    fn sprite<'a>(cx: &Context<'a>, input: &'a Input, scale: f64) -> Task<'a, Prepare<'a>> {
-        let own: &Self = input.settings();
-        let (reading, linked) = own.picture().reading(cx, input, own.cell);
-        let filter = (scale != 1.0).then_some(own.filter);
-        let trim = own.trim && own.borders.is_none();
-        let task = Task::new(Prepare { scale, filter, trim, reading }).variant(scale).deriving("trim", &["borders"]);
-        task.input(input).inputs(linked)
+    /// The start of every id of a group's outputs.
+    fn stem(&self, group: &Group) -> String {
+        let name = names::normal(self.name.as_deref().unwrap_or(group.block));
+        if group.name.is_empty() { name.into_owned() } else { format!("{name}/{}", group.name) }
+    }
+
+    /// The layers of each page, with what they add to its id.
+    fn layers(&self) -> impl Iterator<Item = (Layer, &str)> {
+        let companions = self.companions.iter().enumerate().map(|(kind, suffix)| (Layer::Companion(kind), &**suffix));
+        std::iter::once((Layer::Sprites, "")).chain(companions)
     }
 
     /// Lays out, draws and describes the sprites at one scale.
-    fn variant(&self, cx: &mut Context, scale: f64, sprites: &[&Done<Sprite>]) -> Result<(), Stop> {
-        let stem = stem(&cx.group());
+    fn variant(&self, cx: &mut Context, scale: f64, sprites: &[Prepared]) -> Result<(), Stop> {
+        let stem = self.stem(&cx.group());
         let formats = self.page_formats();
-        let frames = Frames::new(cx.group().inputs, sprites, scale).map_err(|errors| cx.fail_all(errors))?;
+        let frames = Frames::new(sprites, scale).map_err(|errors| cx.fail_all(errors))?;
         let Self { max_size, padding, extrude, rotate, power_of_two, tries, .. } = *self;
         let align = formats.iter().map(|format| format.block()).max().unwrap_or(1);
         let sizes = frames.sizes();
@@ -101,47 +132,88 @@ impl Atlas {
         let request = Layout { max_size, padding, extrude, rotate, power_of_two, tries, align, sizes, clusters };
         frames.check_fit(&request).map_err(|errors| cx.fail_all(errors))?;
         let task = Task::new(request).variant(scale).deriving("align", &["format", "formats"]);
-        let layout = cx.run(frames.lay_out(task.deriving("clusters", &["sheet"])))?;
+        let task = task.deriving("clusters", &["sheet", "animations", "sequences", "frame_names", "companions"]);
+        let layout = cx.run(frames.lay_out(task.deriving("sizes", &["companions"])))?;
 
         let sheet = Sheet::new(&stem, scale, &frames, &layout.facts);
+        for (layer, suffix) in self.layers() {
+            self.draw(cx, &sheet, &frames, &layout, (layer, suffix));
+        }
+        sheet::write(cx, self, &sheet, &layout)
+    }
+
+    /// Makes one layer of every page, in each format.
+    fn draw(
+        &self,
+        cx: &mut Context,
+        sheet: &Sheet,
+        frames: &Frames,
+        layout: &Done<Vec<Placed>>,
+        (layer, suffix): (Layer, &str),
+    ) {
         let mut pages = Vec::new();
         let mut tasks = Vec::new();
         for (index, placed) in layout.facts.iter().enumerate() {
-            for &format in &formats {
-                let id = sheet.page_id(index, format);
-                if cx.wants(&id) {
-                    let encoding = self.picture().encoding(format);
-                    let encoding = if cx.is_inspecting() { encoding.inspected() } else { encoding };
-                    let page = Page::new(self, placed, &frames, encoding);
-                    let task = Task::new(page).variant(encoding.variant(scale)).after(&layout);
-                    let task = task.deriving("format", &["formats"]).deriving("clockwise", &["sheet"]);
-                    let task = task.inputs(self.picture().palette(cx, encoding.format));
-                    tasks.push(placed.places.iter().fold(task, |task, place| frames.read(task, place.image)));
-                    pages.push((id, index, encoding));
+            for format in self.page_formats() {
+                let id = sheet.layer_id(index, suffix, format);
+                if !cx.wants(&id) {
+                    continue;
                 }
+                let mut encoding = self.picture().encoding(format);
+                if layer != Layer::Sprites {
+                    // A companion holds data, which no engine may take for colour.
+                    encoding.options.premultiply = false;
+                    encoding.options.srgb = false;
+                }
+                if cx.is_inspecting() {
+                    encoding = encoding.inspected();
+                }
+                let page = Page::new(self, placed, frames, layer, encoding);
+                let task = Task::new(page).variant(encoding.variant(sheet.scale) + suffix).after(layout);
+                let task = task.deriving("format", &["formats"]).deriving("clockwise", &["sheet"]);
+                let task = task.inputs(self.picture().palette(cx, encoding.format));
+                tasks.push(placed.places.iter().fold(task, |task, place| frames.read(task, place.image, layer)));
+                pages.push((id, index, encoding));
             }
         }
         let inspecting = cx.is_inspecting();
         for ((id, index, encoding), outcome) in pages.into_iter().zip(cx.run_all(tasks)) {
             cx.output(&id, &outcome, |()| {
-                let about = encoding.about(layout.facts[index].size);
-                if inspecting {
-                    about.with_note("frames", sheet.inspection(index, self.engine().turns_clockwise()))
-                } else {
-                    about
+                let mut about = encoding.about(layout.facts[index].size);
+                if layer != Layer::Sprites {
+                    about = Notes::of_asset(&layer_stem(sheet.stem, index, suffix, 1.0), Some(sheet.scale)).on(about);
                 }
+                if inspecting {
+                    about = about.with_note("frames", sheet.inspection(index, self.engine().turns_clockwise()));
+                }
+                about
             });
         }
-        sheet::write(cx, self, &sheet, &layout, sprites)
     }
 }
 
 impl Step for Atlas {
     const NAME: &'static str = "Atlas";
     const VERSION: u32 = 1;
-    const PATHS: &'static [&'static str] = &["linked", "palette"];
-    const PER_INPUT: &'static [&'static str] =
-        &["trim", "filter", "cell", "pivot", "borders", "duration_ms", "looping", "linked"];
+    const PATHS: &'static [&'static str] = &["linked", "palette", "name"];
+    const PER_INPUT: &'static [&'static str] = &[
+        "trim",
+        "filter",
+        "cell",
+        "pivot",
+        "borders",
+        "duration_ms",
+        "looping",
+        "linked",
+        "trim_threshold",
+        "trim_margin",
+        "source_scale",
+        "scale_in_name",
+        "frame_names",
+        "frame_extension",
+        "animations",
+        "sequences",
+    ];
 
     fn schema() -> Option<serde_json::Value> {
         super::schema_of::<Self>()
@@ -153,6 +225,8 @@ impl Step for Atlas {
             ("max_size", self.max_size, 1, side),
             ("padding", self.padding, 0, 256),
             ("extrude", self.extrude, 0, 256),
+            ("trim_threshold", self.trim_threshold.into(), 1, 255),
+            ("trim_margin", self.trim_margin, 0, 256),
             ("tries", self.tries, 1, 10_000),
             ("duration_ms", self.duration_ms.unwrap_or(1), 1, 3_600_000),
             ("cell", self.cell.map_or(1, |(width, height)| width.min(height)), 1, limits::IMAGE_SIDE),
@@ -162,7 +236,11 @@ impl Step for Atlas {
         if self.pivot.is_some_and(|(x, y)| !x.is_finite() || !y.is_finite()) {
             return Err(BadSetting::new("pivot", "`pivot` must be two numbers, such as (0.5, 1.0)"));
         }
+        if let Some(why) = self.name.as_deref().and_then(names::unsafe_because) {
+            return Err(BadSetting::new("name", format!("`name` cannot start an id, because {why}")));
+        }
         self.picture().check()?;
+        companion::check(self)?;
         self.sheet.map_or(Ok(()), |engine| engine.check(self))
     }
 
@@ -183,30 +261,38 @@ impl Step for Atlas {
     }
 
     fn list(&self, group: &Group) -> Listing {
-        let (mut prefix, formats, mut ids) = (stem(group), self.page_formats(), Vec::new());
+        let stem = self.stem(group);
+        let mut ids = Vec::new();
         for &scale in self.scales.iter().filter(|_| !group.inputs.is_empty()) {
-            ids.extend(formats.iter().map(|format| format!("{}.{}", page_stem(&prefix, 0, scale), format.extension())));
-            ids.extend(sheet::first_ids(self, &prefix, scale));
+            for (_, suffix) in self.layers() {
+                let page = layer_stem(&stem, 0, suffix, scale);
+                ids.extend(self.page_formats().iter().map(|format| format!("{page}.{}", format.extension())));
+            }
+            ids.extend(sheet::first_ids(self, &stem, scale));
         }
         // Godot's frames are files, named after their sources.
+        let mut prefix = stem.clone();
         for input in group.inputs.iter().filter(|_| self.engine() == Engine::Godot) {
-            let shared = prefix.bytes().zip(input.name().bytes()).take_while(|(a, b)| a == b).count();
+            let file = sheet::frame_file(&stem, input, &naming::FrameName::of(input, group).text);
+            let shared = prefix.bytes().zip(file.bytes()).take_while(|(a, b)| a == b).count();
             prefix.truncate(prefix.floor_char_boundary(shared));
         }
         Listing::AtLeast { ids, prefix }
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        cx.names_by(&["scales", "format", "formats", "sheet"]);
-        let inputs = cx.group().inputs;
-        let scales = &self.scales;
-        let tasks =
-            inputs.iter().flat_map(|input| scales.iter().map(|&scale| Self::sprite(cx, input, scale))).collect();
-        let sprites = cx.run_all(tasks).into_iter().collect::<Result<Vec<_>, _>>()?;
+        cx.names_by(&["scales", "format", "formats", "sheet", "name", "companions"]);
+        let group = cx.group();
+        if group.inputs.is_empty() {
+            return Ok(());
+        }
+        let rosters: Vec<Roster> = self.scales.iter().map(|&scale| Roster::new(self, &group, scale)).collect();
+        // The scales differ only in which drawing of a picture they take, so one of them speaks for all.
+        rosters[0].warnings.iter().for_each(|warning| cx.warn(warning.clone()));
+        let prepared = prepare_all(cx, &rosters)?;
         let mut outcome = Ok(());
-        for (index, &scale) in scales.iter().enumerate().filter(|_| !inputs.is_empty()) {
-            let at_scale: Vec<_> = sprites.iter().skip(index).step_by(scales.len()).collect();
-            outcome = outcome.and(self.variant(cx, scale, &at_scale));
+        for (roster, sprites) in rosters.iter().zip(&prepared) {
+            outcome = outcome.and(self.variant(cx, roster.scale, sprites));
         }
         outcome
     }
@@ -214,7 +300,7 @@ impl Step for Atlas {
     fn prepare(&self, cx: &mut Context, id: &str) -> Result<(), Stop> {
         let input = &cx.group().inputs[0];
         let scale = if self.scales.contains(&1.0) { 1.0 } else { self.scales[0] };
-        let sprite = cx.run(Self::sprite(cx, input, scale))?;
+        let sprite = cx.run(Prepare::task(cx, input, scale))?;
         let index = id.strip_prefix(input.name()).and_then(|rest| rest.strip_prefix('#')?.parse().ok()).unwrap_or(0);
         let Some(frame) = sprite.facts.frames.get(index) else {
             let message = format!("it has no frame {index}: the last is {}", sprite.facts.frames.len() - 1);

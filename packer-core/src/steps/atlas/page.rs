@@ -15,6 +15,14 @@ use crate::steps::picture::{Encoding, alpha_dropped};
 /// How far colour bleeds: past the reach of filtering at a quarter of the size.
 const BLEED: u32 = 4;
 
+/// One of the pictures that share a layout.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layer {
+    Sprites,
+    /// The companions for the suffix with this index.
+    Companion(usize),
+}
+
 /// Its parts are the images, in the order of `places`.
 #[derive(Serialize)]
 pub struct Page {
@@ -32,13 +40,14 @@ pub struct Page {
 }
 
 impl Page {
-    pub fn new(atlas: &Atlas, placed: &Placed, frames: &Frames, encoding: Encoding) -> Self {
+    pub fn new(atlas: &Atlas, placed: &Placed, frames: &Frames, layer: Layer, encoding: Encoding) -> Self {
         let strict = encoding.format.needs_palette() && !encoding.options.nearest_color;
-        let origins = placed.places.iter().filter(|_| strict).map(|place| frames.with_image(place.image));
+        let places = || placed.places.iter().filter(|place| frames.is_on(place.image, layer));
+        let origins = places().filter(|_| strict).map(|place| frames.with_image(place.image));
         Self {
             size: placed.size,
-            places: placed.places.iter().map(|place| (place.x, place.y, place.turned)).collect(),
-            clockwise: placed.places.iter().any(|place| place.turned).then(|| atlas.engine().turns_clockwise()),
+            places: places().map(|place| (place.x, place.y, place.turned)).collect(),
+            clockwise: places().any(|place| place.turned).then(|| atlas.engine().turns_clockwise()),
             extrude: atlas.extrude,
             bleed: atlas.bleed,
             origins: origins.map(|frame| (frame.source.to_owned(), frame.trim.x, frame.trim.y)).collect(),

@@ -2,33 +2,81 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Atlas;
 use crate::Diagnostic;
 use crate::media::art::{self, FrameInfo, Tag};
 use crate::media::resize::{Filter, scaled};
 use crate::media::{Pixels, Rect};
-use crate::step::{Action, Job};
-use crate::steps::picture::{Encoding, Reading};
+use crate::step::{Action, Context, Input, Job, Task};
+use crate::steps::picture::{Encoding, Reading, SCALE_SETTINGS};
 
 /// Emits a part for each frame, in the form that `unpack` reads.
 #[derive(Serialize)]
 pub struct Prepare<'a> {
-    pub scale: f64,
-    pub filter: Option<Filter>,
-    pub trim: bool,
+    /// Of the source's size.
+    scale: f64,
+    filter: Option<Filter>,
+    trim: bool,
+    /// These two are set only where they make a difference.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trim_threshold: Option<u8>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trim_margin: Option<u32>,
     #[serde(flatten)]
-    pub reading: Reading<'a>,
+    reading: Reading<'a>,
+}
+
+impl<'a> Prepare<'a> {
+    pub fn task(cx: &Context<'a>, input: &'a Input, at: f64) -> Task<'a, Self> {
+        let own: &Atlas = input.settings();
+        let scale = at / own.picture().drawing(input.name()).scale;
+        let (reading, linked) = own.picture().reading(cx, input, own.cell);
+        let trim = own.trim && own.borders.is_none();
+        let action = Self {
+            scale,
+            filter: (scale != 1.0).then_some(own.filter),
+            trim,
+            trim_threshold: (trim && own.trim_threshold > 1).then_some(own.trim_threshold),
+            trim_margin: (trim && own.trim_margin > 0).then_some(own.trim_margin),
+            reading,
+        };
+        let task = Task::new(action).variant(at).deriving("trim", &["borders"]).deriving("scale", SCALE_SETTINGS);
+        task.input(input).inputs(linked)
+    }
+
+    /// What trimming leaves of a frame.
+    fn kept(&self, pixels: &Pixels) -> Rect {
+        let visible = match self.trim_threshold {
+            Some(least) => pixels.bounds_of_alpha(least),
+            None => pixels.visible_bounds(),
+        };
+        let Some(visible) = visible else { return Rect { x: 0, y: 0, w: 1, h: 1 } };
+        let margin = self.trim_margin.unwrap_or(0);
+        let x = visible.x.saturating_sub(margin);
+        let y = visible.y.saturating_sub(margin);
+        let right = (visible.x + visible.w + margin).min(pixels.width);
+        let bottom = (visible.y + visible.h + margin).min(pixels.height);
+        Rect { x, y, w: right - x, h: bottom - y }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Sprite {
     /// Of a frame at this scale, before trimming.
     pub size: (u32, u32),
-    /// The same at scale 1.
+    /// The same in source pixels.
     pub source_size: (u32, u32),
     /// Whether frames are named `path#0`, `path#1` and so on.
     pub numbered: bool,
     pub frames: Vec<Trimmed>,
     pub tags: Vec<Tag>,
+}
+
+impl Sprite {
+    pub fn size_at_one(&self, source_scale: f64) -> (u32, u32) {
+        let (width, height) = self.source_size;
+        (scaled(width, 1.0 / source_scale), scaled(height, 1.0 / source_scale))
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -57,8 +105,7 @@ impl Action for Prepare<'_> {
         let mut frames = Vec::with_capacity(info.frames.len());
         for (index, frame) in info.frames.iter().enumerate() {
             let pixels = art.frame(index, size.0, size.1, self.filter.unwrap_or_default())?;
-            let visible = || pixels.visible_bounds().unwrap_or(Rect { x: 0, y: 0, w: 1, h: 1 });
-            let trim = if self.trim && frame.borders.is_none() { visible() } else { pixels.bounds() };
+            let trim = if self.trim && frame.borders.is_none() { self.kept(&pixels) } else { pixels.bounds() };
             let mut cut = pixels.crop(trim);
             cut.blacken_clear();
             job.emit(&pack(&cut));
@@ -75,7 +122,7 @@ impl Action for Prepare<'_> {
 }
 
 /// The width, the height, and the pixels in LZ4. Equal frames give equal bytes, which is how twins are found.
-fn pack(pixels: &Pixels) -> Vec<u8> {
+pub fn pack(pixels: &Pixels) -> Vec<u8> {
     [&pixels.width.to_le_bytes()[..], &pixels.height.to_le_bytes(), &lz4_flex::block::compress(&pixels.data)].concat()
 }
 

@@ -5,6 +5,7 @@ mod constants;
 mod hashed;
 mod phaser;
 mod pixi;
+mod shared_frames;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -107,6 +108,9 @@ impl Step for Manifest {
             }
         }
         let assets = assets::gather(&files).map_err(|errors| cx.fail_all(errors))?;
+        if self.targets.contains(&Target::Pixi) {
+            shared_frames::warn(cx, &files)?;
+        }
         let mut outcome = Ok(());
         for &target in &self.targets {
             outcome = outcome.and(self.write(cx, target, &files, &assets));

@@ -2,9 +2,11 @@
 
 mod encoding;
 mod reading;
+mod scale;
 
 pub use self::encoding::Encoding;
 pub use self::reading::Reading;
+pub use self::scale::{Drawing, Marked, SCALE_SETTINGS, SOURCE_SCALES};
 use crate::glob::Pattern;
 use crate::media::encode::{Format, Options};
 use crate::media::{art, resize};
@@ -19,6 +21,11 @@ macro_rules! picture_settings {
             $($(#[$doc])* $field: $type = $default,)*
             /// The sizes to make. Each but 1 adds a mark such as `@0.5x` to the name.
             scales: Vec<f64> = vec![1.0],
+            /// The scale at which the art was drawn. At 2, scale 1 is half its size.
+            #[schemars(range(min = 0.1, max = 64))]
+            source_scale: f64 = 1.0,
+            /// Whether `hero@2x.png` is `hero.png` drawn at scale 2.
+            scale_in_name: bool = false,
             /// How pixels are mixed when the size changes. Use Nearest for pixel art.
             filter: $crate::media::resize::Filter = Default::default(),
             /// The file format.
@@ -53,6 +60,8 @@ macro_rules! picture_settings {
                 let quality = self.quality.unwrap_or(90);
                 $crate::steps::picture::Picture {
                     scales: &self.scales,
+                    source_scale: self.source_scale,
+                    scale_in_name: self.scale_in_name,
                     format: self.format,
                     formats: &self.formats,
                     options: $crate::media::encode::Options { quality, effort, colors, mipmaps, srgb, premultiply, nearest_color },
@@ -83,6 +92,8 @@ pub(super) use picture_settings;
 #[derive(Clone, Copy)]
 pub struct Picture<'a> {
     pub scales: &'a [f64],
+    pub source_scale: f64,
+    pub scale_in_name: bool,
     pub format: Option<Format>,
     pub formats: &'a [Format],
     pub options: Options,
@@ -96,6 +107,11 @@ impl Picture<'_> {
         if self.formats.is_empty() { vec![self.format.unwrap_or(default)] } else { self.formats.to_vec() }
     }
 
+    /// Which picture a source shows, and at what scale.
+    pub fn drawing<'n>(&self, source: &'n str) -> Drawing<'n> {
+        Drawing::new(source, self.source_scale, self.scale_in_name)
+    }
+
     pub fn check(&self) -> Result<(), BadSetting> {
         let refuse =
             |when: bool, setting, message: &str| if when { Err(BadSetting::new(setting, message)) } else { Ok(()) };
@@ -107,6 +123,7 @@ impl Picture<'_> {
             "a scale must be from 0.001 to 64",
         )?;
         refuse((0..self.scales.len()).any(twice), "scales", "`scales` has a scale twice")?;
+        BadSetting::unless_within("source_scale", Some(self.source_scale), SOURCE_SCALES)?;
         refuse(!(1..=100).contains(&self.options.quality), "quality", "`quality` must be from 1 to 100")?;
         refuse(!(2..=256).contains(&self.options.colors), "colors", "`colors` must be from 2 to 256")?;
         refuse(self.format.is_some() && !self.formats.is_empty(), "formats", "set `format` or `formats`, not both")?;

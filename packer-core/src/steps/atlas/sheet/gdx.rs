@@ -9,7 +9,22 @@ use crate::steps::atlas::{Atlas, page_stem};
 const TELLS: Tells = Tells {
     shapes: true,
     timing: true,
-    settings: &["pivot", "borders", "duration_ms", "format", "formats", "filter", "premultiply"],
+    settings: &[
+        "pivot",
+        "borders",
+        "duration_ms",
+        "format",
+        "formats",
+        "filter",
+        "premultiply",
+        "frame_names",
+        "frame_extension",
+        "scale_in_name",
+        "name",
+        "companions",
+        "animations",
+        "sequences",
+    ],
 };
 
 pub fn id(stem: &str) -> String {
@@ -19,6 +34,7 @@ pub fn id(stem: &str) -> String {
 /// A name is a line of its own, and nothing can be escaped.
 fn check_name(name: &str) -> Result<(), Diagnostic> {
     let why = match name {
+        "" => "an empty line ends a page",
         _ if name.contains(':') => "a colon starts a field",
         _ if name.contains(char::is_control) => "it holds a control character",
         _ if name.trim() != name => "a space at either end is dropped",
@@ -80,6 +96,7 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>>
     }
     for animation in sheet.animations {
         for (index, (page, frame)) in sheet.frames_of(animation).enumerate() {
+            let index = animation.numbers.as_ref().map_or(index, |numbers| numbers[index] as usize);
             pages[page] += &region(&animation.name, Some(index), frame);
         }
     }

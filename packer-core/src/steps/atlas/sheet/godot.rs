@@ -6,7 +6,9 @@ use super::{Engine, File, Names, Sheet, SheetFrame, Tells, bad_name};
 use crate::Diagnostic;
 use crate::media::Rect;
 use crate::media::encode::Format;
+use crate::step::Input;
 use crate::steps::atlas::Atlas;
+use crate::steps::atlas::naming::FrameNames;
 use crate::steps::picture::scale_mark;
 use crate::steps::text;
 
@@ -15,14 +17,42 @@ const NAME: &str = "\"name\": &";
 /// A type of resource, and what one says.
 struct Kind(&'static str, Tells);
 
-const TEXTURE: Kind =
-    Kind("AtlasTexture", Tells { shapes: true, timing: false, settings: &["pivot", "borders", "format", "formats"] });
+const TEXTURE: Kind = Kind(
+    "AtlasTexture",
+    Tells {
+        shapes: true,
+        timing: false,
+        settings: &[
+            "pivot",
+            "borders",
+            "format",
+            "formats",
+            "frame_names",
+            "frame_extension",
+            "scale_in_name",
+            "name",
+            "companions",
+        ],
+    },
+);
 const SPRITE_FRAMES: Kind = Kind(
     "SpriteFrames",
     Tells {
         shapes: true,
         timing: true,
-        settings: &["pivot", "borders", "format", "formats", "duration_ms", "looping"],
+        settings: &[
+            "pivot",
+            "borders",
+            "format",
+            "formats",
+            "duration_ms",
+            "looping",
+            "name",
+            "companions",
+            "frame_names",
+            "animations",
+            "sequences",
+        ],
     },
 );
 
@@ -32,6 +62,12 @@ fn relative(from: &str, to: &str) -> String {
     let folders = &from[..from.len() - 1];
     let shared = folders.iter().zip(&to[..to.len() - 1]).take_while(|(a, b)| a == b).count();
     "../".repeat(folders.len() - shared) + &to[shared..].join("/")
+}
+
+/// The id of a frame's resource, without the scale or `.tres`. A name that is less than its source's path may be that
+/// of another atlas's frame too, so it goes in a folder named after the atlas.
+pub fn frame_file(stem: &str, source: &Input, name: &str) -> String {
+    if source.settings::<Atlas>().frame_names == FrameNames::Path { name.to_owned() } else { format!("{stem}/{name}") }
 }
 
 fn texture(page: usize, frame: &SheetFrame) -> String {
@@ -106,7 +142,8 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>>
     for (index, page) in sheet.pages.iter().enumerate() {
         files.extend(page.frames.iter().map(|frame| {
             let body = format!("[resource]\n{}", texture(index, frame));
-            resource(sheet, format, frame.name, TEXTURE, &[(index, frame)], &body)
+            let name = frame_file(sheet.stem, sheet.sprites[frame.sprite].member.input, frame.name);
+            resource(sheet, format, &name, TEXTURE, &[(index, frame)], &body)
         }));
     }
     files.extend((!sheet.animations.is_empty()).then(|| sprite_frames(sheet, format)));

@@ -11,9 +11,11 @@ mod pixi;
 use serde::{Deserialize, Serialize};
 
 pub use self::engine::Engine;
+pub use self::godot::frame_file;
 pub use self::model::Sheet;
 use self::model::SheetFrame;
 use super::layout::Placed;
+use super::prepared::Prepared;
 use super::sprite::Sprite;
 use super::{Atlas, page_stem};
 use crate::Diagnostic;
@@ -66,10 +68,10 @@ impl File {
     }
 
     /// Its task, which knows all that it was worked out from.
-    fn task<'t, A>(&self, action: A, layout: &Done<Vec<Placed>>, sprites: &[&Done<Sprite>]) -> Task<'t, A> {
+    fn task<'t, A>(&self, action: A, layout: &Done<Vec<Placed>>, sprites: &[Prepared]) -> Task<'t, A> {
         let Tells { shapes, timing, settings } = self.tells;
         let mut task = Task::new(action).deriving("text_hash", settings);
-        for sprite in self.sprites.iter().map(|&sprite| sprites[sprite]) {
+        for sprite in self.sprites.iter().map(|&sprite| &sprites[sprite].sprite) {
             let Sprite { size, numbered, frames, tags, .. } = &sprite.facts;
             let shape = shapes
                 .then(|| (size, Vec::from_iter(frames.iter().map(|it| (it.trim, it.info.pivot, it.info.borders)))));
@@ -106,13 +108,7 @@ pub fn first_ids(atlas: &Atlas, stem: &str, scale: f64) -> Vec<String> {
     }
 }
 
-pub fn write(
-    cx: &mut Context,
-    atlas: &Atlas,
-    sheet: &Sheet,
-    layout: &Done<Vec<Placed>>,
-    sprites: &[&Done<Sprite>],
-) -> Result<(), Stop> {
+pub fn write(cx: &mut Context, atlas: &Atlas, sheet: &Sheet, layout: &Done<Vec<Placed>>) -> Result<(), Stop> {
     let files = match atlas.engine() {
         Engine::Pixi => {
             pixi::split_animations(sheet).for_each(|warning| cx.warn(warning));
@@ -128,7 +124,7 @@ pub fn write(
     let tasks = files.iter().map(|file| {
         let format = file.notes.pages.as_deref().unwrap_or_default();
         let variant = format!("{} {} {format}", atlas.engine().name(), sheet.scale);
-        file.task(Text::new(&file.text, &settings), layout, sprites).variant(variant)
+        file.task(Text::new(&file.text, &settings), layout, sheet.sprites).variant(variant)
     });
     for (file, outcome) in files.iter().zip(cx.run_all(tasks.collect())) {
         cx.output(&file.id, &outcome, |()| {

@@ -8,8 +8,9 @@ use crate::media::Rect;
 use crate::media::encode::Format;
 use crate::steps::atlas::animations::Animation;
 use crate::steps::atlas::frames::{Frame, Frames};
+use crate::steps::atlas::layer_stem;
 use crate::steps::atlas::layout::Placed;
-use crate::steps::atlas::page_stem;
+use crate::steps::atlas::prepared::Prepared;
 
 /// Of a frame whose source and settings give none.
 const DURATION_MS: u32 = 100;
@@ -20,6 +21,7 @@ pub struct Sheet<'a> {
     pub scale: f64,
     pub pages: Vec<SheetPage<'a>>,
     pub animations: &'a [Animation],
+    pub sprites: &'a [Prepared<'a>],
     /// Of each frame of the atlas: its page, and its index there.
     places: Vec<(usize, usize)>,
 }
@@ -45,7 +47,7 @@ pub struct SheetFrame<'a> {
     pub size: (u32, u32),
     pub duration_ms: Option<u32>,
     pub pivot: Option<(f64, f64)>,
-    /// Left, top, right and bottom: at this scale, and in source pixels.
+    /// Left, top, right and bottom: at this scale, and at scale 1.
     pub borders: Option<[[u32; 4]; 2]>,
 }
 
@@ -94,12 +96,17 @@ impl<'a> Sheet<'a> {
                 borders,
             });
         }
-        Self { stem, scale, pages, animations: &frames.animations, places: order }
+        Self { stem, scale, pages, animations: &frames.animations, sprites: frames.sprites, places: order }
     }
 
     /// A page's id.
     pub fn page_id(&self, page: usize, format: Format) -> String {
-        format!("{}.{}", page_stem(self.stem, page, self.scale), format.extension())
+        self.layer_id(page, "", format)
+    }
+
+    /// The id of a page of the companions with a suffix.
+    pub fn layer_id(&self, page: usize, suffix: &str, format: Format) -> String {
+        format!("{}.{}", layer_stem(self.stem, page, suffix, self.scale), format.extension())
     }
 
     /// Each page's size and number of frames.

@@ -9,11 +9,40 @@ use crate::Diagnostic;
 use crate::media::Rect;
 use crate::media::encode::Format;
 use crate::steps::atlas::animations::Animation;
+use crate::steps::atlas::companion::is_normal_map;
 use crate::steps::atlas::{Atlas, page_stem};
 use crate::steps::text;
 
-const ATLAS: Tells = Tells { shapes: true, timing: false, settings: &["pivot", "borders", "format", "formats"] };
-const ANIMATIONS: Tells = Tells { shapes: false, timing: true, settings: &["duration_ms", "looping"] };
+const ATLAS: Tells = Tells {
+    shapes: true,
+    timing: false,
+    settings: &[
+        "pivot",
+        "borders",
+        "format",
+        "formats",
+        "frame_names",
+        "frame_extension",
+        "scale_in_name",
+        "name",
+        "companions",
+    ],
+};
+const ANIMATIONS: Tells = Tells {
+    shapes: false,
+    timing: true,
+    settings: &[
+        "duration_ms",
+        "looping",
+        "frame_names",
+        "frame_extension",
+        "scale_in_name",
+        "name",
+        "companions",
+        "animations",
+        "sequences",
+    ],
+};
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -24,6 +53,8 @@ struct Document<'a> {
 #[derive(Serialize)]
 struct Texture<'a> {
     image: String,
+    #[serde(rename = "normalMap", skip_serializing_if = "Option::is_none")]
+    normal_map: Option<String>,
     size: Size,
     scale: f64,
     frames: Vec<Frame<Own<'a>>>,
@@ -47,22 +78,28 @@ fn frame<'a>(frame: &SheetFrame<'a>) -> Frame<Own<'a>> {
     Frame::new(frame, Own { filename: frame.name, centre: frame.borders.map(centre) })
 }
 
-fn multiatlas(sheet: &Sheet, formats: &[Format], format: Format) -> File {
+fn multiatlas(atlas: &Atlas, sheet: &Sheet, format: Format) -> File {
+    let normals = atlas.companions.iter().find(|suffix| is_normal_map(suffix));
+    let normal_map = |page: usize| normals.map(|suffix| sheet.layer_id(page, suffix, format));
     // Phaser looks for a page under the loader's path, and not beside the sheet, so the whole id is given.
     let url = |page: usize| text::url(&sheet.page_id(page, format));
     let textures = sheet.pages.iter().enumerate().map(|(index, page)| Texture {
         image: url(index),
+        normal_map: normal_map(index).map(|id| text::url(&id)),
         size: page.size.into(),
         scale: sheet.scale,
         frames: page.frames.iter().map(frame).collect(),
     });
     let document = Document { textures: textures.collect(), meta: json!({"app": "whypack"}) };
-    let id = json::id(&page_stem(sheet.stem, 0, sheet.scale), formats, format);
+    let id = json::id(&page_stem(sheet.stem, 0, sheet.scale), &atlas.page_formats(), format);
     let mut file = File::new(sheet, id, text::json(&document), sheet.frames(), ATLAS);
     file.also_tells(&sheet.page_shapes());
     file.notes.pages = Some(format.extension().to_owned());
     for page in 0..sheet.pages.len() {
         file.link(&format!("\"image\":{}", text::json(&url(page))), sheet.page_id(page, format));
+        if let Some(id) = normal_map(page) {
+            file.link(&format!("\"normalMap\":{}", text::json(&text::url(&id))), id);
+        }
     }
     file
 }
@@ -95,7 +132,7 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>>
         return Err(vec![bad_name(Engine::Phaser, frame.name, "it means the whole page").with_path(frame.source)]);
     }
     let formats = atlas.page_formats();
-    let mut files: Vec<File> = formats.iter().map(|&format| multiatlas(sheet, &formats, format)).collect();
+    let mut files: Vec<File> = formats.iter().map(|&format| multiatlas(atlas, sheet, format)).collect();
     // One file of animations serves every scale.
     files.extend((sheet.scale == atlas.scales[0] && !sheet.animations.is_empty()).then(|| animations(sheet)));
     Ok(files)

@@ -13,8 +13,24 @@ use crate::steps::atlas::animations::Animation;
 use crate::steps::atlas::{Atlas, page_stem};
 use crate::steps::text;
 
-const TELLS: Tells =
-    Tells { shapes: true, timing: true, settings: &["pivot", "borders", "duration_ms", "format", "formats"] };
+const TELLS: Tells = Tells {
+    shapes: true,
+    timing: true,
+    settings: &[
+        "pivot",
+        "borders",
+        "duration_ms",
+        "format",
+        "formats",
+        "frame_names",
+        "frame_extension",
+        "scale_in_name",
+        "name",
+        "companions",
+        "animations",
+        "sequences",
+    ],
+};
 
 #[derive(Serialize)]
 struct Document<'a> {

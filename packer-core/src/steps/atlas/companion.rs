@@ -1,0 +1,107 @@
+//! A sprite's companion, such as its normal map, cut exactly as the sprite was.
+
+use serde::Serialize;
+
+use super::Atlas;
+use super::sprite::{Sprite, pack};
+use crate::Diagnostic;
+use crate::media::resize::{Filter, scaled};
+use crate::media::{Rect, art};
+use crate::step::{Action, BadSetting, Context, Done, Input, Job, Task};
+use crate::steps::picture::{Reading, SCALE_SETTINGS};
+
+/// Emits a part for each frame, as `Prepare` does. Its samples are data, so those under alpha 0 are kept.
+#[derive(Serialize)]
+pub struct Cut<'a> {
+    scale: f64,
+    filter: Option<Filter>,
+    /// The sprite's source, for naming it when the two do not match.
+    sprite: &'a str,
+    size: (u32, u32),
+    trims: Vec<Rect>,
+    #[serde(flatten)]
+    reading: Reading<'a>,
+}
+
+impl<'a> Cut<'a> {
+    pub fn task(
+        cx: &Context<'a>,
+        input: &'a Input,
+        owner: &'a Input,
+        sprite: &Done<Sprite>,
+        at: f64,
+    ) -> Task<'a, Self> {
+        let own: &Atlas = input.settings();
+        let scale = at / own.picture().drawing(input.name()).scale;
+        let (reading, linked) = own.picture().reading(cx, input, owner.settings::<Atlas>().cell);
+        let filter = (scale != 1.0).then_some(own.filter);
+        let size = sprite.facts.size;
+        let trims: Vec<Rect> = sprite.facts.frames.iter().map(|frame| frame.trim).collect();
+        let action = Self { scale, filter, sprite: owner.name(), size, trims: trims.clone(), reading };
+        let task = Task::new(action).variant(at).deriving("scale", SCALE_SETTINGS);
+        task.after_using(sprite, &(size, trims)).input(input).inputs(linked)
+    }
+
+    fn mismatch(&self, own: String, theirs: String) -> Diagnostic {
+        Diagnostic::error("companion_mismatch", format!("it has {own}, and its sprite {} has {theirs}", self.sprite))
+            .with_help("export both from the same canvas")
+    }
+}
+
+impl Action for Cut<'_> {
+    const NAME: &'static str = "companion";
+    type Facts = ();
+
+    fn codecs(&self) -> Vec<&'static str> {
+        vec![art::codecs()]
+    }
+
+    fn memory(&self, input: &[u8]) -> u64 {
+        Reading::memory(input, self.scale, 3.0)
+    }
+
+    fn run(&self, job: &mut Job) -> Result<(), Diagnostic> {
+        let art = self.reading.open(job)?;
+        let info = art.info();
+        if info.frames.len() != self.trims.len() {
+            let frames = |count: usize| if count == 1 { "one frame".to_owned() } else { format!("{count} frames") };
+            return Err(self.mismatch(frames(info.frames.len()), frames(self.trims.len())));
+        }
+        let size = (scaled(info.width, self.scale), scaled(info.height, self.scale));
+        if size != self.size {
+            let pixels = |(width, height): (u32, u32)| format!("{width}×{height} pixels");
+            return Err(self.mismatch(pixels(size), pixels(self.size)));
+        }
+        for (index, &trim) in self.trims.iter().enumerate() {
+            let pixels = art.frame(index, size.0, size.1, self.filter.unwrap_or_default())?;
+            job.emit(&pack(&pixels.crop(trim)));
+        }
+        Ok(())
+    }
+}
+
+/// Whether a suffix is one that normal maps go by.
+pub fn is_normal_map(suffix: &str) -> bool {
+    let word = suffix.trim_start_matches(['_', '-', '.']).to_ascii_lowercase();
+    ["n", "nrm", "norm", "normal", "normals", "normalmap"].contains(&&*word)
+}
+
+pub fn check(atlas: &Atlas) -> Result<(), BadSetting> {
+    let refuse = |message: String| Err(BadSetting::new("companions", message));
+    for (at, suffix) in atlas.companions.iter().enumerate() {
+        // A page's id must not be that of another page, such as `ui-1.png`.
+        let is_plain = suffix.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
+        if !is_plain || !suffix.contains(char::is_alphabetic) {
+            return refuse(format!("{suffix:?} is no suffix: write the end of a name, with a letter, such as \"_n\""));
+        }
+        if atlas.companions[..at].iter().any(|other| other.eq_ignore_ascii_case(suffix)) {
+            return refuse(format!("`companions` has {suffix:?} twice"));
+        }
+    }
+    match atlas.page_formats().iter().find(|format| format.needs_palette()) {
+        Some(format) if !atlas.companions.is_empty() => {
+            refuse(format!("a companion holds data, which the shared palette of {format:?} cannot"))
+        }
+        _ => Ok(()),
+    }
+}
