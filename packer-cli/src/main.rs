@@ -37,6 +37,7 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
+    unset_encoder_variables();
     let cli = match Cli::try_parse() {
         Ok(cli) => cli,
         Err(error) => return ExitCode::from(refuse(&error)),
@@ -57,6 +58,15 @@ fn main() -> ExitCode {
         () if context.ui.lost_output() => code.max(FAILED),
         () => code,
     })
+}
+
+/// Call it before any thread starts.
+#[allow(unsafe_code)]
+fn unset_encoder_variables() {
+    for name in packer_core::ENCODER_VARIABLES {
+        // SAFETY: the process has one thread, so nothing reads the environment meanwhile.
+        unsafe { std::env::remove_var(name) };
+    }
 }
 
 /// The engine turns a panic on one of its threads into that asset's error, which is reported like any other.

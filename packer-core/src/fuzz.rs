@@ -173,8 +173,8 @@ fn art(bytes: &[u8]) {
 #[cfg(feature = "audio")]
 fn sound(bytes: &[u8]) {
     use crate::media::audio::{self, Format};
-    let options = audio::Options { format: Format::Wav, rate: None, channels: Some(1), normalize: None, quality: 1 };
-    let _ = (audio::memory_needed(bytes) < MEMORY).then(|| audio::convert(bytes, &options));
+    let options = audio::Options { channels: Some(1), ..audio::Options::of(Format::Wav) };
+    let _ = (audio::memory_needed(bytes) < MEMORY).then(|| audio::Source::read(bytes)?.convert(&options));
 }
 
 #[cfg(not(feature = "audio"))]

@@ -51,6 +51,7 @@ mod watch;
 mod workers;
 
 pub use diagnostic::{Diagnostic, Error, Place, Severity};
+pub use media::environment::ENCODER_VARIABLES;
 pub use options::{Event, Options};
 pub use packer::Packer;
 pub use report::{BlockReport, Output, Reason, Report, Status, Traffic, Work};

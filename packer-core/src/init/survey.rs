@@ -141,11 +141,10 @@ fn image(name: &str, bytes: &[u8], budget: &Budget) -> media::Result<Kind> {
 
 #[cfg(feature = "audio")]
 fn sound(bytes: &[u8], budget: &Budget) -> media::Result<Kind> {
-    use crate::media::audio::{self, Format};
+    use crate::media::audio;
 
     let _room = budget.reserve(audio::memory_needed(bytes));
-    let options = audio::Options { format: Format::Pcm16, rate: None, channels: None, normalize: None, quality: 0 };
-    match audio::convert(bytes, &options)?.rate {
+    match audio::Source::read(bytes)?.shape().rate {
         ..=media::limits::OGG_RATE => Ok(Kind::Sound),
         rate => Err(media::MediaError::new("unsupported_audio", format!("Ogg cannot hold its rate of {rate} Hz"))),
     }

@@ -42,6 +42,9 @@ pub const AUDIO_RATES: std::ops::RangeInclusive<u32> = 1000..=768_000;
 /// The highest rate that the Vorbis encoder takes.
 #[cfg(feature = "audio")]
 pub const OGG_RATE: u32 = 200_000;
+/// The bytes of one font, once unpacked: the most that Chromium loads.
+#[cfg(feature = "font")]
+pub const FONT_BYTES: u64 = 128 << 20;
 /// The bytes of one JSON or RON file.
 pub const DATA_BYTES: u64 = 256 << 20;
 /// The brackets around one JSON or RON value.

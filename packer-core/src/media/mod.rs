@@ -6,7 +6,10 @@ pub mod audio;
 pub mod data;
 pub mod decode;
 pub mod encode;
+pub mod environment;
 mod error;
+#[cfg(feature = "font")]
+pub mod font;
 pub mod jpeg;
 pub mod limits;
 pub mod par;

@@ -1,10 +1,10 @@
-//! `Audio`: each input as a sound in one format, with its loops.
+//! `Audio`: each input as a sound in one format or several, with its loops.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::notes::Notes;
-use crate::media::audio::{self, Format};
+use crate::media::audio::{self, Format, Options, Source};
 use crate::media::limits;
 use crate::step::{About, Action, BadSetting, Context, Group, Job, Listing, Step, Stop, Task};
 use crate::{Diagnostic, names};
@@ -13,8 +13,10 @@ use crate::{Diagnostic, names};
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Audio {
-    /// The file format.
-    format: Format,
+    /// The file format. Unset, it is Ogg.
+    format: Option<Format>,
+    /// Several file formats, in place of `format`, in the order that a game should try them.
+    formats: Vec<Format>,
     /// Frames a second. Unset, it is the source's.
     #[schemars(range(min = 1000, max = 768_000))]
     rate: Option<u32>,
@@ -27,18 +29,106 @@ pub struct Audio {
     /// For Ogg, from 1 to 100.
     #[schemars(range(min = 1, max = 100))]
     quality: u8,
+    /// For Ogg, in place of `quality`: the kb/s that typical music takes.
+    #[schemars(range(min = 8, max = 2000))]
+    ogg_bitrate: Option<u32>,
+    /// For Ogg, in place of `rate`.
+    #[schemars(range(min = 1000, max = 200_000))]
+    ogg_rate: Option<u32>,
+    /// For MP3, in kb/s.
+    #[schemars(range(min = 8, max = 320))]
+    mp3_bitrate: u32,
+    /// For MP3, in place of `rate`.
+    #[schemars(range(min = 8000, max = 48_000))]
+    mp3_rate: Option<u32>,
+    /// Whether an Ogg or MP3 source is encoded again for its own format. If not, that output is the source as it is.
+    recompress: bool,
 }
 
 impl Default for Audio {
     fn default() -> Self {
-        Self { format: Format::Ogg, rate: None, channels: None, normalize: None, quality: 50 }
+        Self {
+            format: None,
+            formats: Vec::new(),
+            rate: None,
+            channels: None,
+            normalize: None,
+            quality: Options::QUALITY,
+            ogg_bitrate: None,
+            ogg_rate: None,
+            mp3_bitrate: Options::MP3_BITRATE,
+            mp3_rate: None,
+            recompress: true,
+        }
     }
 }
 
 impl Audio {
-    fn id(&self, name: &str) -> String {
-        format!("{}.{}", names::split_extension(name).0, self.format.extension())
+    fn formats(&self) -> Vec<Format> {
+        if self.formats.is_empty() { vec![self.format.unwrap_or(Format::Ogg)] } else { self.formats.clone() }
     }
+
+    /// Whether `rate` decides this format's rate, since no setting of its own does.
+    fn follows_rate(&self, format: Format) -> bool {
+        match format {
+            Format::Ogg => self.ogg_rate.is_none(),
+            Format::Mp3 => self.mp3_rate.is_none(),
+            Format::Wav | Format::Pcm16 => true,
+        }
+    }
+
+    fn action(&self, format: Format) -> Convert {
+        let is_ogg = format == Format::Ogg;
+        let is_mp3 = format == Format::Mp3;
+        Convert {
+            format,
+            rate: self.rate.filter(|_| self.follows_rate(format)),
+            channels: self.channels,
+            normalize: self.normalize,
+            quality: (is_ogg && self.ogg_bitrate.is_none()).then_some(self.quality),
+            ogg_bitrate: self.ogg_bitrate.filter(|_| is_ogg),
+            ogg_rate: self.ogg_rate.filter(|_| is_ogg),
+            mp3_bitrate: is_mp3.then_some(self.mp3_bitrate),
+            mp3_rate: self.mp3_rate.filter(|_| is_mp3),
+            recompress: self.recompress || !format.is_lossy(),
+        }
+    }
+
+    fn check_formats(&self) -> Result<(), BadSetting> {
+        if self.format.is_some() && !self.formats.is_empty() {
+            return Err(BadSetting::new("formats", "set `format` or `formats`, not both"));
+        }
+        if (0..self.formats.len()).any(|at| self.formats[..at].contains(&self.formats[at])) {
+            return Err(BadSetting::new("formats", "`formats` has a format twice"));
+        }
+        Ok(())
+    }
+
+    fn check_rates(&self) -> Result<(), BadSetting> {
+        let ogg_rates = *limits::AUDIO_RATES.start()..=limits::OGG_RATE;
+        BadSetting::unless_within("ogg_rate", self.ogg_rate, ogg_rates.clone())?;
+        unless_mp3_has("mp3_rate", self.mp3_rate, &audio::MP3_RATES)?;
+        for format in self.formats().into_iter().filter(|&format| self.follows_rate(format)) {
+            match format {
+                Format::Ogg => BadSetting::unless_within("rate", self.rate, ogg_rates.clone())?,
+                Format::Mp3 => unless_mp3_has("rate", self.rate, &audio::MP3_RATES)?,
+                Format::Wav | Format::Pcm16 => BadSetting::unless_within("rate", self.rate, limits::AUDIO_RATES)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Refuses a number that is set, and is none of those that MP3 can state.
+fn unless_mp3_has(setting: &'static str, value: Option<u32>, allowed: &[u32]) -> Result<(), BadSetting> {
+    let Some(value) = value.filter(|value| !allowed.contains(value)) else { return Ok(()) };
+    let allowed: Vec<String> = allowed.iter().map(u32::to_string).collect();
+    let bad = BadSetting::new(setting, format!("`{setting}` is {value}, which MP3 cannot hold"));
+    Err(bad.with_help(format!("use one of {}", allowed.join(", "))))
+}
+
+fn id(name: &str, format: Format) -> String {
+    format!("{}.{}", names::split_extension(name).0, format.extension())
 }
 
 impl Step for Audio {
@@ -50,51 +140,49 @@ impl Step for Audio {
     }
 
     fn check(&self) -> Result<(), BadSetting> {
-        let most = if self.format == Format::Ogg { limits::OGG_RATE } else { *limits::AUDIO_RATES.end() };
-        BadSetting::unless_within("rate", self.rate, *limits::AUDIO_RATES.start()..=most)?;
+        self.check_formats()?;
+        self.check_rates()?;
         BadSetting::unless_within("channels", self.channels, 1..=2)?;
         BadSetting::unless_within("quality", Some(self.quality), 1..=100)?;
+        BadSetting::unless_within("ogg_bitrate", self.ogg_bitrate, 8..=2000)?;
+        unless_mp3_has("mp3_bitrate", Some(self.mp3_bitrate), &audio::MP3_BITRATES)?;
         BadSetting::unless_within("normalize", self.normalize, -96.0..=0.0)
             .map_err(|bad| bad.with_help("give the peak in dBFS, such as -1.0"))
     }
 
     fn codecs(&self) -> Vec<&'static str> {
-        vec![self.format.codecs()]
+        self.formats().into_iter().map(Format::codecs).collect()
     }
 
     fn is_portable(&self, input: &str) -> bool {
         let extension = names::split_extension(input).1;
-        self.format != Format::Ogg && ["wav", "flac"].iter().any(|it| extension.eq_ignore_ascii_case(it))
+        let is_lossless = ["wav", "flac"].iter().any(|it| extension.eq_ignore_ascii_case(it));
+        is_lossless && !self.formats().into_iter().any(Format::is_lossy)
     }
 
     fn list(&self, group: &Group) -> Listing {
-        Listing::Exactly(vec![self.id(group.name)])
+        Listing::Exactly(self.formats().into_iter().map(|format| id(group.name, format)).collect())
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        cx.names_by(&["format"]);
+        cx.names_by(&["format", "formats"]);
         let input = &cx.group().inputs[0];
-        let Self { format, rate, channels, normalize, .. } = *self;
-        let quality = (format == Format::Ogg).then_some(self.quality);
-        let task = Task::new(Convert { format, rate, channels, normalize, quality }).variant(format.extension());
-        let sound = cx.run(task.input(input));
-        if sound.as_ref().is_ok_and(|sound| !sound.facts.portable) && self.is_portable(input.name()) {
+        let mut wanted: Vec<(usize, Format)> = self.formats().into_iter().enumerate().collect();
+        wanted.retain(|&(_, format)| cx.wants(&id(input.name(), format)));
+        let task = |format: Format| Task::new(self.action(format)).variant(format.extension()).input(input);
+        let sounds = cx.run_all(wanted.iter().map(|&(_, format)| task(format)).collect());
+        if sounds.iter().flatten().any(|sound| !sound.facts.portable) && self.is_portable(input.name()) {
             cx.warn(super::misnamed("MP3 or Ogg"));
         }
-        cx.output(&self.id(input.name()), &sound, |sound| {
-            let loops: Vec<_> = sound.loops.iter().map(|&(start, end)| vec![start, end]).collect();
-            let about = About::new("audio")
-                .with_meta("format", format.name())
-                .with_meta("rate", sound.rate)
-                .with_meta("channels", sound.channels)
-                .with_meta("frames", sound.frames)
-                .with_meta("loops", loops);
-            Notes::of_asset(input.name(), None).on(about)
-        });
+        for ((place, format), sound) in wanted.into_iter().zip(sounds) {
+            let notes = Notes { fallback: (place > 0).then_some(place), ..Notes::of_asset(input.name(), None) };
+            cx.output(&id(input.name(), format), &sound, |sound| notes.on(sound.about(format)));
+        }
         Ok(())
     }
 }
 
+/// A setting that its format does not use is unset.
 #[derive(Serialize)]
 struct Convert {
     format: Format,
@@ -102,6 +190,24 @@ struct Convert {
     channels: Option<u16>,
     normalize: Option<f64>,
     quality: Option<u8>,
+    ogg_bitrate: Option<u32>,
+    ogg_rate: Option<u32>,
+    mp3_bitrate: Option<u32>,
+    mp3_rate: Option<u32>,
+    recompress: bool,
+}
+
+impl Convert {
+    fn options(&self) -> Options {
+        Options {
+            rate: self.ogg_rate.or(self.mp3_rate).or(self.rate),
+            channels: self.channels,
+            normalize: self.normalize,
+            quality: self.quality.unwrap_or(Options::QUALITY),
+            bitrate: self.ogg_bitrate.or(self.mp3_bitrate),
+            format: self.format,
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -112,6 +218,18 @@ struct Sound {
     loops: Vec<(u64, u64)>,
     /// Judged by the source's content, which its name may belie.
     portable: bool,
+}
+
+impl Sound {
+    fn about(&self, format: Format) -> About {
+        let loops: Vec<_> = self.loops.iter().map(|&(start, end)| vec![start, end]).collect();
+        About::new("audio")
+            .with_meta("format", format.name())
+            .with_meta("rate", self.rate)
+            .with_meta("channels", self.channels)
+            .with_meta("frames", self.frames)
+            .with_meta("loops", loops)
+    }
 }
 
 impl Action for Convert {
@@ -127,12 +245,16 @@ impl Action for Convert {
     }
 
     fn run(&self, job: &mut Job) -> Result<Sound, Diagnostic> {
-        let Self { format, rate, channels, normalize, quality } = *self;
-        let options = audio::Options { format, rate, channels, normalize, quality: quality.unwrap_or_default() };
-        let converted = job.decoded(|bytes| Ok(audio::convert(bytes, &options)?))?;
-        job.emit(&converted.bytes);
-        let audio::Converted { rate, channels, frames, .. } = *converted;
-        let portable = audio::same_on_every_cpu(format, &job.input(0)?);
-        Ok(Sound { rate, channels, frames, loops: converted.loops.clone(), portable })
+        let source = job.decoded(|bytes| Ok(Source::read(bytes)?))?;
+        let (shape, loops) = if !self.recompress && source.lossy_format() == Some(self.format) {
+            job.emit_input(0);
+            (source.shape(), source.loops().to_vec())
+        } else {
+            let converted = source.convert(&self.options())?;
+            job.emit(&converted.bytes);
+            (converted.shape, converted.loops)
+        };
+        let portable = source.same_on_every_cpu(self.format);
+        Ok(Sound { rate: shape.rate, channels: shape.channels, frames: shape.frames, loops, portable })
     }
 }

@@ -6,6 +6,8 @@ mod audio;
 mod command;
 mod copy;
 mod data;
+#[cfg(feature = "font")]
+mod font;
 mod image;
 mod manifest;
 mod notes;
@@ -24,6 +26,8 @@ pub fn built_in() -> Vec<StepKind> {
         StepKind::of::<audio::Audio>(),
         StepKind::of::<copy::Copy>(),
         StepKind::of::<data::Data>(),
+        #[cfg(feature = "font")]
+        StepKind::of::<font::Font>(),
         StepKind::of::<image::Image>(),
         StepKind::of::<manifest::Manifest>(),
         StepKind::of::<pack::Pack>(),

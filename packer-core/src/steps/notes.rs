@@ -13,6 +13,9 @@ pub struct Notes {
     pub asset: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub scale: Option<f64>,
+    /// How many formats of its asset a game should try before this one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fallback: Option<usize>,
     /// The extension of a sheet's pages.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pages: Option<String>,

@@ -76,3 +76,88 @@ fn a_bad_sound_is_named_and_bad_settings_are_refused() {
         ("Audio(quality: 0)", "`quality` must be"),
     ]);
 }
+
+#[test]
+fn several_formats_come_from_one_decode_each_with_its_own_settings() {
+    let step = "Audio(formats: [Ogg, Mp3, Wav], rate: 11025, ogg_rate: 22050, ogg_bitrate: 32, mp3_rate: 48000)";
+    let game = with_pack(project(step));
+    let report = game.write("assets/a.wav", wav(44100, 1, &tone(44100, 9000.0))).build(&[]);
+    assert_eq!(report.work("decoded"), 1);
+    assert_eq!(meta(&game, "a.ogg"), r#"channels=1 format="ogg" frames=2205 loops=[[50,150]] rate=22050"#);
+    assert_eq!(meta(&game, "a.mp3"), r#"channels=1 format="mp3" frames=4800 loops=[[109,327]] rate=48000"#);
+    assert_eq!(meta(&game, "a.wav"), r#"channels=1 format="wav" frames=1103 loops=[[25,75]] rate=11025"#);
+    game.assert_clean_bytes(&[]);
+}
+
+#[test]
+fn a_setting_of_one_format_encodes_that_format_alone_and_is_its_reason() {
+    let cases = [("mp3_bitrate", 64, "a.mp3"), ("mp3_rate", 32000, "a.mp3"), ("ogg_bitrate", 48, "a.ogg")];
+    for (setting, value, id) in cases {
+        let game = project("Audio(formats: [Ogg, Mp3], rate: 44100)");
+        game.write("assets/a.wav", wav(44100, 1, &tone(44100, 9000.0))).build(&[]);
+        let report = game.build(&["--set", &format!("all.{setting}={value}")]);
+        assert_eq!((report.changed(), report.work("ran")), (vec![id], 1));
+        let settings: Vec<_> = report.reasons(id).iter().map(|reason| reason["setting"].as_str()).collect();
+        assert_eq!(settings, [Some(setting)]);
+    }
+}
+
+#[test]
+fn manifests_list_the_formats_as_one_sound_in_their_order() {
+    let game = Project::new(
+        r#""all": (inputs: ["**"], step: Audio(formats: [Ogg, Mp3])),
+        "list": (inputs: ["@all"], step: Manifest(targets: [Pixi, Phaser, Rust])),"#,
+    );
+    game.write("assets/a.wav", fixture("sounds/coin.wav"));
+    for (formats, urls) in [("[Ogg, Mp3]", ["a.ogg", "a.mp3"]), ("[Mp3, Ogg]", ["a.mp3", "a.ogg"])] {
+        game.build(&["--set", &format!("all.formats={formats}")]);
+        let pixi = serde_json::json!([{"alias": ["a.wav"], "src": urls}]);
+        assert_eq!(document(&game, "list.json")["bundles"][0]["assets"], pixi);
+        let phaser = serde_json::json!([{"key": "a.wav", "type": "audio", "url": urls}]);
+        assert_eq!(document(&game, "list.pack.json")["default"]["files"], phaser);
+    }
+    let constants = game.text("dist/list.rs");
+    assert!(["A_WAV", "A_OGG", "A_MP3"].iter().all(|name| constants.matches(name).count() == 1), "{constants}");
+}
+
+#[test]
+fn without_recompress_a_source_is_the_output_of_its_own_format() {
+    let maker = project("Audio(format: Mp3)");
+    maker.write("assets/a.wav", wav(44100, 2, &tone(44100, 9000.0))).build(&[]);
+    let source = maker.read("dist/a.mp3");
+
+    let game = with_pack(project("Audio(formats: [Ogg, Mp3], channels: 1, recompress: false)"));
+    game.write("assets/a.mp3", &source).build(&[]);
+    assert_eq!(game.read("dist/a.mp3"), source);
+    assert_eq!(meta(&game, "a.mp3"), r#"channels=2 format="mp3" frames=2205 loops=[] rate=44100"#);
+    assert_eq!(meta(&game, "a.ogg"), r#"channels=1 format="ogg" frames=2205 loops=[] rate=44100"#);
+    game.build(&["--set", "all.recompress=true"]);
+    assert!(meta(&game, "a.mp3").starts_with("channels=1"));
+    assert_complains(game.write("assets/a.mp3", &source[..source.len() - 9]), 1, "cut short");
+}
+
+#[test]
+fn the_environment_does_not_reach_an_mp3() {
+    let game = project("Audio(format: Mp3)");
+    game.write("assets/a.wav", fixture("sounds/coin.wav")).build(&["--set", "all.rate=44100"]);
+    let plain = game.read("dist/a.mp3");
+    let environment = [("MP3_RESERVOIR", "0"), ("MP3_SHAPE", "outer"), ("MP3_SMR_DB", "30")];
+    let report = game.run_with(&environment, &["build", "--force", "--json", "--set", "all.rate=44100"]);
+    assert_eq!(report.success().report().work("ran"), 1);
+    assert_eq!(game.read("dist/a.mp3"), plain);
+}
+
+#[test]
+fn what_a_format_cannot_hold_is_refused() {
+    assert_refused(&[
+        ("Audio(format: Ogg, formats: [Mp3])", "set `format` or `formats`, not both"),
+        ("Audio(formats: [Mp3, Mp3])", "has a format twice"),
+        ("Audio(formats: [Ogg, Mp3], rate: 44000)", "`rate` is 44000, which MP3 cannot hold"),
+        ("Audio(mp3_rate: 96000)", "`mp3_rate` is 96000"),
+        ("Audio(mp3_bitrate: 100)", "`mp3_bitrate` is 100"),
+        ("Audio(ogg_bitrate: 0)", "`ogg_bitrate` must be"),
+        ("Audio(ogg_rate: 300000)", "`ogg_rate` must be"),
+    ]);
+    let game = project("Audio(ogg_bitrate: 500)");
+    assert_complains(game.write("assets/a.wav", wav(8000, 1, &tone(8000, 99.0))), 1, "8000 Hz sound at 500 kb/s");
+}

@@ -5,6 +5,8 @@ mod atlas;
 mod audio;
 mod companions;
 mod data;
+#[cfg(feature = "font")]
+mod font;
 mod formats;
 mod frame_names;
 mod images;

@@ -69,21 +69,38 @@ pub fn wav(sound: &Sound) -> Vec<u8> {
 
 /// Ogg Vorbis at a `quality` from 1 to 100.
 pub fn ogg(sound: &Sound, quality: u8) -> Result<Vec<u8>> {
-    let refused = || {
-        let message = format!("Ogg Vorbis has no mode for {}-channel {} Hz sound", sound.channels(), sound.rate);
-        MediaError::new("unsupported_audio", message).with_help("set `rate` to 44100 or 48000, or `format` to `Wav`")
+    let strategy = VorbisBitrateManagementStrategy::QualityVbr { target_quality: f32::from(quality) / 100.0 };
+    let refusal = no_mode(sound, "").with_help("set `rate` to 44100 or 48000, or `format` to `Wav`");
+    vorbis(sound, strategy, refusal)
+}
+
+/// Ogg Vorbis at the quality that gives typical music this many kb/s.
+pub fn ogg_at_bitrate(sound: &Sound, kbits: u32) -> Result<Vec<u8>> {
+    let refusal = no_mode(sound, &format!(" at {kbits} kb/s"))
+        .with_help("set `ogg_bitrate` from 32 to 224 a channel at 44100 Hz, and from 16 to 80 at 22050 Hz");
+    let Some(target_bitrate) = NonZero::new(kbits.saturating_mul(1000)) else { return Err(refusal) };
+    vorbis(sound, VorbisBitrateManagementStrategy::Vbr { target_bitrate }, refusal)
+}
+
+fn no_mode(sound: &Sound, detail: &str) -> MediaError {
+    let message = format!("Ogg Vorbis has no mode for {}-channel {} Hz sound{detail}", sound.channels(), sound.rate);
+    MediaError::new("unsupported_audio", message)
+}
+
+/// `refusal` is the error for when the encoder has no mode for this sound and strategy.
+fn vorbis(sound: &Sound, strategy: VorbisBitrateManagementStrategy, refusal: MediaError) -> Result<Vec<u8>> {
+    let Some((rate, channels)) = NonZero::new(sound.rate).zip(NonZero::new(sound.channels() as u8)) else {
+        return Err(refusal);
     };
-    let (rate, channels) = NonZero::new(sound.rate).zip(NonZero::new(sound.channels() as u8)).ok_or_else(refused)?;
     // Any serial will do for a file of one stream, and the usual random one would change the bytes.
     let mut builder = VorbisEncoderBuilder::new_with_serial(rate, channels, Vec::new(), 1);
-    let target_quality = f32::from(quality) / 100.0;
-    builder.bitrate_management_strategy(VorbisBitrateManagementStrategy::QualityVbr { target_quality });
+    builder.bitrate_management_strategy(strategy);
     let failed = |cause: VorbisError| MediaError::new("encode_failed", format!("the Vorbis encoder failed: {cause}"));
     if let Some((start, end)) = sound.loops.first() {
         let tags = [("LOOPSTART", start.to_string()), ("LOOPLENGTH", (end - start).to_string())];
         builder.comment_tags(tags).map_err(failed)?;
     }
-    let mut encoder = builder.build().map_err(|_| refused())?;
+    let mut encoder = builder.build().map_err(|_| refusal)?;
     let (order, frames) = (VORBIS_ORDER[sound.planes.len() - 1], sound.frames() as usize);
     for start in (0..frames).step_by(VORBIS_BLOCK) {
         let samples = |&plane: &usize| sound.planes[plane][start..].iter().take(VORBIS_BLOCK);

@@ -5,11 +5,10 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use super::sound::{Sound, usual_speakers};
 use crate::media::{MediaError, Result};
 
-/// The sound with `channels` channels. A mix is scaled so that it cannot clip.
-pub fn mix(mut sound: Sound, channels: u16) -> Result<Sound> {
-    match (sound.channels(), channels) {
-        (from, to) if from == to => return Ok(sound),
-        (1, 2) => sound.planes.push(sound.planes[0].clone()),
+/// The sound with another number of channels. A mix is scaled so that it cannot clip.
+pub fn mix(sound: &Sound, channels: u16) -> Result<Sound> {
+    let planes = match (sound.channels(), channels) {
+        (1, 2) => vec![sound.planes[0].clone(); 2],
         (_, 1 | 2) => {
             let speakers = (0..32).filter(|bit| sound.speakers >> bit & 1 == 1).map(stereo_gains);
             let rows: Vec<Vec<f32>> = match channels {
@@ -17,14 +16,14 @@ pub fn mix(mut sound: Sound, channels: u16) -> Result<Sound> {
                 _ => (0..2).map(|side| speakers.clone().map(|gains| gains[side]).collect()).collect(),
             };
             let loudest = rows.iter().map(|row| row.iter().sum()).fold(1.0, f32::max);
-            sound.planes = rows.iter().map(|row| sum(&sound.planes, row.iter().map(|gain| gain / loudest))).collect();
+            rows.iter().map(|row| sum(&sound.planes, row.iter().map(|gain| gain / loudest))).collect()
         }
         (from, to) => {
             return Err(MediaError::new("unsupported_audio", format!("{from} channels cannot be mixed to {to}"))
                 .with_help("set `channels` to 1 or 2, or leave it out"));
         }
-    }
-    Ok(Sound { speakers: usual_speakers(channels), ..sound })
+    };
+    Ok(Sound { rate: sound.rate, planes, speakers: usual_speakers(channels), loops: sound.loops.clone() })
 }
 
 /// What the speaker at this bit of a WAV channel mask gives to the left and to the right.

@@ -23,11 +23,8 @@ pub fn rescale(frame: u64, from: u32, to: u32) -> u64 {
     (frame * u64::from(to) + u64::from(from / 2)) / u64::from(from)
 }
 
-/// The sound at `rate`, with no delay, and with its loops moved to match.
-pub fn resample(sound: Sound, rate: u32) -> Sound {
-    if rate == sound.rate {
-        return sound;
-    }
+/// The sound at another rate, with no delay, and with its loops moved to match.
+pub fn resample(sound: &Sound, rate: u32) -> Sound {
     let filter = Filter::new(sound.rate, rate);
     let frames = rescale(sound.frames(), sound.rate, rate).max(1);
     let planes = par::map(sound.planes.len(), |index| filter.apply(&sound.planes[index], &sound.loops, frames));

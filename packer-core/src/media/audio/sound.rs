@@ -5,7 +5,7 @@ use std::fmt::Display;
 use crate::media::{MediaError, Result, limits};
 
 /// The rate and size of a sound, as its headers state them.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Shape {
     pub rate: u32,
     pub channels: u16,
@@ -64,6 +64,10 @@ impl Sound {
 
     pub fn frames(&self) -> u64 {
         self.planes[0].len() as u64
+    }
+
+    pub fn shape(&self) -> Shape {
+        Shape { rate: self.rate, channels: self.channels(), frames: self.frames() }
     }
 
     /// Drops `skip` frames from the start, and keeps at most `keep` of the rest.

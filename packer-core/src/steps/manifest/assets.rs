@@ -93,7 +93,8 @@ pub fn gather<'a>(files: &'a [File<'a>]) -> Result<Vec<Asset<'a>>, Vec<Diagnosti
         named.entry(file.notes.asset.as_deref().unwrap_or(file.input.name())).or_default().push(file);
     }
     let (mut assets, mut errors) = (Vec::new(), Vec::new());
-    for (name, files) in named {
+    for (name, mut files) in named {
+        files.sort_by_key(|file| file.notes.fallback);
         let kind = &*files[0].about.kind;
         if let Some(other) = files.iter().find(|file| file.about.kind != kind) {
             let message = format!("both it and {} would be the asset `{name}`", files[0].input.name());

@@ -65,7 +65,9 @@ pub fn write<'a>(block: &str, assets: &[Asset<'a>]) -> Result<Vec<Written<'a>>, 
         let mut named = Vec::new();
         let bundles = assets::bundles(assets, |asset| entries(asset, scale, &mut named))?;
         let sections = bundles.into_iter().map(|(name, files)| (name.to_owned(), json!({"files": files})));
-        let tell = |file: &File<'a>| (file.input, Hash::brief_of(&(&file.notes.asset, &file.id, loader(file))));
+        let tell = |file: &File<'a>| {
+            (file.input, Hash::brief_of(&(&file.notes.asset, &file.id, loader(file), file.notes.fallback)))
+        };
         Ok(Written {
             stem: format!("{block}{}", scale_mark(scale)),
             text: text::json(&sections.collect::<Map<_, _>>()),

@@ -105,7 +105,10 @@ pub fn write<'f>(cx: &mut Context, assets: &[Asset<'f>]) -> Result<Written<'f>, 
     let mut told = Vec::new();
     for asset in assets {
         let tell = |file: &File<'f>| {
-            (file.input, Hash::brief_of(&(asset.name, text::json(&source(asset, file)), file.syntax())))
+            (
+                file.input,
+                Hash::brief_of(&(asset.name, text::json(&source(asset, file)), file.syntax(), file.notes.fallback)),
+            )
         };
         told.extend(asset.alternatives(Engine::Pixi).into_iter().flatten().map(tell));
     }

@@ -114,8 +114,11 @@ fn mutated_files_never_panic() {
             }
             pages.iter().for_each(|page| seal(&mut file[page.clone()]));
             if let Ok(converted) = convert(&file, &options(Format::Pcm16)) {
-                assert_eq!(converted.bytes.len() as u64, converted.frames * u64::from(converted.channels) * 2);
-                assert!(converted.loops.iter().all(|&(start, end)| start < end && end <= converted.frames));
+                assert_eq!(
+                    converted.bytes.len() as u64,
+                    converted.shape.frames * u64::from(converted.shape.channels) * 2
+                );
+                assert!(converted.loops.iter().all(|&(start, end)| start < end && end <= converted.shape.frames));
             }
         }
     }

@@ -22,7 +22,15 @@ fn tones() -> Sound {
 }
 
 fn options(format: Format) -> Options {
-    Options { format, rate: None, channels: None, normalize: None, quality: 50 }
+    Options::of(format)
+}
+
+fn convert(file: &[u8], options: &Options) -> Result<Converted> {
+    Source::read(file)?.convert(options)
+}
+
+fn same_on_every_cpu(format: Format, file: &[u8]) -> bool {
+    Source::read(file).unwrap().same_on_every_cpu(format)
 }
 
 /// The signal-to-noise ratio in dB, of two sounds that must have one shape.

@@ -21,21 +21,21 @@ fn sixteen_bit_samples_come_through_unchanged() {
 fn resampling_keeps_pitch_and_timing() {
     for (from, to) in [(44_100, 48_000), (48_000, 22_050), (8000, 44_100), (44_100, 32_010), (11_030, 48_000)] {
         let sound = |rate: u32| sines(rate, rate / 10, &[440.0, f64::from(from.min(to)) * 0.44]);
-        let ratio = snr(&middle(resample::resample(sound(from), to)), &middle(sound(to)));
+        let ratio = snr(&middle(resample::resample(&sound(from), to)), &middle(sound(to)));
         assert!(ratio > 95.0, "{from} to {to}: {ratio} dB");
     }
 }
 
 #[test]
 fn a_pitch_that_the_new_rate_cannot_hold_is_removed() {
-    let sound = middle(resample::resample(sines(48_000, 4800, &[11_100.0]), 22_050));
+    let sound = middle(resample::resample(&sines(48_000, 4800, &[11_100.0]), 22_050));
     assert!(sound.planes[0].iter().all(|sample| sample.abs() < 1e-5));
 }
 
 #[test]
 fn a_seamless_loop_stays_seamless_at_a_new_rate() {
     let looped = |rate: u32| Sound { loops: vec![(0, (rate / 10).into())], ..sines(rate, rate / 10, &[1000.0]) };
-    assert!(snr(&resample::resample(looped(44_100), 48_000), &looped(48_000)) > 95.0);
+    assert!(snr(&resample::resample(&looped(44_100), 48_000), &looped(48_000)) > 95.0);
 }
 
 #[test]
@@ -43,7 +43,10 @@ fn loops_survive_and_follow_the_rate() {
     let file = encode::wav(&Sound { loops: vec![(101, 5000), (7, 8)], ..tones() });
     for (format, held) in [(Format::Wav, 2), (Format::Ogg, 1)] {
         let converted = convert(&file, &Options { rate: Some(8000), ..options(format) }).unwrap();
-        assert_eq!((converted.rate, converted.frames, &converted.loops[..]), (8000, 1814, &[(37, 1814), (3, 4)][..]));
+        assert_eq!(
+            (converted.shape.rate, converted.shape.frames, &converted.loops[..]),
+            (8000, 1814, &[(37, 1814), (3, 4)][..])
+        );
         let read = decode(&converted.bytes).unwrap();
         assert_eq!((read.rate, read.frames(), &read.loops[..]), (8000, 1814, &converted.loops[..held]));
     }
