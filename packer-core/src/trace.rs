@@ -59,6 +59,10 @@ pub struct Recipe {
     pub fields: BTreeMap<String, u64>,
     /// For a field, the settings of other names that it was worked out from.
     pub derived: BTreeMap<String, Vec<String>>,
+    /// The fields that are null.
+    pub unset: Vec<String>,
+    /// The settings that decide whether its output exists, if they are not the trace's.
+    pub naming: Option<Vec<String>>,
 }
 
 /// One action.

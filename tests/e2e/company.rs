@@ -8,13 +8,29 @@ use crate::support::{Project, Run, sprite};
 
 #[test]
 fn builds_previews_and_gc_at_once_all_succeed() {
+    run_many_at_once("");
+}
+
+#[test]
+fn so_they_do_on_a_drive_with_no_locks() {
+    run_many_at_once("no-locks");
+}
+
+fn run_many_at_once(fault: &str) {
     let game = Project::small_game();
     let preview = ["preview", "units/orcs.png", "-o", "seen"];
     let commands: [&[&str]; 6] =
         [&["build"], &preview, &["gc", "--max-size", "1KB"], &["build"], &["stats"], &["build"]];
     for turn in 0..6 {
         game.write("assets/units/orcs/grunt.png", sprite(100 + turn));
-        let start = |args| game.command(args).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let start = |args| {
+            game.command(args)
+                .env("WHYPACK_FAULT", fault)
+                .stdout(Stdio::piped())
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap()
+        };
         for child in commands.map(start) {
             Run::new(child.wait_with_output().unwrap(), game.root()).success();
         }
@@ -28,8 +44,8 @@ fn a_command_that_waits_for_a_lock_says_so_and_then_goes_on() {
     let game = Project::built_game();
     for (lock, command, what) in [
         ("dist/.whypack-lock", "build", "the output folder"),
-        (".whypack/store/v1/lock", "build", "the cache"),
-        (".whypack/store/v1/lock", "gc", "the cache"),
+        (".whypack/store/v2/lock", "build", "the cache"),
+        (".whypack/store/v2/lock", "gc", "the cache"),
     ] {
         let held = File::open(game.path(lock)).unwrap();
         held.lock().unwrap();

@@ -54,3 +54,15 @@ fn a_damaged_ledger_is_written_again_and_stale_outputs_still_go() {
     assert_eq!((report.having("removed"), report.codes()), (vec!["levels/two.txt"], vec!["ledger_invalid"]));
     game.assert_clean_bytes(&[]);
 }
+
+#[test]
+fn a_segment_that_cannot_be_read_is_named() {
+    let game = Project::built_game();
+    for path in tree(&game.path(".whypack")).into_keys().filter(|path| path.ends_with(".seg")) {
+        let path = format!(".whypack/{path}");
+        game.remove(&path).write(&format!("{path}/not-a-file"), "");
+    }
+    let report = game.remove("dist/units").build(&[]);
+    assert_eq!(report.codes(), ["cache_unreadable"]);
+    assert!(report.kinds("units/orcs.png").contains(&"cache_invalid"));
+}

@@ -96,3 +96,17 @@ fn a_sprite_that_shares_the_pixels_of_another_still_feeds_its_page() {
     let feeds = |source| game.run(&["why", source, "--json"]).success().json()["feeds"].take();
     assert_eq!(feeds("units/orcs/twin.png"), feeds("units/orcs/grunt.png"));
 }
+
+#[test]
+fn no_cause_is_lost_over_builds_of_one_block_and_a_manifest_names_only_what_shapes_it() {
+    let game = Project::new(
+        r#""inner": (inputs: ["*"], step: Pack()), "outer": (inputs: ["@inner"], step: Pack()),
+           "loose": (inputs: ["*"], step: Copy()), "list": (inputs: ["@loose"], step: Manifest())"#,
+    );
+    game.write("assets/a.txt", "a").write("assets/b.txt", "b").build(&[]);
+    game.write("assets/a.txt", "A").build(&["inner"]);
+    game.write("assets/b.txt", "B").build(&["inner"]);
+    let report = game.write("assets/c.txt", "c").build(&[]);
+    let named = |id| ["a.txt", "b.txt", "c.txt"].map(|path| report.output(id)["reasons"].to_string().contains(path));
+    assert_eq!([named("outer.wpak"), named("list.json")], [[true; 3], [false, false, true]]);
+}

@@ -100,6 +100,13 @@ fn a_disk_that_fills_during_gc_loses_nothing_of_the_latest_build() {
 }
 
 #[test]
+fn a_change_that_is_refused_once_is_tried_again() {
+    let is_unharmed = |run: &Run| assert!(run.code == Some(0) && run.report().codes().is_empty(), "{run}");
+    at_every_change(&Project::small_game(), "busy", &["build"], is_unharmed);
+    at_every_change(&edited_game(), "busy", &["build"], is_unharmed);
+}
+
+#[test]
 fn a_read_only_cache_is_read_and_gives_one_warning() {
     let game = edited_game();
     let state = tree(&game.path(".whypack"));

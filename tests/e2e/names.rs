@@ -129,4 +129,13 @@ mod on_linux {
         assert_snapshot!(project.show(&["build"]));
         assert_eq!(project.outputs().len(), 3);
     }
+
+    #[test]
+    fn folders_that_differ_only_by_case_are_a_warning() {
+        let game = Project::new(r#""all": (inputs: ["**"], step: Pack())"#);
+        let report = game.write("assets/art/UI/a.txt", "a").write("assets/art/ui/b.txt", "b").build(&[]);
+        assert_eq!(report.codes(), ["case_twins"]);
+        let warning = report["diagnostics"][0].to_string();
+        assert!(warning.contains("art/UI") && warning.contains("art/ui"), "{warning}");
+    }
 }

@@ -38,6 +38,39 @@ fn a_version_1_project_file_ledger_and_history_still_serve() {
     assert_eq!(report["build"], 3);
 }
 
+/// A project with the first release's record of two builds, and no history. The fixture never changes.
+fn first_release_with_its_record() -> Project {
+    let game = Project::empty();
+    for (path, bytes) in tree(&repository("tests/fixtures/v1-record")) {
+        game.write(&path.replace("record/", ".whypack/v1/"), bytes);
+    }
+    game
+}
+
+#[test]
+fn a_version_1_record_still_answers_why_and_tells_an_edited_output() {
+    let game = first_release_with_its_record();
+    let why = game.run(&["why", "game.wpak"]).success();
+    assert!(why.stdout.contains("levels/cellar.txt changed"), "{why}");
+
+    game.write("dist/levels/tower.txt", "mine").remove("assets/levels/tower.txt").remove("assets/levels/hollow.txt");
+    let report = game.build(&[]);
+    assert_eq!((report.having("removed"), report.codes()), (vec!["levels/hollow.txt"], vec!["stale_output_kept"]));
+    assert_eq!(report.kinds("levels/cellar.txt"), ["contract_changed"]);
+    assert!(game.text("dist/.whypack-ledger").starts_with("whypack ledger 2\n"));
+    game.remove("dist/levels/tower.txt").assert_clean_bytes(&[]);
+}
+
+#[test]
+fn a_stale_file_that_only_a_version_1_ledger_knows_is_moved_and_not_lost() {
+    let game = first_release_with_its_record();
+    game.remove(".whypack").write("dist/levels/tower.txt", "mine").remove("assets/levels/tower.txt");
+    assert_eq!(game.build(&[]).codes(), ["stale_output_moved"]);
+    game.assert_clean_bytes(&[]);
+    game.run(&["clean"]).success();
+    assert_eq!(game.text(".whypack/displaced/levels/tower.txt"), "mine");
+}
+
 #[test]
 fn every_test_that_the_guarantees_name_exists() {
     let folders = ["tests/e2e", "packer-core/src", "packer-core/tests", "packer-core/reader/tests"];

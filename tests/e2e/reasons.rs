@@ -50,7 +50,7 @@ fn another_step_is_config_changed() {
 fn state_from_another_version_is_contract_changed() {
     assert_snapshot!(told("units/orcs.png", "contract_changed", "units", |game| {
         let state = tree(&game.remove(".whypack/store").path(".whypack"));
-        for (path, mut bytes) in state.into_iter().filter(|(_, bytes)| bytes.starts_with(b"whypack\x01")) {
+        for (path, mut bytes) in state.into_iter().filter(|(_, bytes)| bytes.starts_with(b"whypack\x02")) {
             bytes.truncate(bytes.len() - 32);
             bytes[7] = 0;
             game.write(&format!(".whypack/{path}"), [&bytes[..], blake3::hash(&bytes).as_bytes()].concat());

@@ -279,4 +279,25 @@ mod unix {
         assert_eq!(idle.code(), Some(130));
         assert!(game.build(&[]).changed().is_empty());
     }
+
+    #[test]
+    fn a_link_that_changes_anywhere_on_the_way_to_a_source_is_followed() {
+        for mode in MODES {
+            let game = Project::small_game();
+            game.write("store/1/art/a.txt", "one")
+                .write("store/2/art/a.txt", "two")
+                .write("store/3/art/a.txt", "three");
+            game.link("links/latest", "../store/1").link("current", "links/latest");
+            let watch = watch(game.link("assets/levels/shared", "../../current/art"), mode);
+            let point = |link: &str, target: &str| {
+                fs::rename(game.link(&format!("{link}.new"), target).path(&format!("{link}.new")), game.path(link))
+                    .unwrap();
+            };
+            point("links/latest", "../store/2");
+            until_published(&game, &watch, "levels/shared/a.txt", "two");
+            point("current", "store/3");
+            until_published(&game, &watch, "levels/shared/a.txt", "three");
+            until_published(game.write("store/3/art/a.txt", "edited"), &watch, "levels/shared/a.txt", "edited");
+        }
+    }
 }

@@ -3,7 +3,7 @@ use crate::ui::{GOOD, words};
 
 /// Remove the outputs and this project's part of the cache
 ///
-/// Only files that whypack wrote are removed, and the history stays. No build needs this to be right.
+/// Only bytes that whypack wrote are removed, and the history stays. No build needs this to be right.
 #[derive(clap::Args)]
 pub struct Args {
     /// Remove only the outputs
@@ -15,8 +15,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (outputs, cache) = (args.outputs || !args.cache, args.cache || !args.outputs);
+    let outputs = args.outputs || !args.cache;
+    let cache = args.cache || !args.outputs;
     let swept = context.packer()?.clean(outputs, cache, &context.options())?;
+    context.ui.diagnostics(&swept.diagnostics);
     context.ui.account(&swept, |text| {
         if outputs {
             text.label(GOOD, "Removed").plain(words::count(swept.outputs_removed, "output")).end();

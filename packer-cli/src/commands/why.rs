@@ -1,7 +1,9 @@
 use packer_core::Status;
+use packer_core::answer::LastChange;
 
 use crate::context::{Context, Outcome, asset_name};
-use crate::ui::{BOLD, tree, words};
+use crate::ui::words::ago;
+use crate::ui::{BOLD, tree};
 
 /// Explain an output's last change down to its root causes, or show what a source feeds
 ///
@@ -21,13 +23,15 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     let why = packer.why(&asset_name(&packer, &args.asset))?;
     ui.answer(&why, |text| {
         if let Some(change) = &why.change {
-            let happened = match change.status {
-                Status::Failed => "failed".to_owned(),
-                Status::Fresh => "was found to be right".to_owned(),
-                status => format!("was {status}"),
-            };
-            text.add(BOLD, &why.asset).plain(format_args!(" {happened} {}, because", words::ago(change.time_ms))).end();
+            text.add(BOLD, &why.asset)
+                .plain(format_args!(" {} {}, because", happened(change), ago(change.time_ms)))
+                .end();
             tree::reasons(text, &why.asset, &change.reasons, ui.verbose);
+        }
+        if let Some(since) = &why.since {
+            text.plain(format_args!("It {} {} with the same bytes, because", happened(since), ago(since.time_ms)))
+                .end();
+            tree::reasons(text, &why.asset, &since.reasons, ui.verbose);
         }
         if !why.feeds.is_empty() {
             if why.change.is_some() {
@@ -40,4 +44,12 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     });
     why.change.iter().for_each(|change| ui.diagnostics(&change.diagnostics));
     Ok(true)
+}
+
+fn happened(change: &LastChange) -> String {
+    match change.status {
+        Status::Failed => "failed".to_owned(),
+        Status::Fresh => "was found to be right".to_owned(),
+        status => format!("was {status}"),
+    }
 }

@@ -34,6 +34,7 @@ fn telling(output: &Output) -> impl Iterator<Item = &Reason> {
 fn cause(output: &Output) -> String {
     match &*output.reasons {
         [Reason::DependencyFailed { id, .. }] if *id == output.id => "see its error".to_owned(),
+        _ if output.more_reasons => format!("{}, and more", Reason::in_words(telling(output))),
         _ => Reason::in_words(telling(output)),
     }
 }

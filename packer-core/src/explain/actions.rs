@@ -181,8 +181,7 @@ impl<'a, 'd> Comparison<'a, 'd> {
             if !subject.is_empty() && this.new.input(subject).is_none() {
                 return vec![this.input(subject)];
             }
-            let recipe = this.old.trace.recipe(this.old.trace.node(old));
-            recipe.fields.keys().map(|name| this.setting(name, subject)).collect()
+            this.old.settings_read(old).into_iter().map(|name| this.setting(name, subject)).collect()
         })
     }
 
@@ -201,12 +200,11 @@ impl<'a, 'd> Comparison<'a, 'd> {
         self.remembered((None, Some(new)), |this| {
             let trace = this.new.trace;
             let node = trace.node(new);
-            let recipe = trace.recipe(node);
             let subject = trace.subject(node);
             let mut found: Vec<CauseId> = node.inputs.iter().map(|&input| this.input(trace.name_of(input))).collect();
             // For an input that is new, no setting has changed.
             if subject.is_empty() || this.old.input(subject).is_some() {
-                found.extend(recipe.fields.keys().map(|name| this.setting(name, subject)));
+                found.extend(this.new.settings_read(new).into_iter().map(|name| this.setting(name, subject)));
             }
             let mut listed: Vec<&str> = node.lists.iter().map(|edge| trace.name_of(edge.to)).collect();
             listed.retain(|name| this.old.input(name).is_none());
@@ -222,11 +220,14 @@ impl<'a, 'd> Comparison<'a, 'd> {
         if self.old.is_empty() || self.old.has_kind_of(&self.new, new) {
             return CauseId::NONE;
         }
-        self.naming(self.new.trace, self.new.subject(new))
+        self.naming(self.new.trace, new)
     }
 
-    fn naming(&mut self, trace: &Trace, subject: &str) -> CauseId {
-        let found: Vec<CauseId> = trace.naming.iter().map(|setting| self.setting(setting, subject)).collect();
+    /// The changes in the settings that decide whether an action's output exists.
+    fn naming(&mut self, trace: &Trace, node: u32) -> CauseId {
+        let node = trace.node(node);
+        let settings = trace.recipe(node).naming.as_ref().unwrap_or(&trace.naming);
+        let found: Vec<CauseId> = settings.iter().map(|setting| self.setting(setting, trace.subject(node))).collect();
         self.causes.all(found)
     }
 
@@ -250,11 +251,7 @@ impl<'a, 'd> Comparison<'a, 'd> {
 
     /// The settings ask for nothing like it any more.
     fn lost_its_kind(&mut self, old: u32) -> CauseId {
-        if self.new.has_kind_of(&self.old, old) {
-            CauseId::NONE
-        } else {
-            self.naming(self.old.trace, self.old.subject(old))
-        }
+        if self.new.has_kind_of(&self.old, old) { CauseId::NONE } else { self.naming(self.old.trace, old) }
     }
 
     /// What it was worked out from has no room for it, as a layout with fewer pages.
@@ -277,7 +274,7 @@ impl<'a, 'd> Comparison<'a, 'd> {
     /// Its id followed from its action's inputs, as a hashed name does.
     fn lost_its_name(&mut self, old: u32) -> CauseId {
         let changed = self.new.counterpart(&self.old, old).map_or(CauseId::NONE, |new| self.changed(old, new));
-        let naming = self.naming(self.old.trace, self.old.subject(old));
+        let naming = self.naming(self.old.trace, old);
         self.causes.all([changed, naming])
     }
 

@@ -129,8 +129,7 @@ impl<'a> Comparer<'a> {
         let new = group.attempt.as_ref().map(|attempt| &attempt.trace).or(stored.as_ref());
         let old = old_trace.map_or_else(|| Some(Trace::default()), self.builds.traces);
         let Some((old, new)) = old.as_ref().zip(new) else {
-            // A trace is lost with the store, and only the record's account of the block is left.
-            return vec![differences.of_block(self.causes); ids.len()];
+            return vec![differences.without_traces(self.causes); ids.len()];
         };
         let mut comparison = Comparison::new(old, new, differences, self.causes);
         ids.iter().map(|(id, fate)| comparison.output(id, *fate)).collect()

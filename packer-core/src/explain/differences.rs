@@ -10,7 +10,7 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::side::Values;
-use super::verdict::causes_for_dependants;
+use super::verdict::{causes_for_dependants, reason_for};
 use super::{Builds, Changes};
 use crate::Reason;
 use crate::hash::Hash;
@@ -122,6 +122,13 @@ impl<'a> Differences<'a> {
         *self.of_block.insert(cause)
     }
 
+    /// What can be said when a trace was lost with the store: how the block's definition differs, which the record has,
+    /// and that the rest is not known.
+    pub fn without_traces(&mut self, causes: &mut Causes) -> CauseId {
+        let found = [self.of_block(causes), causes.fact(&reason_for(self.builds.plain_miss(self.index)))];
+        causes.all(found)
+    }
+
     fn of_settings(&self, causes: &mut Causes) -> CauseId {
         let now = &self.block.settings;
         if let Some(cause) = self.of_step(&self.old.contract, &now.contract, causes) {
@@ -207,7 +214,7 @@ impl<'a> Differences<'a> {
             if is_of_one_source && !self.is_redefined() {
                 return causes.fact(&Reason::InputRemoved { path: output.group.to_string() });
             }
-            return self.of_block(causes);
+            return self.without_traces(causes);
         };
         let inputs = trace.inputs.iter().filter(|input| input.role == Role::Input);
         let found: Vec<CauseId> = inputs.map(|input| self.of_input(Some(input), None, causes)).collect();

@@ -88,6 +88,15 @@ impl<'a> Side<'a> {
         &self.values[settings as usize]
     }
 
+    /// The names that an action's fields may have as settings. A null field stands for a setting only if that is unset
+    /// too: otherwise the action has no use for it, as a WAV has none for `quality`.
+    pub fn settings_read(&self, node: u32) -> Vec<&'a str> {
+        let recipe = self.trace.recipe(self.trace.node(node));
+        let values = self.values(self.settings_of(self.subject(node)));
+        let unset = recipe.unset.iter().filter(|name| values.get(*name).is_some_and(Value::is_null));
+        recipe.fields.keys().chain(unset).map(String::as_str).collect()
+    }
+
     pub fn contract(&self) -> &'a str {
         self.trace.settings.first().map_or("", |settings| &settings.contract)
     }

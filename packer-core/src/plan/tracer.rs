@@ -108,11 +108,14 @@ impl<'a> Tracer<'a> {
             "an action has a codec that its step does not name"
         );
         let derived = call.lineage.derived.iter();
+        let fields = Fields::of(&key.2);
         self.trace.recipes.push(Recipe {
             action: call.action.name().to_owned(),
             variant: call.lineage.variant.clone(),
             contract: call.codecs().iter().fold(self.step.to_owned(), |list, codec| list + ", " + codec),
-            fields: hash_each_field(&key.2),
+            fields: fields.hashes,
+            unset: fields.unset,
+            naming: call.lineage.naming.map(owned),
             derived: derived.map(|(field, settings)| (field.to_string(), owned(settings))).collect(),
         });
         let index = self.trace.recipes.len() as u32 - 1;
@@ -136,10 +139,27 @@ fn owned(names: &[&str]) -> Vec<String> {
     names.iter().map(ToString::to_string).collect()
 }
 
-fn hash_each_field(json: &[u8]) -> BTreeMap<String, u64> {
-    let Ok(mut fields) = serde_json::from_slice::<BTreeMap<String, &RawValue>>(json) else {
-        return [(String::new(), Hash::of(json).brief())].into();
-    };
-    fields.retain(|_, value| value.get() != "null");
-    fields.into_iter().map(|(name, value)| (name, Hash::of(value.get().as_bytes()).brief())).collect()
+/// An action's fields, one by one.
+#[derive(Default)]
+struct Fields {
+    hashes: BTreeMap<String, u64>,
+    unset: Vec<String>,
+}
+
+impl Fields {
+    fn of(json: &[u8]) -> Self {
+        let mut fields = Self::default();
+        let Ok(values) = serde_json::from_slice::<BTreeMap<String, &RawValue>>(json) else {
+            fields.hashes.insert(String::new(), Hash::of(json).brief());
+            return fields;
+        };
+        for (name, value) in values {
+            if value.get() == "null" {
+                fields.unset.push(name);
+            } else {
+                fields.hashes.insert(name, Hash::of(value.get().as_bytes()).brief());
+            }
+        }
+        fields
+    }
 }

@@ -20,7 +20,6 @@ pub struct Task<'a, A> {
 /// Bytes that an earlier action emitted.
 pub struct Part {
     pub node: u32,
-    pub index: u32,
     pub content: Content,
 }
 
@@ -36,6 +35,8 @@ pub struct Lineage {
     pub lists: Vec<(Arc<str>, u64)>,
     /// Fields, each with the settings of other names that it was worked out from.
     pub derived: Vec<(&'static str, &'static [&'static str])>,
+    /// The settings that decide whether there is such an output. Unset, they are those of `Context::names_by`.
+    pub naming: Option<&'static [&'static str]>,
 }
 
 impl<'a, A> Task<'a, A> {
@@ -60,7 +61,7 @@ impl<'a, A> Task<'a, A> {
     /// # Panics
     /// If that action emitted no such part.
     pub fn part<F>(mut self, done: &Done<F>, index: usize) -> Self {
-        self.parts.push(Part { node: done.node, index: index as u32, content: done.parts[index].clone() });
+        self.parts.push(Part { node: done.node, content: done.parts[index].clone() });
         self
     }
 
@@ -86,6 +87,12 @@ impl<'a, A> Task<'a, A> {
     /// Says that a field was worked out from settings of other names.
     pub(crate) fn deriving(mut self, field: &'static str, settings: &'static [&'static str]) -> Self {
         self.lineage.derived.push((field, settings));
+        self
+    }
+
+    /// Says which settings decide whether its output exists, where those are fewer than for the step's other outputs.
+    pub(crate) fn named_by(mut self, settings: &'static [&'static str]) -> Self {
+        self.lineage.naming = Some(settings);
         self
     }
 

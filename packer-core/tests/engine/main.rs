@@ -1,6 +1,7 @@
 //! The engine through its public API, with steps of the tests' own and a clock that they move.
 
 mod graph;
+mod layers;
 mod previews;
 mod races;
 mod retention;

@@ -89,7 +89,7 @@ fn gc_runs_by_itself_after_seven_days() {
 fn gc_runs_by_itself_over_the_cap_unless_the_lock_is_held() {
     let game = game("", r#"cache: (max_size: "250KB")"#);
     visit(&game, 'a');
-    let other_build = std::fs::File::open(game.path(".whypack/store/v1/lock")).unwrap();
+    let other_build = std::fs::File::open(game.path(".whypack/store/v2/lock")).unwrap();
     other_build.lock_shared().unwrap();
     "bcd".chars().for_each(|letter| _ = visit(&game, letter));
     assert_eq!(held(&game, "abcd"), "abcd");
@@ -155,7 +155,7 @@ fn many_small_builds_leave_few_files() {
         game.build();
     }
     let count = |folder| std::fs::read_dir(game.path(folder)).unwrap().count();
-    assert!(count(".whypack/store/v1/segments") <= 32);
+    assert!(count(".whypack/store/v2/segments") <= 32);
     assert_eq!(count(".whypack/history"), 50);
     game.put("a.txt", "turn 3");
     assert_eq!(game.build().work.ran, 0);
@@ -165,7 +165,7 @@ fn many_small_builds_leave_few_files() {
 fn gc_does_not_run_after_every_build_when_the_latest_results_alone_are_over_the_cap() {
     let game = game("", r#"cache: (max_size: "1KB")"#);
     visit(&game, 'a');
-    let last_run = || std::fs::read(game.path(".whypack/store/v1/collected")).unwrap();
+    let last_run = || std::fs::read(game.path(".whypack/store/v2/collected")).unwrap();
     let before = last_run();
     game.put("b.txt", "small");
     assert_eq!((game.build().work.ran, last_run()), (1, before));

@@ -23,9 +23,9 @@ fn a_cache_from_another_release_is_left_alone_and_named() {
     let game = Game::new(SHOUT, &[("a.txt", "one")]);
     game.build();
     for folder in [".whypack/store", ".whypack"] {
-        fs::rename(game.path(folder).join("v1"), game.path(folder).join("v9")).unwrap();
+        fs::rename(game.path(folder).join("v2"), game.path(folder).join("v9")).unwrap();
     }
-    assert_eq!(causes(&game.build(), "a.txt"), ["whypack changed: cache format 9 → cache format 1"]);
+    assert_eq!(causes(&game.build(), "a.txt"), ["whypack changed: cache format 9 → cache format 2"]);
     assert!(game.path(".whypack/store/v9/segments").is_dir());
     assert_eq!((game.build().work.ran, game.packer().history().builds.len()), (0, 3));
 }

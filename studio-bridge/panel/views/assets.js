@@ -61,13 +61,15 @@ async function why(asset, signal) {
   if (!asset) return () => "";
   const answer = await call("why", { asset }, signal).catch(() => undefined);
   if (!answer) return () => empty("diagnostics", "Not built yet", "Its reasons show here after a build.");
-  const { change, feeds } = answer;
+  const { change, since, feeds } = answer;
   const last = change && [h("p", "line faint", badge(change.status), moment(change.time_ms)), tree(answer.tree)];
+  const again = since && [h("p", "line faint", badge(since.status), moment(since.time_ms)), tree(answer.since_tree)];
   return () =>
     h(
       "div",
       "padded stack",
       last && section("Last change", last),
+      again && section("Since then, with the same bytes", again),
       feeds.length > 0 && section("Feeds", feedTree(feeds)),
     );
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use packer_core::answer::{Counts, Diff, Why};
+use packer_core::answer::{Counts, Diff, LastChange, Why};
 use packer_core::{BlockReport, Diagnostic, Error, Options, Output, Reason, Report, Status, Work};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -160,6 +160,8 @@ pub struct Because {
     why: Why,
     /// The reasons of `change`, in words.
     tree: Vec<Branch>,
+    /// The reasons of `since`, in words.
+    since_tree: Vec<Branch>,
 }
 
 impl Method for AskWhy {
@@ -167,6 +169,7 @@ impl Method for AskWhy {
 
     fn answer(self, bridge: &Bridge, _: Options) -> Result<Because, Error> {
         let why = bridge.packer.why(&self.asset)?;
-        Ok(Because { tree: why.change.as_ref().map_or(Vec::new(), |change| tree(&change.reasons)), why })
+        let in_words = |change: &Option<LastChange>| change.as_ref().map_or(Vec::new(), |it| tree(&it.reasons));
+        Ok(Because { tree: in_words(&why.change), since_tree: in_words(&why.since), why })
     }
 }

@@ -168,7 +168,12 @@ impl Subject<'_> {
         let may_shrink = |state: &State| state.value(block.name, "max_size").is_some();
         match change {
             Change::Source(path) if path == "colors.hex" => self.id.ends_with(".idx4"),
-            Change::Source(path) => block.step != "Atlas" && stem(path) == stem(self.id),
+            // One action reads a sprite's source and trims it, so either may be why its frame has another size.
+            Change::Source(_) if block.step == "Atlas" => {
+                let is_trim = |other: &Change| matches!(other, Change::Setting { block: its, name: "trim" } if *its == block.name);
+                self.is_own_sprite(change) && self.changes().iter().any(is_trim)
+            }
+            Change::Source(path) => stem(path) == stem(self.id),
             Change::Setting { name, .. } => match (block.step, *name) {
                 ("Pack", "codec" | "preload") | ("Image", "max_size") => true,
                 ("Image", "premultiply") => !self.id.ends_with(".jpg") && !self.id.ends_with(".idx4"),

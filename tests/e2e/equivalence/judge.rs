@@ -54,8 +54,12 @@ impl Judge<'_> {
 
     fn reasons(&mut self, subject: Subject<'_>, reasons: &Value) -> Roots {
         let mut roots = Roots::default();
+        // With its trace lost, an output is told all that changed in its block's definition, beside `cache_missing`.
+        let has_lost_trace =
+            self.baseline.recall != Recall::Whole && list(reasons).iter().any(|it| it["kind"] == "cache_missing");
         for reason in list(reasons) {
             match text(&reason["kind"]) {
+                "config_changed" if has_lost_trace => roots.changes.extend(self.real_change(subject, reason)),
                 "input_added" | "input_changed" | "input_removed" | "config_changed" => {
                     roots.changes.extend(self.difference(subject, reason));
                 }
@@ -94,16 +98,22 @@ impl Judge<'_> {
         }
     }
 
-    /// Judges a root cause, and gives the change that it names if that is real.
-    fn difference(&mut self, subject: Subject<'_>, reason: &Value) -> Option<Change> {
+    /// The change that a root cause names, if its block really had it.
+    fn real_change(&mut self, subject: Subject<'_>, reason: &Value) -> Option<Change> {
         let named = match text(&reason["kind"]) {
             "config_changed" => changed_setting(subject, reason),
             _ => changed_source(subject, reason),
         };
-        let Some(change) = named.filter(|change| change.block() == subject.block.name) else {
+        let change = named.filter(|change| change.block() == subject.block.name);
+        if change.is_none() {
             self.fault(subject, format!("names a change that its block did not have: {reason}"));
-            return None;
-        };
+        }
+        change
+    }
+
+    /// Judges a root cause, and gives the change that it names if that is real.
+    fn difference(&mut self, subject: Subject<'_>, reason: &Value) -> Option<Change> {
+        let change = self.real_change(subject, reason)?;
         // With the same bytes, it may name whatever made its action run.
         if subject.outcome() != Outcome::Same && !subject.may_name(&change) {
             self.fault(subject, format!("blames what does not shape it: {change}"));

@@ -118,3 +118,12 @@ fn an_interrupt_does_not_wait_for_a_pause() {
     build.signal("INT");
     assert_eq!(Report(build.json()).codes(), ["cancelled"]);
 }
+
+#[test]
+fn what_is_built_because_the_remote_failed_says_so() {
+    let server = Server::start();
+    server.misbehave(|_| Some(retry_after(503, "3600")));
+    let report = build_within("1", &cards(1), &server.url, &[]);
+    let built = report.having("built");
+    assert!(!built.is_empty() && built.iter().all(|id| report.kinds(id) == ["remote_failed"]), "{}", report.0);
+}

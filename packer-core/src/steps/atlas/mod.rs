@@ -172,6 +172,7 @@ impl Atlas {
                 let task = Task::new(page).variant(encoding.variant(sheet.scale) + suffix).after(layout);
                 let task = task.deriving("format", &["formats"]).deriving("clockwise", &["sheet"]);
                 let task = task.inputs(self.picture().palette(cx, encoding.format));
+                let task = task.named_by(&["scales", "format", "formats", "companions"]);
                 tasks.push(placed.places.iter().fold(task, |task, place| frames.read(task, place.image, layer)));
                 pages.push((id, index, encoding));
             }

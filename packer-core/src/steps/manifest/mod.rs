@@ -96,7 +96,7 @@ impl Step for Manifest {
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        cx.names_by(&["targets", "hash", "keep_name"]);
+        cx.names_by(&["hash", "keep_name"]);
         let inputs = cx.group().inputs;
         let mut files: Vec<File> = inputs.iter().map(File::new).collect();
         if self.hash {
@@ -141,7 +141,7 @@ impl Manifest {
         for Written { stem, text, told } in texts {
             let id = target.id(&stem);
             if cx.wants(&id) {
-                let task = Task::new(Text::new(&text, &settings)).variant(target as u8);
+                let task = Task::new(Text::new(&text, &settings)).variant(target as u8).named_by(&["targets"]);
                 let task = task.deriving("text_hash", if self.hash { &["bundle", "keep_name"] } else { &["bundle"] });
                 let task = told.into_iter().fold(task, |task, (input, told)| task.listing(input, told));
                 let written = cx.run(sheets.iter().fold(task, Task::after));
