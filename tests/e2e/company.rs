@@ -12,7 +12,7 @@ fn builds_previews_and_gc_at_once_all_succeed() {
 }
 
 #[test]
-fn so_they_do_on_a_drive_with_no_locks() {
+fn commands_at_once_all_succeed_on_a_drive_with_no_locks() {
     run_many_at_once("no-locks");
 }
 

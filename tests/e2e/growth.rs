@@ -67,7 +67,7 @@ fn a_store_with_many_segments_needs_few_file_descriptors() {
     for command in ["build", "gc", "doctor"] {
         let mut shell = Command::new("sh");
         shell.args(["-c", r#"ulimit -n 100 && exec "$@""#, "sh"]).arg(all.command(&[]).get_program());
-        shell.args([command, "--json", "--jobs", "2"]).envs(environment).current_dir(all.root());
+        shell.args([command, "--json"]).envs(environment).current_dir(all.root());
         let answer = Run::new(shell.output().unwrap(), all.root()).success().json();
         assert!(answer["diagnostics"].as_array().is_none_or(Vec::is_empty), "{answer}");
         assert!(command != "build" || answer["work"]["ran"] == 0, "{answer}");

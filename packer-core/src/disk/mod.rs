@@ -96,6 +96,11 @@ pub fn remove_all(path: &Path) -> io::Result<()> {
     retry::change(|| faults::point(path).and_then(|()| fs::remove_dir_all(path)))
 }
 
+/// Opens a log, which it makes if need be.
+pub fn open_to_append(path: &Path) -> io::Result<File> {
+    retry::open(|| faults::point(path).and_then(|()| File::options().append(true).create(true).open(path)))
+}
+
 /// Opens a file to read.
 pub fn open(path: &Path) -> io::Result<File> {
     retry::open(|| platform::open(path))

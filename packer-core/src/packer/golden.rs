@@ -46,7 +46,8 @@ fn build(project_file: &str) -> Pins {
 }
 
 fn compare(project_file: &str, pin_file: &str) {
-    let (now, text) = (build(project_file), fs::read_to_string(repository(pin_file)).unwrap_or_default());
+    let now = build(project_file);
+    let text = fs::read_to_string(repository(pin_file)).unwrap_or_default();
     let parse = |line: &str| {
         let [recipe, bytes, id] = line.splitn(3, ' ').map(str::to_owned).collect::<Vec<_>>().try_into().unwrap();
         (id, (recipe, bytes))

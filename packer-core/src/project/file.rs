@@ -162,9 +162,11 @@ fn read_remote(node: Node) -> Result<String, Diagnostic> {
 }
 
 fn read_cache(node: Option<Node>) -> Result<(u64, Duration), Diagnostic> {
-    let (mut size, mut age) = (500_000_000, Duration::from_secs(30 * 86_400));
+    let mut size = 500_000_000;
+    let mut age = Duration::from_secs(30 * 86_400);
     for (name, value) in node.map_or(Ok(Vec::new()), |node| node.fields("`cache`", Some(&["max_size", "max_age"])))? {
-        let (text, bad) = (value.parse::<String>()?, |cause| value.mark(Diagnostic::error("bad_setting", cause)));
+        let text = value.parse::<String>()?;
+        let bad = |cause| value.mark(Diagnostic::error("bad_setting", cause));
         match name.text {
             "max_size" => size = parse_size(&text).map_err(bad)?,
             _ => age = parse_age(&text).map_err(bad)?,

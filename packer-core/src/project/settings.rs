@@ -23,7 +23,8 @@ impl Assignment {
     /// A field in the project file, once it is known to suit the step.
     pub fn written(kind: &StepKind, (name, value): (Node, Node), origin: &str) -> Result<Self, Diagnostic> {
         check_name(kind, name.text).map_err(|error| name.mark(error))?;
-        let (setting, spot) = (name.text.to_owned(), Some(value.spot()));
+        let setting = name.text.to_owned();
+        let spot = Some(value.spot());
         let value = if kind.paths.contains(&name.text) { value.with_slashes() } else { value.text.to_owned() };
         Self { setting, value, origin: origin.to_owned(), spot }.checked(kind)
     }
@@ -44,7 +45,8 @@ impl Assignment {
     }
 
     fn checked(self, kind: &StepKind) -> Result<Self, Diagnostic> {
-        let (start, text) = (self.setting.len() + 2, format!("({}:{}\n)", self.setting, self.value));
+        let start = self.setting.len() + 2;
+        let text = format!("({}:{}\n)", self.setting, self.value);
         let Err(error) = (kind.parse)(&syntax::options(), &text) else { return Ok(self) };
         if let Some((whole, zeros)) = self.value.split_once('.')
             && zeros.bytes().all(|digit| digit == b'0')

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Id, Layout};
 use crate::clock::{SECOND, Time};
+use crate::disk;
 use crate::hash::Hash;
-use crate::{disk, faults};
 
 /// A block's own limits.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -60,8 +60,7 @@ fn rows(uses: impl Iterator<Item = (Id, Time)>) -> Vec<u8> {
 
 pub fn note_uses(layout: &Layout, records: &[Id], now: Time) -> io::Result<()> {
     let path = layout.folder().join("uses");
-    faults::point(&path)?;
-    let mut log = std::fs::File::options().append(true).create(true).open(&path)?;
+    let mut log = disk::open_to_append(&path)?;
     // A row that was cut short is filled up, so that it does not shift the ones after it.
     let torn = log.metadata()?.len() as usize % ROW;
     log.write_all(&[vec![0; (ROW - torn) % ROW], rows(records.iter().map(|&id| (id, now)))].concat())

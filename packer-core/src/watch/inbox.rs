@@ -65,7 +65,7 @@ impl Inbox {
             // After another error or an overflow anything may have been missed, new folders too.
             _ => return self.note(Change::Layout),
         };
-        let hold = match event.kind {
+        let patience = match event.kind {
             // Each half has had an event of its own.
             EventKind::Modify(ModifyKind::Name(RenameMode::Both)) => return,
             EventKind::Modify(ModifyKind::Data(_) | ModifyKind::Any) => Some(PAUSE),
@@ -76,8 +76,8 @@ impl Inbox {
         };
         for path in event.paths {
             let Some(change) = judge(&path, event.kind) else { continue };
-            self.update(change, |burst| match hold {
-                Some(hold) => _ = burst.saving.insert(path, burst.last + hold),
+            self.update(change, |burst| match patience {
+                Some(patience) => _ = burst.saving.insert(path, burst.last + patience),
                 None if matches!(event.kind, EventKind::Modify(ModifyKind::Metadata(_))) => {}
                 None => _ = burst.saving.remove(&path),
             });
@@ -93,7 +93,8 @@ impl Inbox {
     }
 
     fn update(&self, change: Change, more: impl FnOnce(&mut Burst)) {
-        let (mut burst, now) = (lock(&self.burst), Instant::now());
+        let mut burst = lock(&self.burst);
+        let now = Instant::now();
         if burst.is_none() {
             self.heard.notify_one();
         }

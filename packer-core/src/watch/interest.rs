@@ -175,7 +175,8 @@ impl Interest {
         }
         let in_tree = |tree: &Tree| {
             let name = tree.name_of(path)?;
-            let (taken, entered) = (tree.globs.take(&name), tree.globs.enter(&name));
+            let taken = tree.globs.take(&name);
+            let entered = tree.globs.enter(&name);
             match fs::symlink_metadata(path) {
                 Ok(meta) if meta.is_file() => taken.then_some(Change::Content),
                 Ok(meta) if meta.is_dir() => entered.then_some(if moved { Change::Layout } else { Change::Content }),

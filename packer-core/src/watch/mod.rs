@@ -31,7 +31,8 @@ const FALLBACK_PERIOD: Duration = Duration::from_secs(1);
 ///
 /// ```no_run
 /// # use packer_core::{Options, Packer, Watcher};
-/// let (packer, options) = (Packer::find("my-game")?, Options::default());
+/// let packer = Packer::find("my-game")?;
+/// let options = Options::default();
 /// let mut watcher = Watcher::new(&packer, &options);
 /// while watcher.wait() {
 ///     println!("{:?}", packer.build(&options).map(|report| report.ok));
@@ -114,8 +115,10 @@ impl<'a> Watcher<'a> {
 
     fn listen(&mut self) -> notify::Result<State> {
         let stamp = self.read_project();
-        let (interest, inbox) = (Interest::new(self.packer.root(), self.project.clone()), Arc::<Inbox>::default());
-        let (folders, sink) = (interest.folders(), inbox.clone());
+        let interest = Interest::new(self.packer.root(), self.project.clone());
+        let inbox = Arc::<Inbox>::default();
+        let folders = interest.folders();
+        let sink = inbox.clone();
         let kinds = EventKindMask::CORE | EventKindMask::ACCESS_CLOSE;
         let config = Config::default().with_follow_symlinks(false).with_event_kinds(kinds);
         let handler = move |event| sink.hear(event, |path, kind| interest.change(path, kind));

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-const STAGES: [&str; 6] = ["project", "scan", "run", "plan", "explain", "publish"];
+const STAGES: [&str; 6] = ["project", "scan", "plan", "run", "explain", "publish"];
 
 type Imports = BTreeMap<String, BTreeSet<String>>;
 

@@ -40,10 +40,12 @@ impl ActionResult {
 
     /// Fields that a server adds are skipped. No path is ever used as one.
     pub fn decode(bytes: &[u8]) -> Option<Self> {
-        let (mut record, mut blobs) = (None, BTreeMap::new());
+        let mut record = None;
+        let mut blobs = BTreeMap::new();
         for file in Message::parse(bytes)?.all(2) {
             let file = Message::parse(file)?;
-            let (path, digest) = (file.all(1).last()?, Message::parse(file.all(2).last()?)?);
+            let path = file.all(1).last()?;
+            let digest = Message::parse(file.all(2).last()?)?;
             let object = Object { sha256: hex(digest.all(1).last()?)?, size: digest.number(2) };
             match path.strip_prefix(BLOBS.as_bytes()) {
                 Some(hash) => _ = blobs.insert(hex(hash)?, object),
@@ -152,7 +154,8 @@ mod tests {
 
     #[test]
     fn damage_gives_nothing_or_something_that_can_be_written_again() {
-        let (mut rng, mut accepted) = (Rng::with_seed(3), 0);
+        let mut rng = Rng::with_seed(3);
+        let mut accepted = 0;
         for _ in 0..5000 {
             let mut bytes = sample(&mut rng).encode();
             let at = rng.usize(..bytes.len());

@@ -207,7 +207,8 @@ fn s3_keys(env: Environment) -> Result<Credentials, Diagnostic> {
     match (word(env, "AWS_ACCESS_KEY_ID")?, word(env, "AWS_SECRET_ACCESS_KEY")?) {
         (Some(id), Some(secret)) => {
             let region = word(env, "AWS_REGION")?.or(word(env, "AWS_DEFAULT_REGION")?);
-            let (session, region) = (word(env, "AWS_SESSION_TOKEN")?, region.unwrap_or_else(|| "us-east-1".to_owned()));
+            let session = word(env, "AWS_SESSION_TOKEN")?;
+            let region = region.unwrap_or_else(|| "us-east-1".to_owned());
             Ok(Credentials::S3(S3Keys { id, secret, session, region }))
         }
         (None, Some(_)) => Err(bad("AWS_SECRET_ACCESS_KEY is set without AWS_ACCESS_KEY_ID")),

@@ -26,7 +26,7 @@ use crate::mutex::lock;
 use crate::store::Id;
 use crate::{Traffic, disk};
 
-/// The version of a `Parcel`, and of how groups are put into sets.
+/// The version of a `Bundle`, and of how groups are put into sets.
 const VERSION: u64 = 1;
 /// How often a request that waits to be sent looks whether a pause has ended or the command is cancelled.
 const POLL: Duration = Duration::from_millis(10);

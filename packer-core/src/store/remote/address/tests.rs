@@ -58,7 +58,8 @@ fn only_this_machines_names_are_loopback() {
 #[test]
 fn no_password_shows_in_an_address_or_an_error() {
     const PIECES: [&str; 16] = ["/", "@", ":", "?", "#", "%", "%2F", "[", "]", " ", "é", "\n", "..", "80", "a", "://"];
-    let (mut rng, mut accepted) = (fastrand::Rng::with_seed(4), 0);
+    let mut rng = fastrand::Rng::with_seed(4);
+    let mut accepted = 0;
     for _ in 0..20_000 {
         let scheme = ["http", "https", "s3", "s3+https", "htp"][rng.usize(..5)];
         let mut noise = || (0..rng.u8(..3)).map(|_| PIECES[rng.usize(..PIECES.len())]).collect::<String>();

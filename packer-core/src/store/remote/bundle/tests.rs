@@ -82,9 +82,12 @@ fn a_warning_can_neither_fail_the_build_nor_steer_the_terminal() {
 
 #[test]
 fn no_damage_gets_an_unsafe_id_or_a_false_size_through() {
-    let (mut rng, sound, mut taken) = (fastrand::Rng::with_seed(5), bundle(|_| {}), 0);
+    let mut rng = fastrand::Rng::with_seed(5);
+    let sound = bundle(|_| {});
+    let mut taken = 0;
     for _ in 0..20_000 {
-        let (mut bytes, at) = (sound.clone(), rng.usize(..sound.len()));
+        let mut bytes = sound.clone();
+        let at = rng.usize(..sound.len());
         let noise: Vec<u8> = (0..rng.u8(..4)).map(|_| [0xff, b'/', b'.', rng.u8(..)][rng.usize(..4)]).collect();
         bytes.splice(at..(at + rng.usize(..4)).min(sound.len()), noise);
         let Ok(bundle) = decode(&bytes, Listing::Unknown) else { continue };

@@ -33,9 +33,11 @@ pub fn headers(keys: &S3Keys, request: &Request) -> Vec<(&'static str, String)> 
     let mac = |key: Vec<u8>, text: &str| {
         hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, &key), text.as_bytes()).as_ref().to_vec()
     };
-    let (key, scope) = (scope.into_iter().fold(format!("AWS4{}", keys.secret).into_bytes(), mac), scope.join("/"));
+    let key = scope.into_iter().fold(format!("AWS4{}", keys.secret).into_bytes(), mac);
+    let scope = scope.join("/");
     let signature = mac(key, &format!("AWS4-HMAC-SHA256\n{time}\n{scope}\n{canonical}"));
-    let (id, signature) = (&keys.id, Hash(std::array::from_fn(|at| signature[at])));
+    let id = &keys.id;
+    let signature = Hash(std::array::from_fn(|at| signature[at]));
     let signed = format!("AWS4-HMAC-SHA256 Credential={id}/{scope}, SignedHeaders={names}, Signature={signature}");
     headers.push(("authorization", signed));
     headers
@@ -44,7 +46,9 @@ pub fn headers(keys: &S3Keys, request: &Request) -> Vec<(&'static str, String)> 
 /// In UTC, as `20261221T140238Z`.
 fn timestamp(seconds: u64) -> String {
     let is_leap = |year: u64| year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
-    let (mut year, mut month, mut day) = (1970, 0, seconds / 86_400);
+    let mut year = 1970;
+    let mut month = 0;
+    let mut day = seconds / 86_400;
     loop {
         let length = [31, 28 + u64::from(is_leap(year)), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month];
         if day < length {
@@ -52,7 +56,9 @@ fn timestamp(seconds: u64) -> String {
         }
         (year, month, day) = (year + u64::from(month == 11), (month + 1) % 12, day - length);
     }
-    let (hour, minute, second) = (seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);
+    let hour = seconds / 3600 % 24;
+    let minute = seconds / 60 % 60;
+    let second = seconds % 60;
     format!("{year}{:02}{:02}T{hour:02}{minute:02}{second:02}Z", month + 1, day + 1)
 }
 
@@ -78,7 +84,9 @@ mod tests {
     #[test]
     fn a_signature_is_the_one_that_amazons_library_gives() {
         let [id, secret, session, region] = ["ID", "secret", "token", "eu-west-1"].map(str::to_owned);
-        let (host, path, body) = ("localhost:9000", "/bucket/my%20game/ac/00", sha256(b"body"));
+        let host = "localhost:9000";
+        let path = "/bucket/my%20game/ac/00";
+        let body = sha256(b"body");
         let request = Request { method: "PUT", host, path, body, seconds: 1_735_689_600 };
         assert_eq!(
             headers(&S3Keys { id, secret, session: Some(session), region }, &request).pop().unwrap().1,
