@@ -14,6 +14,7 @@ use crate::media::resize::Filter;
 use crate::project::{Choices, FILE_NAME, Project};
 use crate::publish::Ledger;
 use crate::record::{BuildRecord, StateFolder};
+use crate::references::{Format, samples};
 use crate::scan::Fingerprints;
 use crate::store::{self, ActionEntry, GroupEntry, Id, Items, Kind, Layout, Pin, Record, Segments};
 use crate::trace::Trace;
@@ -78,6 +79,8 @@ pub fn samples() -> Vec<Vec<u8>> {
         (10, include_bytes!("../../assets-fixtures/assets/palettes/hollow.gpl").to_vec()),
     ];
     samples.extend(ART.map(|bytes| (8, bytes.to_vec())));
+    samples.extend(samples::TEXTS.iter().map(|(_, text, _)| (10, text.as_bytes().to_vec())));
+    samples.extend([(10, samples::binary_font("a.png\0")), (10, samples::glb("a.png"))]);
     let records = segments.sizes().into_keys().filter(|(kind, _)| *kind == Kind::Record);
     samples.extend(records.map(|(_, name)| (2, segments.record(Id(name)).unwrap().entry)));
     samples.into_iter().map(|(which, bytes)| [vec![which], bytes].concat()).collect()
@@ -182,6 +185,10 @@ fn sound(_: &[u8]) {}
 
 fn text(bytes: &[u8]) {
     let _ = Palette::read(bytes);
+    for format in [Format::Structured, Format::Atlas, Format::Obj, Format::Mtl, Format::Css] {
+        let renamed = format.rewrite(bytes, |path| Some(format!("{path}é")));
+        assert_eq!(renamed.is_ok(), format.paths(bytes).is_ok());
+    }
     for syntax in [Syntax::Json, Syntax::Ron] {
         if let Ok(once) = data::minify(bytes, syntax) {
             assert_eq!(data::minify(&once, syntax).ok(), Some(once));

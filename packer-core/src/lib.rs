@@ -36,6 +36,7 @@ mod platform;
 mod project;
 mod publish;
 mod record;
+mod references;
 mod report;
 mod run;
 mod scan;

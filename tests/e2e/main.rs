@@ -21,6 +21,7 @@ mod previews;
 mod project_file;
 mod promises;
 mod reasons;
+mod references;
 #[cfg(feature = "remote")]
 mod remote;
 mod set_aside;

@@ -78,6 +78,13 @@ impl<'a, A> Task<'a, A> {
         self
     }
 
+    /// Like `after_using`, where `used` is known even if that action has not run.
+    pub(crate) fn after_outcome<F>(mut self, outcome: &Outcome<F>, used: &impl Serialize) -> Self {
+        let node = outcome.as_ref().map_or_else(|stop| stop.node, |done| Some(done.node));
+        self.lineage.after.extend(node.map(|node| (node, Hash::brief_of(used))));
+        self
+    }
+
     /// Says that its fields tell of an input that it does not read. `view` is a brief hash of what they tell.
     pub(crate) fn listing(mut self, input: &Input, view: u64) -> Self {
         self.lineage.lists.push((input.name.clone(), view));

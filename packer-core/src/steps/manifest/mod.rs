@@ -3,6 +3,7 @@
 mod assets;
 mod constants;
 mod hashed;
+mod order;
 mod phaser;
 mod pixi;
 mod shared_frames;
@@ -60,7 +61,7 @@ impl Target {
 
 impl Step for Manifest {
     const NAME: &'static str = "Manifest";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
     const PER_INPUT: &'static [&'static str] = &["bundle", "keep_name"];
 
     fn schema() -> Option<serde_json::Value> {

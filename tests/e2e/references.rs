@@ -1,0 +1,118 @@
+//! Files that name other files.
+
+use std::collections::BTreeSet;
+
+use crate::support::{Project, Report, sprite};
+
+const HASHED: &str = r#"
+    "all": (inputs: ["**"], step: Copy(), publish: false),
+    "list": (inputs: ["@all"], step: Manifest(hash: true)),"#;
+
+const FONT: &str = "info face=\"f\"\r\npage id=0 file=\"f.png\"\r\n";
+
+fn map(next: &str) -> String {
+    format!(r#"<map><tileset source="../sets/t.tsx"/><property type="file" value="{next}"/></map>"#)
+}
+
+/// A font, a Spine atlas, and a map that leads through its tileset to an image.
+fn game(blocks: &str) -> Project {
+    let game = Project::new(blocks);
+    game.write("assets/fonts/f.fnt", FONT).write("assets/fonts/f.png", sprite(1));
+    game.write("assets/spine/hero.atlas", "hero.png\nsize:8,8\nhead\n").write("assets/spine/hero.png", sprite(2));
+    game.write("assets/maps/one.tmx", map("")).write("assets/art/t.png", sprite(3));
+    game.write("assets/sets/t.tsx", r#"<tileset><image source="..\art\t.png"/></tileset>"#);
+    game
+}
+
+fn plain(text: &str) -> String {
+    regex::Regex::new(r"\.[0-9a-f]{10}\.").unwrap().replace_all(text, ".").into_owned()
+}
+
+/// Asserts that each output is its source but for hashes, and gives how many hashed names in them lead to an output.
+fn count_sound_references(game: &Project) -> usize {
+    let outputs = game.outputs();
+    let files: BTreeSet<&str> = outputs.keys().filter_map(|id| id.rsplit('/').next()).collect();
+    let name = regex::Regex::new(r"\w+\.[0-9a-f]{10}\.\w+").unwrap();
+    let mut count = 0;
+    for (id, bytes) in outputs.iter().filter(|(id, _)| *id != "list.json" && !id.ends_with(".png")) {
+        let text = std::str::from_utf8(bytes).unwrap();
+        assert_eq!(plain(text), game.text(&format!("assets/{}", plain(id))));
+        count += name.find_iter(text).filter(|it| files.contains(it.as_str())).count();
+    }
+    count
+}
+
+/// Each hashed output that came or went, with the sources that its reasons name.
+fn renamed(report: &Report) -> Vec<String> {
+    let line = |id: &str| {
+        let paths: BTreeSet<&str> = report.reasons(id).iter().filter_map(|reason| reason["path"].as_str()).collect();
+        format!("{} for {}", plain(id), Vec::from_iter(paths).join(" and "))
+    };
+    let lines: BTreeSet<String> = report.changed().into_iter().filter(|id| *id != "list.json").map(line).collect();
+    lines.into_iter().collect()
+}
+
+#[test]
+fn hashed_names_are_written_into_the_files_that_name_them() {
+    let game = game(HASHED);
+    assert_eq!(game.build(&[]).codes(), [""; 0]);
+    assert_eq!(count_sound_references(&game), 4);
+    let map = game.outputs().into_keys().find(|id| id.ends_with(".tmx")).unwrap();
+    game.remove(".whypack").run(&["preview", &map, "-o", "shown"]).success();
+    assert_eq!(game.read("shown"), game.outputs()[&map]);
+}
+
+#[test]
+fn an_edit_renames_all_that_leads_to_it_and_is_their_only_reason() {
+    let game = game(HASHED);
+    game.build(&[]);
+    game.write("assets/art/t.png", sprite(4)).write("assets/fonts/f.png", sprite(5)).remove("assets/spine/hero.atlas");
+    let wanted = [
+        "art/t.png for art/t.png",
+        "fonts/f.fnt for fonts/f.png",
+        "fonts/f.png for fonts/f.png",
+        "maps/one.tmx for art/t.png",
+        "sets/t.tsx for art/t.png",
+        "spine/hero.atlas for spine/hero.atlas",
+    ];
+    assert_eq!(renamed(&game.build(&[])), wanted);
+    assert_eq!(count_sound_references(&game), 3);
+    game.assert_clean_bytes(&[]);
+}
+
+#[test]
+fn maps_that_name_each_other_are_renamed_together() {
+    let game = game(HASHED);
+    game.write("assets/maps/one.tmx", map("two.tmx")).write("assets/maps/two.tmx", map("one.tmx"));
+    game.write("assets/maps/loop.tmx", map("loop.tmx")).build(&[]);
+    assert_eq!(count_sound_references(&game), 9);
+    let report = game.write("assets/maps/two.tmx", map("one.tmx") + "\n").write("assets/a.txt", "new").build(&[]);
+    assert_eq!(renamed(&report), ["a.txt for a.txt", "maps/one.tmx for maps/two.tmx", "maps/two.tmx for maps/two.tmx"]);
+    let report = game.write("assets/art/t.png", sprite(4)).remove("assets/a.txt").build(&[]);
+    assert!(renamed(&report).contains(&"maps/two.tmx for art/t.png".to_owned()), "{:?}", renamed(&report));
+    assert_eq!(count_sound_references(&game), 9);
+    game.assert_clean_bytes(&[]);
+}
+
+#[test]
+fn a_file_that_names_only_what_keeps_its_name_is_hashed_as_any_other() {
+    let game = game(HASHED);
+    game.edit("hash: true)", r#"hash: true), overrides: {"fonts/*.png": (keep_name: true)}"#);
+    game.write("assets/fonts/same.txt", FONT).build(&[]);
+    let ids: Vec<String> = game.outputs().into_keys().filter(|id| id.starts_with("fonts/")).collect();
+    let font = ids.iter().find(|id| id.ends_with(".fnt")).unwrap();
+    assert_eq!(game.text(&format!("dist/{font}")), FONT);
+    assert!(ids.contains(&font.replace("/f.", "/same.").replace(".fnt", ".txt")), "{ids:?}");
+}
+
+#[test]
+fn a_damaged_map_is_passed_on_with_a_warning() {
+    let game = game(HASHED);
+    game.write("assets/maps/one.tmx", &map("")[..40]);
+    for _ in 0..2 {
+        let report = game.build(&[]);
+        assert_eq!(report.codes(), ["unreadable_references"]);
+        assert_eq!(report["diagnostics"][0]["path"], "maps/one.tmx");
+    }
+    assert_eq!(count_sound_references(&game), 3);
+}
