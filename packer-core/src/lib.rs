@@ -45,6 +45,7 @@ mod source;
 pub mod step;
 mod steps;
 mod store;
+mod tags;
 mod trace;
 mod units;
 #[cfg(feature = "watch")]

@@ -1,5 +1,7 @@
 //! What is known of a group's outputs before it runs.
 
+use crate::tags;
+
 /// The ids that a group makes.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -36,6 +38,20 @@ impl Listing {
             Self::Exactly(_) => None,
             Self::AtLeast { prefix, .. } => Some(prefix),
             Self::Unknown => Some(""),
+        }
+    }
+
+    /// The same, with the tags taken out of every id.
+    pub(crate) fn without_tags(self) -> Self {
+        let strip = |ids: Vec<String>| ids.iter().map(|id| tags::stripped(id).into_owned()).collect();
+        match self {
+            Self::Exactly(ids) => Self::Exactly(strip(ids)),
+            Self::AtLeast { ids, prefix } => {
+                // A prefix may end in the middle of a tag.
+                let prefix = tags::stripped(&prefix).split('{').next().unwrap_or_default().to_owned();
+                Self::AtLeast { ids: strip(ids), prefix }
+            }
+            Self::Unknown => Self::Unknown,
         }
     }
 

@@ -317,7 +317,8 @@ impl<'a, 'd> Comparison<'a, 'd> {
     }
 
     fn all_settings_of(&mut self, subject: &str) -> Vec<CauseId> {
-        let names: Vec<String> = self.new.values(self.new.settings_of(subject)).keys().cloned().collect();
+        let [old, new] = [&self.old, &self.new].map(|side| side.values(side.settings_of(subject)).keys());
+        let names: BTreeSet<String> = new.chain(old.filter(|name| *name == crate::tags::SETTING)).cloned().collect();
         names.iter().map(|name| self.setting(name, subject)).collect()
     }
 

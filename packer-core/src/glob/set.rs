@@ -43,8 +43,21 @@ impl PatternSet {
 
     /// The positions of the globs that match a name, in order.
     pub fn matching<'a>(&'a self, name: &'a str) -> impl Iterator<Item = usize> + 'a {
-        let filed = self.index.iter().flat_map(|index| index.candidates(name));
-        self.unindexed().chain(filed).filter(|&at| self.patterns[at].matches(name))
+        self.matching_tagged(name, name)
+    }
+
+    /// The same, for a name that has the tags of another path.
+    pub fn matching_tagged<'a>(&'a self, name: &'a str, tagged: &'a str) -> impl Iterator<Item = usize> + 'a {
+        self.candidates(name).filter(move |&at| self.patterns[at].matches_tagged(name, tagged))
+    }
+
+    /// Whether a glob picks out this very file or folder.
+    pub fn picks(&self, path: &str, is_folder: bool) -> bool {
+        self.candidates(path).any(|at| self.patterns[at].picks(path, is_folder))
+    }
+
+    fn candidates<'a>(&'a self, name: &'a str) -> impl Iterator<Item = usize> + 'a {
+        self.unindexed().chain(self.index.iter().flat_map(|index| index.candidates(name)))
     }
 
     /// The positions of the globs that may match something under a folder, whose name ends with `/`.
@@ -55,11 +68,13 @@ impl PatternSet {
 
     /// Whether a glob matches everything under a folder.
     pub fn covers(&self, folder: &str) -> bool {
-        if self.patterns.is_empty() {
-            return false;
-        }
+        !self.patterns.is_empty() && !self.covering(folder).is_empty()
+    }
+
+    /// The positions of the globs that do, in order.
+    pub fn covering(&self, folder: &str) -> Vec<usize> {
         let any_file = format!("{folder}\u{1}");
-        self.matching(&any_file).any(|at| self.patterns[at].text.ends_with("**"))
+        self.matching(&any_file).filter(|&at| self.patterns[at].can_cover()).collect()
     }
 
     fn unindexed(&self) -> std::ops::Range<usize> {
@@ -69,7 +84,7 @@ impl PatternSet {
 
 impl Index {
     fn new(patterns: &[Pattern]) -> Option<Self> {
-        let runs: Vec<Vec<String>> = patterns.iter().map(|pattern| plain_runs(&pattern.text)).collect();
+        let runs: Vec<Vec<String>> = patterns.iter().map(|pattern| plain_runs(&pattern.glob)).collect();
         let mut sharers = HashMap::<&str, usize>::new();
         for run in runs.iter().flatten() {
             *sharers.entry(run).or_default() += 1;

@@ -21,6 +21,7 @@ pub const JPEG: &str = "jpeg-encoder 0.7.1";
 pub const OXIPNG: &str = "oxipng 10.2.1";
 pub const WEBP: &str = "libwebp-sys 0.14.5";
 pub const GPU: &str = "block_compression 0.11.0, ktx2 0.5.0, libm 0.2.16";
+pub const JSON5: &str = "json5 1.3.8";
 pub const LZ4: &str = "lz4_flex 0.14.2";
 pub const ZSTD: &str = "zstd-sys 2.2.0";
 

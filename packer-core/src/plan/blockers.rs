@@ -114,6 +114,7 @@ impl<'a> Blockers<'a> {
                 let group_under = |base: usize| Some(folder.get(base..)?.split_once('/')?.0);
                 block.inputs.reaching(folder).map(|include| group_under(include.pattern.base)).collect()
             }
+            Grouping::ByMatch => Some(vec![block.folder_of(folder).unwrap_or_default()]),
             Grouping::Whole => None,
         };
         let Some(groups) = groups else {

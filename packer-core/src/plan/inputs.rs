@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::result::Offer;
 use super::{BlockPlan, Request};
+use crate::glob::Pattern;
 use crate::listing::Listing;
 use crate::project::{Block, Project};
 use crate::source::Source;
@@ -14,7 +16,7 @@ use crate::{Diagnostic, Error};
 pub struct Group {
     pub name: Arc<str>,
     pub inputs: Vec<Input>,
-    /// The block's settings, or those of the one input.
+    /// The block's settings, or those of its folder or of its one input.
     pub settings: Arc<Settings>,
 }
 
@@ -33,14 +35,21 @@ pub fn from_sources(block: &Block, sources: &[Arc<Source>]) -> Result<Vec<Input>
     let mut inputs = Vec::new();
     for source in sources {
         if let Some(base) = block.inputs.takes(None, &source.name) {
-            inputs.push(input(block, &source.name, base, Origin::Source(source.clone()))?);
+            inputs.push(input(block, &source.name, &source.name, base, Origin::Source(source.clone()))?);
         }
     }
     Ok(inputs)
 }
 
-fn input(block: &Block, name: &Arc<str>, base: usize, origin: Origin) -> Result<Input, Error> {
-    Ok(Input { name: name.clone(), base, settings: block.settings_for(name).map_err(Error::usage)?, origin })
+/// `tagged` is the path whose tags it has.
+fn input(block: &Block, name: &Arc<str>, tagged: &str, base: usize, origin: Origin) -> Result<Input, Error> {
+    let settings = block.settings_for_tagged(name, tagged).map_err(Error::usage)?;
+    let mut input = Input { name: name.clone(), base, folder_settings: None, settings, origin };
+    if let Some(folder) = block.folder_of(name) {
+        input.base = folder.len() + 1;
+        input.folder_settings = Some(block.settings_for_folder(folder).map_err(Error::usage)?);
+    }
+    Ok(input)
 }
 
 /// Adds the outputs of upstream blocks to a block's sources, and sorts them all by name.
@@ -51,9 +60,11 @@ pub fn with_upstream(
     above: &[Option<BlockPlan>],
 ) -> Result<Vec<Input>, Error> {
     for &upstream in &block.upstream {
-        for (id, value) in above[upstream].iter().flat_map(BlockPlan::values) {
+        for Offer { id, group, value } in above[upstream].iter().flat_map(BlockPlan::offers) {
             if let Some(base) = block.inputs.takes(Some(&project.blocks[upstream].name), id) {
-                inputs.push(input(block, id, base, Origin::Block(upstream, value))?);
+                // The id has lost its tags, and the group is named after the source or the folder that has them.
+                let tagged = if block.settings.strips_tags { group } else { id };
+                inputs.push(input(block, id, tagged, base, Origin::Block(upstream, value))?);
             }
         }
     }
@@ -71,24 +82,38 @@ pub fn fingerprint(request: Request, input: &Input) {
 }
 
 pub fn groups(block: &Block, inputs: Vec<Input>) -> Vec<Group> {
-    let group = |name: &str, inputs| Group { name: name.into(), inputs, settings: block.settings.clone() };
     match block.grouping() {
         Grouping::EachInput => inputs.into_iter().map(Group::of_one).collect(),
         Grouping::ByFolder => {
-            let mut folders = BTreeMap::<String, Vec<Input>>::new();
-            for input in inputs {
-                let folder = input.name[input.base..].split_once('/').map_or("", |(folder, _)| folder);
-                match folders.get_mut(folder) {
-                    Some(inputs) => inputs.push(input),
-                    None => _ = folders.insert(folder.to_owned(), vec![input]),
-                }
-            }
-            folders.into_iter().map(|(name, inputs)| group(&name, inputs)).collect()
+            by_folder(block, inputs, |input| input.name[input.base..].split_once('/').map_or("", |(folder, _)| folder))
+        }
+        Grouping::ByMatch => {
+            by_folder(
+                block,
+                inputs,
+                |input| if input.folder_settings.is_some() { &input.name[..input.base - 1] } else { "" },
+            )
         }
         // Globs that match nothing make nothing, but a block with no globs still has its one job.
         Grouping::Whole if inputs.is_empty() && block.inputs.of_sources().next().is_some() => Vec::new(),
-        Grouping::Whole => vec![group("", inputs)],
+        Grouping::Whole => vec![Group { name: "".into(), inputs, settings: block.settings.clone() }],
     }
+}
+
+fn by_folder(block: &Block, inputs: Vec<Input>, folder_of: fn(&Input) -> &str) -> Vec<Group> {
+    let mut folders = BTreeMap::<String, Vec<Input>>::new();
+    for input in inputs {
+        let folder = folder_of(&input);
+        match folders.get_mut(folder) {
+            Some(inputs) => inputs.push(input),
+            None => _ = folders.insert(folder.to_owned(), vec![input]),
+        }
+    }
+    let group = |(name, inputs): (String, Vec<Input>)| {
+        let settings = inputs[0].folder_settings.as_ref().unwrap_or(&block.settings).clone();
+        Group { name: name.into(), inputs, settings }
+    };
+    folders.into_iter().map(group).collect()
 }
 
 pub fn blobs_of(inputs: &[Input]) -> InputBlobs {
@@ -105,11 +130,12 @@ impl Group {
     }
 
     pub fn view<'a>(&'a self, block: &'a Block) -> step::Group<'a> {
-        step::Group { block: &block.name, name: &self.name, inputs: &self.inputs }
+        step::Group { block: &block.name, name: &self.name, inputs: &self.inputs, settings: &self.settings }
     }
 
     pub fn list(&self, block: &Block) -> Listing {
-        self.settings.step.list(&self.view(block))
+        let listing = self.settings.step.list(&self.view(block));
+        if self.settings.strips_tags { listing.without_tags() } else { listing }
     }
 
     /// The files that its settings need, with their fingerprints, sorted by need.
@@ -122,7 +148,13 @@ impl Group {
                 return Err(error.clone());
             }
             let origin = Origin::Source(source.clone());
-            Ok(Input { name: source.name.clone(), base: 0, settings: self.settings.clone(), origin })
+            Ok(Input {
+                name: source.name.clone(),
+                base: 0,
+                folder_settings: None,
+                settings: self.settings.clone(),
+                origin,
+            })
         };
         let files = |need: &Need| match request.scan.needs.get(need) {
             Some(found) => found.as_ref().map_err(Clone::clone)?.iter().map(file).collect(),
@@ -136,8 +168,12 @@ impl Group {
 pub fn unmatched(project: &Project, block: &Block, inputs: &[Input]) -> Vec<Diagnostic> {
     // All of a block may well be nothing.
     let globs = block.inputs.includes.iter().filter(|include| include.block.is_none() || include.pattern.text != "**");
+    // A project of tags is one of rules, which wait for the files that they describe.
+    let must_match = |pattern: &Pattern| !(block.settings.strips_tags && pattern.is_a_rule());
+    let globs = globs.filter(|include| must_match(&include.pattern));
     let mut idle_globs: BTreeMap<usize, _> = globs.map(|include| (include.position, include)).collect();
-    let mut idle_overrides: BTreeSet<usize> = (0..block.overrides.len()).collect();
+    let overrides = block.override_globs.patterns();
+    let mut idle_overrides: BTreeSet<usize> = (0..overrides.len()).filter(|&at| must_match(&overrides[at])).collect();
     for input in inputs {
         if idle_globs.is_empty() && idle_overrides.is_empty() {
             break;

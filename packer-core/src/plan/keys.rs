@@ -61,6 +61,9 @@ impl KeyedSources {
 
 fn add_input<'d>(digest: &'d mut Digest, input: &Input) -> &'d mut Digest {
     digest.text(&input.name).hash(input.settings.hash).hash(input.fingerprint());
+    if let Some(shared) = &input.folder_settings {
+        digest.hash(shared.hash);
+    }
     match input.platform() {
         Some(platform) => digest.text(platform),
         None => digest,

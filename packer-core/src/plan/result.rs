@@ -130,6 +130,14 @@ impl Plan {
     }
 }
 
+/// An output, for a block below its own.
+pub(super) struct Offer<'a> {
+    pub id: &'a Arc<str>,
+    /// The name of the group that makes it.
+    pub group: &'a str,
+    pub value: Value,
+}
+
 impl BlockPlan {
     pub fn is_complete(&self) -> bool {
         self.coverage == Coverage::Whole && self.groups.iter().all(GroupPlan::is_complete)
@@ -159,11 +167,16 @@ impl BlockPlan {
     }
 
     /// Its outputs as the blocks below it see them.
-    pub(super) fn values(&self) -> impl Iterator<Item = (&Arc<str>, Value)> {
-        let made = self.groups.iter().flat_map(|group| &group.entry.outputs);
-        let value = |group: usize| if self.groups[group].has_failed() { Value::Failed } else { Value::Pending };
-        let unmade = self.unmade.iter().map(move |unmade| (&unmade.id, value(unmade.group)));
-        made.map(|made| (&made.id, Value::Made(made.clone()))).chain(unmade)
+    pub(super) fn offers(&self) -> impl Iterator<Item = Offer<'_>> {
+        let made = self.groups.iter().flat_map(|group| {
+            let GroupEntry { name, outputs, .. } = &group.entry;
+            outputs.iter().map(|made| Offer { id: &made.id, group: name, value: Value::Made(made.clone()) })
+        });
+        made.chain(self.unmade.iter().map(|unmade| {
+            let group = &self.groups[unmade.group];
+            let value = if group.has_failed() { Value::Failed } else { Value::Pending };
+            Offer { id: &unmade.id, group: &group.entry.name, value }
+        }))
     }
 
     pub fn all_diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {

@@ -11,6 +11,7 @@ use crate::project::Project;
 use crate::step::host::Call;
 use crate::step::{Findings, Input, Needed, Settings};
 use crate::store::{ActionEntry, Id};
+use crate::tags;
 use crate::trace::{Edge, Node, Recipe, Role, Trace, TracedInput, TracedSettings};
 
 pub struct Tracer<'a> {
@@ -20,6 +21,7 @@ pub struct Tracer<'a> {
     needed: HashMap<&'a str, u32>,
     /// The step's name and version.
     step: &'a str,
+    strips_tags: bool,
     /// The index of each recipe so far, by its action's name, variant and fields.
     recipes: HashMap<(&'static str, String, Vec<u8>), u32>,
 }
@@ -61,7 +63,8 @@ impl<'a> Tracer<'a> {
         }
         trace.inputs = inputs;
         let step = group.settings.contract.split(", ").next().unwrap_or_default();
-        Self { trace, own_inputs: &group.inputs, needed, step, recipes: HashMap::new() }
+        let strips_tags = group.settings.strips_tags;
+        Self { trace, own_inputs: &group.inputs, needed, step, strips_tags, recipes: HashMap::new() }
     }
 
     fn index_of(&self, name: &str) -> Option<u32> {
@@ -109,18 +112,28 @@ impl<'a> Tracer<'a> {
         );
         let derived = call.lineage.derived.iter();
         let fields = Fields::of(&key.2);
+        let naming = call.lineage.naming.map(|settings| self.naming(settings));
         self.trace.recipes.push(Recipe {
             action: call.action.name().to_owned(),
             variant: call.lineage.variant.clone(),
             contract: call.codecs().iter().fold(self.step.to_owned(), |list, codec| list + ", " + codec),
             fields: fields.hashes,
             unset: fields.unset,
-            naming: call.lineage.naming.map(owned),
+            naming,
             derived: derived.map(|(field, settings)| (field.to_string(), owned(settings))).collect(),
         });
         let index = self.trace.recipes.len() as u32 - 1;
         self.recipes.insert(key, index);
         index
+    }
+
+    /// The settings that decide ids: a step's own, and the project's `tags`.
+    fn naming(&self, settings: &[&str]) -> Vec<String> {
+        let mut naming = owned(settings);
+        if self.strips_tags {
+            naming.push(tags::SETTING.to_owned());
+        }
+        naming
     }
 
     /// The trace of a group whose step was not walked.
@@ -130,7 +143,7 @@ impl<'a> Tracer<'a> {
 
     pub fn finish_with(mut self, findings: &Findings) -> Trace {
         self.trace.outputs = findings.outputs.iter().filter_map(|it| Some((it.id.clone(), it.node?))).collect();
-        self.trace.naming = owned(findings.naming);
+        self.trace.naming = self.naming(findings.naming);
         self.trace
     }
 }

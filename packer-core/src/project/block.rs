@@ -32,6 +32,8 @@ pub struct Block {
     pub overrides: Vec<Override>,
     /// The glob of each override.
     pub override_globs: PatternSet,
+    /// With `Grouping::ByMatch`, the folders that are groups.
+    folders: PatternSet,
     pub publish: bool,
     pub tier: Tier,
     pub keep_states: Option<u32>,
@@ -55,6 +57,7 @@ struct Layers {
     after: Vec<Assignment>,
     /// Where the step is written.
     step: Spot,
+    strips_tags: bool,
 }
 
 impl Layers {
@@ -63,12 +66,16 @@ impl Layers {
         kind: &StepKind,
         overrides: impl Iterator<Item = &'a Assignment>,
     ) -> Result<Arc<Settings>, Diagnostic> {
-        resolve(kind, self.before.iter().chain(overrides).chain(&self.after), &self.step)
+        resolve(kind, self.before.iter().chain(overrides).chain(&self.after), &self.step, self.strips_tags)
     }
 }
 
-/// What a profile and the command line ask of a block.
+/// What the rest of the project file and the command line ask of a block.
 pub struct Changes<'a> {
+    /// The project's `tags`.
+    pub strips_tags: bool,
+    /// The project's `ignore`.
+    pub ignored: &'a [Pattern],
     /// For each entry of any profile that names the block or `*`: the profile, whether it is the chosen one, whether
     /// the key is `*`, and the settings.
     pub profiles: Vec<(&'a str, bool, bool, Node<'a>)>,
@@ -89,6 +96,7 @@ impl Block {
         let entries = needed("inputs", "inputs: [\"ui/**\"]")?.items()?;
         let texts = entries.iter().map(|entry| entry.path()).collect::<Result<Vec<_>, _>>()?;
         let inputs = Inputs::parse(&texts).map_err(|bad| entries[bad.position].mark(bad.error))?;
+        let inputs = inputs.ignoring(changes.ignored);
         let (step, written) = needed("step", "step: Copy()")?.call();
         let kind = *steps.iter().find(|kind| kind.name == step.text).ok_or_else(|| {
             let error = Diagnostic::error(
@@ -117,14 +125,16 @@ impl Block {
             }
             after.push(Assignment::typed(&kind, setting, value, if trial { "trial" } else { "--set" })?);
         }
-        let layers = Layers { before, after, step: step.spot() };
+        let layers = Layers { before, after, step: step.spot(), strips_tags: changes.strips_tags };
         let settings = layers.around(&kind, std::iter::empty())?;
+        let folders = settings.step.folders().iter().map(|glob| Pattern::new(glob).map_err(|error| step.mark(error)));
+        let folders = PatternSet::new(folders.collect::<Result<_, _>>()?);
         let mut override_globs = Vec::new();
         let mut overrides = Vec::new();
         for (glob, body) in field("overrides").map_or(Ok(Vec::new()), Node::entries)? {
             let pattern = Pattern::new(&glob.path()?).map_err(|error| glob.mark(error))?;
             let assignments = assignments(&kind, body, &format!("override {}", pattern.text))?;
-            check_per_input(&kind, &settings, body)?;
+            check_per_input(&kind, &settings, &pattern, body)?;
             let alone = layers.around(&kind, assignments.iter())?;
             overrides.push(Override { spot: glob.spot(), assignments, alone });
             override_globs.push(pattern);
@@ -144,6 +154,7 @@ impl Block {
             input_spots: entries.iter().map(|entry| entry.spot()).collect(),
             overrides,
             override_globs: PatternSet::new(override_globs),
+            folders,
             publish: field("publish").map_or(Ok(true), Node::parse)?,
             tier: field("cache").map_or(Ok(Tier::Disk), Node::parse)?,
             keep_states: field("keep_states").map(Node::parse).transpose()?,
@@ -171,7 +182,28 @@ impl Block {
     }
 
     pub fn settings_for(&self, input: &str) -> Result<Arc<Settings>, Diagnostic> {
-        let matching: Vec<usize> = self.override_globs.matching(input).collect();
+        self.settings_for_tagged(input, input)
+    }
+
+    /// For an output of another block, which has the tags of the path that it was made from.
+    pub fn settings_for_tagged(&self, input: &str, tagged: &str) -> Result<Arc<Settings>, Diagnostic> {
+        self.with_overrides(self.override_globs.matching_tagged(input, tagged).collect())
+    }
+
+    /// What all the inputs under a folder share: the overrides that match the whole of it.
+    pub fn settings_for_folder(&self, folder: &str) -> Result<Arc<Settings>, Diagnostic> {
+        self.with_overrides(self.override_globs.covering(&format!("{folder}/")))
+    }
+
+    /// The outermost folder above a name that is a group of its own.
+    pub fn folder_of<'n>(&self, name: &'n str) -> Option<&'n str> {
+        if self.folders.patterns().is_empty() {
+            return None;
+        }
+        name.match_indices('/').map(|(end, _)| &name[..end]).find(|folder| self.folders.picks(folder, true))
+    }
+
+    fn with_overrides(&self, matching: Vec<usize>) -> Result<Arc<Settings>, Diagnostic> {
         match matching[..] {
             [] => Ok(self.settings.clone()),
             [only] => Ok(self.overrides[only].alone.clone()),
@@ -194,14 +226,20 @@ fn assignments(kind: &StepKind, node: Node, origin: &str) -> Result<Vec<Assignme
 }
 
 /// Refuses an override of a setting that all the inputs of a group must share.
-fn check_per_input(kind: &StepKind, settings: &Settings, body: Node) -> Result<(), Diagnostic> {
-    if settings.step.grouping() == Grouping::EachInput {
+fn check_per_input(kind: &StepKind, settings: &Settings, glob: &Pattern, body: Node) -> Result<(), Diagnostic> {
+    let grouping = settings.step.grouping();
+    if grouping == Grouping::EachInput {
         return Ok(());
     }
+    let is_for_groups = grouping == Grouping::ByMatch && glob.can_cover();
+    let may_differ = |name: &str| kind.per_input.contains(&name) || (is_for_groups && name != "folders");
     let mut names = body.fields("", None)?.into_iter().map(|(name, _)| name);
-    let Some(shared) = names.find(|name| !kind.per_input.contains(&name.text)) else { return Ok(()) };
+    let Some(shared) = names.find(|name| !may_differ(name.text)) else { return Ok(()) };
     let error = Diagnostic::error("bad_setting", format!("`{}` cannot differ between inputs", shared.text));
     Err(shared.mark(error.with_help(match kind.per_input {
+        _ if grouping == Grouping::ByMatch && !is_for_groups => {
+            "to set it for a whole folder, select that by a tag or end the glob with `/**`".to_owned()
+        }
         [] => "put those inputs in a block of their own".to_owned(),
         names => format!("an override here can set `{}`", names.join("`, `")),
     })))

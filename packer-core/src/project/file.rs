@@ -6,7 +6,8 @@ use std::time::Duration;
 use super::block::Changes;
 use super::settings::has_setting;
 use super::syntax::{Document, Node};
-use super::{Block, Choices, FILE_NAME, Project, Takers, graph, unknown_block};
+use super::{Block, Choices, FILE_NAME, Project, Takers, exports, graph, unknown_block};
+use crate::glob::Pattern;
 use crate::media::text;
 use crate::store::Address;
 use crate::units::{parse_age, parse_size};
@@ -14,6 +15,9 @@ use crate::{Diagnostic, disk, names};
 
 /// The largest project file, in bytes.
 const MOST_BYTES: u64 = 4 << 20;
+
+const FIELDS: &[&str] =
+    &["source", "output", "blocks", "profiles", "cache", "remote", "tags", "ignore", "exports", "displace"];
 
 pub fn read(root: &Path, choices: Choices<'_>) -> Result<Project, Vec<Diagnostic>> {
     let path = root.join(FILE_NAME);
@@ -33,7 +37,7 @@ type Pairs<'a> = Vec<(Node<'a>, Node<'a>)>;
 
 /// A mistake inside one block goes to `errors`, so that the other blocks are read too.
 fn top(root: &Path, node: Node, choices: Choices, errors: &mut Vec<Diagnostic>) -> Result<Project, Diagnostic> {
-    let fields = node.fields("the project", Some(&["source", "output", "blocks", "profiles", "cache", "remote"]))?;
+    let fields = node.fields("the project", Some(FIELDS))?;
     let field = |name: &str| fields.iter().find(|(key, _)| key.text == name).map(|&(_, value)| value);
     let entries = |name: &str| field(name).map_or(Ok(Vec::new()), Node::entries);
     let folder = |name: &str, default: &str| field(name).map_or(Ok(default.to_owned()), Node::path);
@@ -42,9 +46,11 @@ fn top(root: &Path, node: Node, choices: Choices, errors: &mut Vec<Diagnostic>) 
     let names = written.iter().map(|&(key, _)| block_name(key)).collect::<Result<Vec<_>, _>>()?;
     let profiles = read_profiles(entries("profiles")?, &names, choices.profile)?;
     let sets = read_sets(choices, &names)?;
+    let strips_tags = field("tags").map_or(Ok(false), Node::parse)?;
+    let ignored = &read_globs(field("ignore"))?;
     let mut blocks = Vec::new();
     for (name, &(key, body)) in names.iter().zip(&written) {
-        let mut changes = Changes { profiles: Vec::new(), sets: Vec::new() };
+        let mut changes = Changes { strips_tags, ignored, profiles: Vec::new(), sets: Vec::new() };
         for (profile, entries) in &profiles {
             for wanted in ["*", name] {
                 let chosen = choices.profile == Some(profile);
@@ -77,8 +83,15 @@ fn top(root: &Path, node: Node, choices: Choices, errors: &mut Vec<Diagnostic>) 
         max_size,
         max_age,
         remote: field("remote").map(read_remote).transpose()?,
+        exports: exports::read(root, entries("exports")?)?,
+        displaces: field("displace").map_or(Ok(false), Node::parse)?,
         warnings,
     })
+}
+
+fn read_globs(list: Option<Node>) -> Result<Vec<Pattern>, Diagnostic> {
+    let read = |glob: Node| Pattern::new(&glob.path()?).map_err(|error| glob.mark(error));
+    list.map_or(Ok(Vec::new()), Node::items)?.into_iter().map(read).collect()
 }
 
 fn block_name(key: Node) -> Result<String, Diagnostic> {

@@ -47,6 +47,14 @@ impl Inputs {
         Ok(Self { includes, patterns, excludes: PatternSet::new(excludes) })
     }
 
+    /// Adds the project's own exclusions, if it takes sources.
+    pub fn ignoring(mut self, ignored: &[Pattern]) -> Self {
+        if !ignored.is_empty() && self.of_sources().next().is_some() {
+            self.excludes = PatternSet::new([self.excludes.patterns(), ignored].concat());
+        }
+        self
+    }
+
     /// The entries, with the exclusions last. `parse` reads them back.
     pub fn entries(&self) -> Vec<String> {
         let excludes = self.excludes.patterns().iter().map(|pattern| format!("!{}", pattern.text));

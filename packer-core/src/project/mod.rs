@@ -2,6 +2,7 @@
 //! their effective settings, and are sorted with each after those that it takes as input.
 
 mod block;
+mod exports;
 mod file;
 mod folders;
 mod graph;
@@ -15,6 +16,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub use self::block::Block;
+pub use self::exports::Export;
 pub use self::inputs::Inputs;
 use self::takers::Takers;
 use crate::step::erased::StepKind;
@@ -38,6 +40,9 @@ pub struct Project {
     pub max_age: Duration,
     /// The URL of the remote cache, as written.
     pub remote: Option<String>,
+    pub exports: Vec<Export>,
+    /// Whether a file that whypack did not write is moved aside when an output needs its place.
+    pub displaces: bool,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -58,6 +63,7 @@ impl Project {
     pub fn load(root: &Path, choices: Choices<'_>) -> Result<Self, Error> {
         let project = file::read(root, choices).map_err(|diagnostics| Error { usage: true, diagnostics })?;
         folders::check(&project).map_err(Error::usage)?;
+        exports::check(&project).map_err(Error::usage)?;
         Ok(project)
     }
 

@@ -91,6 +91,7 @@ pub fn resolve<'a>(
     kind: &StepKind,
     assignments: impl Iterator<Item = &'a Assignment>,
     step: &Spot,
+    strips_tags: bool,
 ) -> Result<Arc<Settings>, Diagnostic> {
     let last: BTreeMap<&str, &Assignment> = assignments.map(|it| (&*it.setting, it)).collect();
     let fields: Vec<String> = last.values().map(|it| format!("{}:{}\n", it.setting, it.value)).collect();
@@ -102,5 +103,5 @@ pub fn resolve<'a>(
     };
     parsed.check().map_err(|bad| blame(bad.setting, bad.diagnostic))?;
     let origins = last.values().map(|it| (it.setting.clone(), it.origin.clone())).collect();
-    Ok(Arc::new(Settings::new(kind, parsed, origins)))
+    Ok(Arc::new(Settings::new(kind, parsed, origins, strips_tags)))
 }

@@ -6,6 +6,8 @@
 //! if its bytes are ones that whypack wrote.
 
 mod collisions;
+mod displaced;
+mod exports;
 mod folder;
 mod ledger;
 mod legacy;
@@ -68,7 +70,13 @@ pub fn stage<'a>(request: Request<'a>, ledger: Ledger) -> Staging<'a> {
 impl<'a> Staging<'a> {
     pub fn publish(self, mut explanation: Explanation<'a>) -> Result<Publication, Error> {
         let Self { request, mut survey } = self;
-        let written = if request.options.dry_run { 0 } else { update::commit(request, &mut survey)? };
+        let exports = exports::survey(request, &mut survey);
+        let mut written = 0;
+        if !request.options.dry_run {
+            displaced::keep_those_in_the_way(request.project, &mut survey);
+            written += update::commit(request, &mut survey)?;
+            written += exports::write(request.project, &exports, &mut survey);
+        }
         let Survey { rows, stale, mut diagnostics, .. } = survey;
 
         let verdicts: Vec<Verdict> = rows.iter().map(|row| judge(request, row, &mut explanation)).collect();

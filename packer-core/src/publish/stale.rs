@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 
 use super::folder::{Authorship, Folder, Occupant};
 use super::legacy::{self, Legacy};
-use super::{Claim, Ledger};
+use super::{Claim, Ledger, exports};
 use crate::disk::resolved;
 use crate::mutex::lock;
 use crate::project::{FILE_NAME, Project};
@@ -154,7 +154,7 @@ pub fn remove_all(project: &Project, last: &BuildRecord) -> Result<Removal, Erro
     let folder = Folder(&project.output);
     let ownership = Ownership::new(project, last);
     let mut ledger = Ledger::load(folder.0);
-    let mut removal = Removal::default();
+    let mut removal = Removal { count: exports::remove(project, &ledger)?, warnings: Vec::new() };
     for (id, claim) in ledger.claims.clone() {
         if !matches!(ownership.owner(&id, &claim), Owner::ThisProject) {
             continue;

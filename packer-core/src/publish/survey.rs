@@ -29,6 +29,8 @@ pub struct Row<'a> {
     pub found: Option<FileState>,
     /// Whether it may not or cannot be written.
     pub is_refused: bool,
+    /// Whether someone else's file is in its place, and is to be moved aside.
+    pub displaces: bool,
     pub staged: Option<Staged>,
     /// Its file, once that has its bytes.
     pub sighting: Option<Sighting>,
@@ -184,6 +186,10 @@ impl<'a> Survey<'a> {
             let allowed = match (row.found, owner) {
                 (Some(found), Some(Owner::Other(project))) if found != FileState::Missing => Err(taken(id, &project)),
                 (Some(FileState::Right), _) => Ok(()),
+                (Some(FileState::Modified), None | Some(Owner::Absent)) if request.project.displaces => {
+                    row.displaces = true;
+                    folder.check_way(id)
+                }
                 (Some(FileState::Modified), None | Some(Owner::Absent)) => Err(foreign(id)),
                 _ if safe_folders.contains(parent) => Ok(()),
                 _ => folder.check_way(id).map(|()| _ = safe_folders.insert(parent)),
@@ -204,7 +210,7 @@ fn row<'a>(request: Request<'a>, output: PlannedOutput<'a>) -> Row<'a> {
         // The id may have passed from another block to this one.
         last = last.filter(|last| last.file.is_some()).or_else(|| request.last.published(output.id));
     }
-    Row { block, output, last, found: None, is_refused: false, staged: None, sighting: None }
+    Row { block, output, last, found: None, is_refused: false, displaces: false, staged: None, sighting: None }
 }
 
 fn foreign(id: &str) -> Diagnostic {

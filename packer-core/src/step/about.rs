@@ -18,6 +18,9 @@ pub struct About {
 }
 
 impl About {
+    /// The note that holds the path that an output was made from, where that has tags which its id has lost.
+    pub(crate) const TAGGED: &str = "tagged";
+
     /// An output of this kind.
     pub fn new(kind: &str) -> Self {
         Self { kind: kind.to_owned(), meta: BTreeMap::new(), notes: BTreeMap::new() }

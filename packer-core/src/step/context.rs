@@ -93,6 +93,7 @@ impl<'a> Context<'a> {
 
     /// Whether this output is wanted. A preview wants one, and a step that asks may skip the work for the rest.
     pub fn wants(&mut self, id: &str) -> bool {
+        let id = &*self.group.plain(id);
         let wanted = match self.want {
             Want::All | Want::Prepared(_) => true,
             Want::Outputs(ids) => ids.contains(id),
@@ -155,14 +156,20 @@ impl<'a> Context<'a> {
     /// # Panics
     /// If the action emitted no such part.
     pub fn output_part<F>(&mut self, id: &str, outcome: &Outcome<F>, part: usize, about: impl FnOnce(&F) -> About) {
-        let id: Arc<str> = names::normal(id).into();
+        // A prepared source goes by its own path.
+        let id = if matches!(self.want, Want::Prepared(_)) { id.into() } else { self.group.plain(id) };
+        let id: Arc<str> = names::normal(&id).into();
         if let Some(why) = names::unsafe_because(&id) {
             self.fail(Diagnostic::error("bad_name", format!("{id:?} cannot be an output, because {why}")));
             return;
         }
         self.findings.outputs.push(match outcome {
             Ok(done) => {
-                let about = about(&done.facts).to_json();
+                let mut about = about(&done.facts);
+                if self.group.plain(self.group.name) != self.group.name {
+                    about = about.with_note(About::TAGGED, self.group.name);
+                }
+                let about = about.to_json();
                 let made = Made { id: id.clone(), content: done.parts[part].clone(), about };
                 Named { id, made: Some(Arc::new(made)), node: Some(done.node) }
             }

@@ -17,6 +17,7 @@ pub trait AnyStep: Any + Send + Sync {
     fn needs(&self) -> Vec<Need>;
     fn cacheable(&self) -> bool;
     fn grouping(&self) -> Grouping;
+    fn folders(&self) -> &[String];
     fn list(&self, group: &Group<'_>) -> Listing;
     fn run(&self, cx: &mut Context<'_>) -> Result<(), Stop>;
     fn prepare(&self, cx: &mut Context<'_>, id: &str) -> Result<(), Stop>;
@@ -46,6 +47,9 @@ impl<S: Step> AnyStep for S {
     }
     fn grouping(&self) -> Grouping {
         Step::grouping(self)
+    }
+    fn folders(&self) -> &[String] {
+        Step::folders(self)
     }
     fn list(&self, group: &Group<'_>) -> Listing {
         Step::list(self, group)

@@ -10,8 +10,10 @@ use crate::source::Source;
 #[derive(Clone)]
 pub struct Input {
     pub(crate) name: Arc<str>,
-    /// The length of the fixed start of the glob that matched it.
+    /// The length of the fixed start of the glob that matched it, or of its group's folder, with the last `/`.
     pub(crate) base: usize,
+    /// The settings of its group, if that is a folder with settings of its own.
+    pub(crate) folder_settings: Option<Arc<Settings>>,
     pub(crate) settings: Arc<Settings>,
     pub(crate) origin: Origin,
 }

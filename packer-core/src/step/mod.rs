@@ -13,6 +13,8 @@ mod job;
 mod settings;
 mod task;
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -77,6 +79,11 @@ pub trait Step: Serialize + DeserializeOwned + Default + Send + Sync + 'static {
         Grouping::EachInput
     }
 
+    /// With [`Grouping::ByMatch`], globs of the folders that are groups. Call the setting that holds them `folders`.
+    fn folders(&self) -> &[String] {
+        &[]
+    }
+
     /// The ids that a group makes, as far as names and settings tell.
     fn list(&self, _group: &Group<'_>) -> Listing {
         Listing::Unknown
@@ -130,6 +137,9 @@ pub enum Grouping {
     ByFolder,
     /// One group with no name.
     Whole,
+    /// A group for each outermost folder that one of [`Step::folders`] matches, named by its path, and one with no name
+    /// for the inputs under none. A group has the overrides that match all of its folder.
+    ByMatch,
 }
 
 /// Inputs that a step works on together.
@@ -142,6 +152,15 @@ pub struct Group<'a> {
     pub name: &'a str,
     /// Sorted by name.
     pub inputs: &'a [Input],
+    pub(crate) settings: &'a Settings,
+}
+
+impl Group<'_> {
+    /// A path as it stands in ids: without its tags, if the project sets `tags`. The id of every output goes through
+    /// this, so a step needs it only for a name that it writes inside a file.
+    pub fn plain<'n>(&self, path: &'n str) -> Cow<'n, str> {
+        self.settings.plain(path)
+    }
 }
 
 /// Files that a step reads besides its inputs. [`Context::needed`] gives them.

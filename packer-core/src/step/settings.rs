@@ -1,5 +1,6 @@
 //! A step with every setting filled in, in the forms that keys and reasons need.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -8,6 +9,7 @@ use serde_json::Value;
 use super::Need;
 use super::erased::{AnyStep, StepKind};
 use crate::hash::{Digest, Hash};
+use crate::tags;
 
 pub struct Settings {
     pub step: Arc<dyn AnyStep>,
@@ -19,17 +21,34 @@ pub struct Settings {
     /// Of `json` and `contract`.
     pub hash: Hash,
     pub needs: Vec<Need>,
+    /// The project's `tags`: whether they are taken out of ids.
+    pub strips_tags: bool,
     origins: BTreeMap<String, String>,
 }
 
 impl Settings {
     /// `origins` says where each value that is not a default comes from.
-    pub fn new(kind: &StepKind, step: Arc<dyn AnyStep>, origins: BTreeMap<String, String>) -> Self {
-        let values = step.values();
+    pub fn new(
+        kind: &StepKind,
+        step: Arc<dyn AnyStep>,
+        mut origins: BTreeMap<String, String>,
+        strips_tags: bool,
+    ) -> Self {
+        let mut values = step.values();
+        // It shapes results as a setting does, so it is keyed and explained as one.
+        if strips_tags {
+            values.insert(tags::SETTING.to_owned(), true.into());
+            origins.insert(tags::SETTING.to_owned(), "project".to_owned());
+        }
         let json = serde_json::to_string(&values).expect("values are JSON");
         let contract = contract(kind, step.codecs());
         let hash = Digest::new("settings").text(&contract).text(&json).finish();
-        Self { needs: step.needs(), step, values, json, contract, hash, origins }
+        Self { needs: step.needs(), step, values, json, contract, hash, strips_tags, origins }
+    }
+
+    /// A path as it stands in ids.
+    pub fn plain<'n>(&self, path: &'n str) -> Cow<'n, str> {
+        if self.strips_tags { tags::stripped(path) } else { path.into() }
     }
 
     /// Where a setting's value comes from.

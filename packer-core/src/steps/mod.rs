@@ -13,6 +13,7 @@ mod manifest;
 mod notes;
 mod pack;
 mod picture;
+mod spine;
 mod text;
 
 use crate::Diagnostic;
@@ -31,6 +32,7 @@ pub fn built_in() -> Vec<StepKind> {
         StepKind::of::<image::Image>(),
         StepKind::of::<manifest::Manifest>(),
         StepKind::of::<pack::Pack>(),
+        StepKind::of::<spine::Spine>(),
     ]
 }
 

@@ -16,6 +16,9 @@ pub struct Notes {
     /// How many formats of its asset a game should try before this one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fallback: Option<usize>,
+    /// The source or the folder that it was made from, where that has tags which its id has lost. The engine adds it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tagged: Option<String>,
     /// The extension of a sheet's pages.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pages: Option<String>,

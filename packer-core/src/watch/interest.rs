@@ -92,7 +92,7 @@ impl Interest {
                 }
             };
             if let Ok(pattern) = Pattern::new(glob) {
-                let start = pattern.text[..pattern.base].to_owned();
+                let start = pattern.fixed_start().to_owned();
                 interest.tree(&under.join(&start), &start, &Globs::Need(pattern), &[]);
             }
         }

@@ -15,6 +15,8 @@ mod pack;
 mod sheets;
 mod source_scale;
 mod sources;
+mod spine;
+mod tags;
 
 use std::collections::BTreeMap;
 

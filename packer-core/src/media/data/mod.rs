@@ -2,6 +2,7 @@
 //! strings their spelling.
 
 mod json;
+mod json5;
 mod ron;
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,8 @@ pub enum Syntax {
     Json,
     /// Rusty Object Notation.
     Ron,
+    /// JSON5, which is written as JSON.
+    Json5,
 }
 
 impl Syntax {
@@ -27,6 +30,7 @@ impl Syntax {
     pub fn of(extension: &str) -> Option<Self> {
         match &*extension.to_ascii_lowercase() {
             "json" | "tmj" | "tsj" | "ldtk" | "ldtkl" | "gltf" => Some(Self::Json),
+            "json5" => Some(Self::Json5),
             "ron" => Some(Self::Ron),
             _ => None,
         }
@@ -34,7 +38,7 @@ impl Syntax {
 
     /// The name in a pack's `meta`.
     pub fn name(self) -> &'static str {
-        if self == Self::Json { "json" } else { "ron" }
+        if self == Self::Ron { "ron" } else { "json" }
     }
 }
 
@@ -49,6 +53,7 @@ pub fn minify(bytes: &[u8], syntax: Syntax) -> Result<Vec<u8>> {
     refuse_placeholder(text.as_bytes())?;
     let minified = match syntax {
         Syntax::Json => json::minify(&text),
+        Syntax::Json5 => json5::minify(&text),
         Syntax::Ron => ron::minify(&text),
     };
     minified.map(String::into_bytes).map_err(|error| name_conflict(&text, error))

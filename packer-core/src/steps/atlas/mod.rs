@@ -23,7 +23,7 @@ use self::sheet::Sheet;
 pub use self::sheet::{Engine, Names};
 use self::sprite::Prepare;
 use super::notes::Notes;
-use super::picture::{Encoding, is_svg, picture_settings, scale_mark};
+use super::picture::{Encoding, check_glob, is_svg, picture_settings, scale_mark};
 use crate::media::encode::Format;
 use crate::media::limits;
 use crate::step::{BadSetting, Context, Done, Group, Grouping, Listing, Need, Step, Stop, Task};
@@ -36,12 +36,16 @@ picture_settings! {
         sheet: Option<Engine> = None,
         /// What the outputs' ids start with, which may hold folders. Unset, it is the block's name.
         name: Option<String> = None,
+        /// Whether a JSON sheet has its pages' format in its name even for the first format, as `ui.png.json`.
+        format_in_name: bool = false,
         /// How much of a source's path is its frame's name.
         frame_names: FrameNames = FrameNames::Path,
         /// Whether a frame's name keeps its source's extension.
         frame_extension: bool = true,
         /// Whether each folder directly under the glob's fixed start gets an atlas of its own.
         per_folder: bool = false,
+        /// Globs of folders, such as "{tps}". Each outermost one that matches gets an atlas, named by its path.
+        folders: Vec<String> = Vec::new(),
         /// The longest side of a page.
         #[schemars(range(min = 1, max = 16384))]
         max_size: u32 = 2048,
@@ -111,7 +115,14 @@ impl Atlas {
     /// The start of every id of a group's outputs.
     fn stem(&self, group: &Group) -> String {
         let name = names::normal(self.name.as_deref().unwrap_or(group.block));
-        if group.name.is_empty() { name.into_owned() } else { format!("{name}/{}", group.name) }
+        let folder = group.plain(group.name);
+        if folder.is_empty() {
+            name.into_owned()
+        } else if self.folders.is_empty() || self.name.is_some() {
+            format!("{name}/{folder}")
+        } else {
+            folder.into_owned()
+        }
     }
 
     /// The layers of each page, with what they add to its id.
@@ -172,7 +183,7 @@ impl Atlas {
                 let task = Task::new(page).variant(encoding.variant(sheet.scale) + suffix).after(layout);
                 let task = task.deriving("format", &["formats"]).deriving("clockwise", &["sheet"]);
                 let task = task.inputs(self.picture().palette(cx, encoding.format));
-                let task = task.named_by(&["scales", "format", "formats", "companions"]);
+                let task = task.named_by(&["scales", "format", "formats", "companions", "name", "folders"]);
                 tasks.push(placed.places.iter().fold(task, |task, place| frames.read(task, place.image, layer)));
                 pages.push((id, index, encoding));
             }
@@ -196,7 +207,7 @@ impl Atlas {
 impl Step for Atlas {
     const NAME: &'static str = "Atlas";
     const VERSION: u32 = 1;
-    const PATHS: &'static [&'static str] = &["linked", "palette", "name"];
+    const PATHS: &'static [&'static str] = &["linked", "palette", "name", "folders"];
     const PER_INPUT: &'static [&'static str] = &[
         "trim",
         "filter",
@@ -240,6 +251,10 @@ impl Step for Atlas {
         if let Some(why) = self.name.as_deref().and_then(names::unsafe_because) {
             return Err(BadSetting::new("name", format!("`name` cannot start an id, because {why}")));
         }
+        if self.per_folder && !self.folders.is_empty() {
+            return Err(BadSetting::new("folders", "set `per_folder` or `folders`, not both"));
+        }
+        self.folders.iter().try_for_each(|glob| check_glob("folders", glob).map(drop))?;
         self.picture().check()?;
         companion::check(self)?;
         self.sheet.map_or(Ok(()), |engine| engine.check(self))
@@ -258,7 +273,15 @@ impl Step for Atlas {
     }
 
     fn grouping(&self) -> Grouping {
-        if self.per_folder { Grouping::ByFolder } else { Grouping::Whole }
+        match self {
+            Self { per_folder: true, .. } => Grouping::ByFolder,
+            _ if self.folders.is_empty() => Grouping::Whole,
+            _ => Grouping::ByMatch,
+        }
+    }
+
+    fn folders(&self) -> &[String] {
+        &self.folders
     }
 
     fn list(&self, group: &Group) -> Listing {
@@ -282,7 +305,7 @@ impl Step for Atlas {
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        cx.names_by(&["scales", "format", "formats", "sheet", "name", "companions"]);
+        cx.names_by(&["scales", "format", "formats", "sheet", "name", "companions", "folders", "format_in_name"]);
         let group = cx.group();
         if group.inputs.is_empty() {
             return Ok(());

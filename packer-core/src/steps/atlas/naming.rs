@@ -37,7 +37,7 @@ impl FrameName {
             FrameNames::Folder => last_part_start(folder.trim_end_matches('/')),
             FrameNames::Short => last_part_start(&path),
         };
-        let whole = &path[start..];
+        let whole = &*group.plain(&path[start..]);
         let stem = split_extension(whole).0;
         Self { text: if own.frame_extension { whole } else { stem }.to_owned(), stem_length: stem.len() }
     }
@@ -49,11 +49,11 @@ impl FrameName {
 }
 
 /// How much of an input's name is the atlas's folder, with its last `/`: the fixed start of the glob that took it,
-/// and with `per_folder` one folder more.
+/// and with `per_folder` one folder more. With `folders`, it is the one that matched.
 fn folder_length(input: &Input, group: &Group) -> usize {
     let under_start = &input.name()[input.base..];
     match under_start.split_once('/') {
-        Some((folder, _)) if folder == group.name => input.base + folder.len() + 1,
+        Some((folder, _)) if folder == group.name && input.folder_settings.is_none() => input.base + folder.len() + 1,
         _ => input.base,
     }
 }

@@ -16,12 +16,25 @@ pub struct File<'a> {
     pub notes: Notes,
     /// Where a game finds it: the input's name, or its hashed name.
     pub id: String,
+    /// The one that `bundles` gives it.
+    pub bundle: Option<String>,
 }
 
 impl<'a> File<'a> {
     pub fn new(input: &'a Input) -> Self {
         let about = input.about();
-        Self { input, notes: Notes::read(&about), about, id: input.name().to_owned() }
+        let mut notes = Notes::read(&about);
+        notes.asset = notes.asset.map(|name| input.settings.plain(&name).into_owned());
+        Self { input, notes, about, id: input.name().to_owned(), bundle: None }
+    }
+
+    /// The path of its source, or of its atlas's folder, with any tags.
+    pub fn made_from(&self) -> &str {
+        self.notes.tagged.as_deref().or(self.notes.asset.as_deref()).unwrap_or(self.input.name())
+    }
+
+    pub fn is_listed(&self) -> bool {
+        self.input.settings::<Manifest>().listed
     }
 
     pub fn url(&self) -> String {
@@ -89,7 +102,7 @@ impl<'a> Asset<'a> {
 pub fn gather<'a>(files: &'a [File<'a>]) -> Result<Vec<Asset<'a>>, Vec<Diagnostic>> {
     let linked: HashSet<&str> = files.iter().flat_map(|file| &file.notes.links).map(|(_, id)| &**id).collect();
     let mut named = BTreeMap::<&str, Vec<&File>>::new();
-    for file in files.iter().filter(|file| !linked.contains(file.input.name())) {
+    for file in files.iter().filter(|file| file.is_listed() && !linked.contains(file.input.name())) {
         named.entry(file.notes.asset.as_deref().unwrap_or(file.input.name())).or_default().push(file);
     }
     let (mut assets, mut errors) = (Vec::new(), Vec::new());
@@ -103,7 +116,7 @@ pub fn gather<'a>(files: &'a [File<'a>]) -> Result<Vec<Asset<'a>>, Vec<Diagnosti
         }
         let set = files.iter().find_map(|file| file.input.settings::<Manifest>().bundle.as_deref());
         let top = name.split_once('/').map_or(if kind == "sheet" { name } else { "default" }, |(folder, _)| folder);
-        assets.push(Asset { name, kind, bundle: set.unwrap_or(top), files });
+        assets.push(Asset { name, kind, bundle: set.or(files[0].bundle.as_deref()).unwrap_or(top), files });
     }
     if errors.is_empty() { Ok(assets) } else { Err(errors) }
 }

@@ -98,7 +98,8 @@ pub fn write<'a>(
     if !errors.is_empty() {
         return Err(cx.fail_all(errors));
     }
-    let told = files.iter().map(|file| (file.input, Hash::brief_of(&(&file.id, &file.notes.asset)))).collect();
+    let told =
+        files.iter().map(|file| (file.input, Hash::brief_of(&(&file.id, &file.notes.asset, &file.bundle)))).collect();
     Ok(Written { stem: cx.group().block.to_owned(), text, told })
 }
 

@@ -1,17 +1,23 @@
 //! `Manifest`: a list of its inputs for a game to load by, and the inputs under content-hashed names.
 
+mod aliases;
 mod assets;
+mod bundles;
 mod constants;
 mod hashed;
 mod order;
 mod phaser;
 mod pixi;
 mod shared_frames;
+mod tag_data;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use self::aliases::Alias;
 use self::assets::{Asset, File};
+use self::bundles::BundleNames;
+use super::picture::check_glob;
 use super::text::Text;
 use crate::Diagnostic;
 use crate::step::{About, BadSetting, Context, Group, Grouping, Input, Listing, Step, Stop, Task};
@@ -28,13 +34,36 @@ pub struct Manifest {
     keep_name: bool,
     /// The bundle that an asset is loaded with. Unset, it is the asset's top folder.
     bundle: Option<String>,
+    /// Globs of folders and files, such as "{m}", of which each is a bundle. Assets under none go to `default`.
+    bundles: Vec<String>,
+    /// What those bundles are called.
+    bundle_names: BundleNames,
+    /// Whether an input is an asset. If not, it is still given under its hashed name. Use it in an override.
+    listed: bool,
+    /// For PixiJS: the names that each asset has besides its path, where no other would have the same.
+    aliases: Vec<Alias>,
+    /// For PixiJS: whether each asset has its tags as its `data`.
+    tag_data: bool,
 }
 
 impl Default for Manifest {
     fn default() -> Self {
-        Self { targets: vec![Target::Pixi], hash: false, keep_name: false, bundle: None }
+        Self {
+            targets: vec![Target::Pixi],
+            hash: false,
+            keep_name: false,
+            bundle: None,
+            bundles: Vec::new(),
+            bundle_names: BundleNames::Short,
+            listed: true,
+            aliases: Vec::new(),
+            tag_data: false,
+        }
     }
 }
+
+/// The settings that shape a manifest's text. The first does so only with `hash`.
+const SHAPING: &[&str] = &["keep_name", "bundle", "bundles", "bundle_names", "listed", "aliases", "tag_data"];
 
 /// What a manifest is for.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -62,7 +91,8 @@ impl Target {
 impl Step for Manifest {
     const NAME: &'static str = "Manifest";
     const VERSION: u32 = 2;
-    const PER_INPUT: &'static [&'static str] = &["bundle", "keep_name"];
+    const PER_INPUT: &'static [&'static str] = &["bundle", "keep_name", "listed"];
+    const PATHS: &'static [&'static str] = &["bundles"];
 
     fn schema() -> Option<serde_json::Value> {
         super::schema_of::<Self>()
@@ -78,7 +108,7 @@ impl Step for Manifest {
         if self.bundle.as_deref() == Some("") {
             return Err(BadSetting::new("bundle", "a bundle needs a name"));
         }
-        Ok(())
+        self.bundles.iter().try_for_each(|glob| check_glob("bundles", glob).map(drop))
     }
 
     fn grouping(&self) -> Grouping {
@@ -108,13 +138,14 @@ impl Step for Manifest {
                 cx.warn(warning.with_path(source.name()).with_help("give the manifest a `Copy()` block that takes it"));
             }
         }
+        let bundles = bundles::assign(self, &cx.group(), &mut files);
         let assets = assets::gather(&files).map_err(|errors| cx.fail_all(errors))?;
         if self.targets.contains(&Target::Pixi) {
             shared_frames::warn(cx, &files)?;
         }
         let mut outcome = Ok(());
         for &target in &self.targets {
-            outcome = outcome.and(self.write(cx, target, &files, &assets));
+            outcome = outcome.and(self.write(cx, target, &files, &assets, &bundles));
         }
         outcome
     }
@@ -127,11 +158,12 @@ impl Manifest {
         target: Target,
         files: &[File<'a>],
         assets: &[Asset],
+        bundles: &[String],
     ) -> Result<(), Stop> {
         let block = cx.group().block;
         let mut sheets = Vec::new();
         let texts = match target {
-            Target::Pixi => vec![pixi::write(cx, assets)?],
+            Target::Pixi => vec![pixi::write(cx, self, assets, bundles)?],
             Target::Phaser => phaser::write(block, assets).map_err(|errors| cx.fail_all(errors))?,
             Target::Rust | Target::TypeScript => {
                 sheets = constants::read_sheets(cx, files)?;
@@ -143,7 +175,7 @@ impl Manifest {
             let id = target.id(&stem);
             if cx.wants(&id) {
                 let task = Task::new(Text::new(&text, &settings)).variant(target as u8).named_by(&["targets"]);
-                let task = task.deriving("text_hash", if self.hash { &["bundle", "keep_name"] } else { &["bundle"] });
+                let task = task.deriving("text_hash", if self.hash { SHAPING } else { &SHAPING[1..] });
                 let task = told.into_iter().fold(task, |task, (input, told)| task.listing(input, told));
                 let written = cx.run(sheets.iter().fold(task, Task::after));
                 cx.output(&id, &written, |()| About::new("manifest"));

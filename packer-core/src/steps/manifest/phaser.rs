@@ -14,6 +14,7 @@ use crate::steps::text;
 fn loader(file: &File) -> &'static str {
     match (file.syntax(), &*file.format()) {
         _ if file.engine().is_some() => "multiatlas",
+        _ if file.about.kind == "spine" => "spineAtlas",
         (_, "tmj") => "tilemapTiledJSON",
         (Some("json"), _) | (None, "json") => "json",
         (Some(_), _) | (_, "txt" | "ron" | "csv" | "md") => "text",
@@ -66,7 +67,10 @@ pub fn write<'a>(block: &str, assets: &[Asset<'a>]) -> Result<Vec<Written<'a>>, 
         let bundles = assets::bundles(assets, |asset| entries(asset, scale, &mut named))?;
         let sections = bundles.into_iter().map(|(name, files)| (name.to_owned(), json!({"files": files})));
         let tell = |file: &File<'a>| {
-            (file.input, Hash::brief_of(&(&file.notes.asset, &file.id, loader(file), file.notes.fallback)))
+            (
+                file.input,
+                Hash::brief_of(&(&file.notes.asset, &file.id, &file.bundle, loader(file), file.notes.fallback)),
+            )
         };
         Ok(Written {
             stem: format!("{block}{}", scale_mark(scale)),

@@ -6,12 +6,13 @@ use serde::Serialize;
 use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
-use super::Written;
 use super::assets::{self, Asset, File};
+use super::{Manifest, Written, aliases, tag_data};
 use crate::Diagnostic;
 use crate::hash::Hash;
 use crate::step::{Action, Context, Input, Job, Stop, Task};
 use crate::steps::atlas::Engine;
+use crate::steps::notes::Notes;
 use crate::steps::text;
 
 /// The resolution that PixiJS reads from a name such as `logo@2x.png`.
@@ -25,8 +26,10 @@ fn named_resolution(name: &str) -> Option<f64> {
 
 #[derive(Serialize)]
 struct Entry<'a> {
-    alias: [&'a str; 1],
+    alias: Vec<&'a str>,
     src: Vec<Source>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    data: Option<tag_data::Data>,
     #[serde(skip_serializing_if = "Option::is_none")]
     parser: Option<&'a str>,
 }
@@ -46,7 +49,7 @@ enum Source {
 }
 
 fn source(asset: &Asset, file: &File) -> Source {
-    if !matches!(asset.kind, "image" | "sheet") {
+    if !matches!(asset.kind, "image" | "sheet" | "spine") {
         return Source::Plain(file.url());
     }
     let (mut resolution, mut data) = (file.scale(), BTreeMap::new());
@@ -64,12 +67,14 @@ fn source(asset: &Asset, file: &File) -> Source {
     Source::Picture { format: file.format(), resolution, src: file.url(), data: needed.then_some(data) }
 }
 
-fn entry<'a>(asset: &Asset<'a>) -> Result<Vec<Entry<'a>>, Diagnostic> {
+fn entry<'a>(asset: &Asset<'a>, alias: &[&'a str], has_data: bool) -> Result<Vec<Entry<'a>>, Diagnostic> {
     let mut files = asset.alternatives(Engine::Pixi)?;
     // The first is taken when none is at the resolution that the game prefers.
     files.sort_by(|a, b| b.scale().total_cmp(&a.scale()));
     let parser = files.first().and_then(|file| file.syntax()).map(|it| if it == "json" { "json" } else { "text" });
-    Ok(vec![Entry { alias: [asset.name], src: files.iter().map(|file| source(asset, file)).collect(), parser }])
+    let src = files.iter().map(|file| source(asset, file)).collect();
+    let data = has_data.then(|| tag_data::of(asset.files[0]));
+    Ok(vec![Entry { alias: alias.to_vec(), src, data, parser }])
 }
 
 #[derive(Serialize)]
@@ -96,19 +101,30 @@ impl Action for Vet {
     }
 }
 
-pub fn write<'f>(cx: &mut Context, assets: &[Asset<'f>]) -> Result<Written<'f>, Stop> {
+/// The bundles in `order` come first, and are there even with no assets.
+pub fn write<'f>(
+    cx: &mut Context,
+    manifest: &Manifest,
+    assets: &[Asset<'f>],
+    order: &[String],
+) -> Result<Written<'f>, Stop> {
     let is_data = |input: &&Input| input.name().to_ascii_lowercase().ends_with(".json") && input.about().kind == "data";
     let checks = cx.group().inputs.iter().filter(is_data).map(|input| Task::new(Vet {}).input(input));
     cx.run_all(checks.collect());
-    let bundles = assets::bundles(assets, entry).map_err(|errors| cx.fail_all(errors))?;
-    let bundles: Vec<_> = bundles.into_iter().map(|(name, assets)| Bundle { assets, name }).collect();
+    let aliases = aliases::of_all(assets, &manifest.aliases);
+    let entries = assets::bundles(assets, |asset| entry(asset, &aliases[asset.name], manifest.tag_data));
+    let mut entries = entries.map_err(|errors| cx.fail_all(errors))?;
+    let mut bundles = Vec::new();
+    for name in order {
+        bundles.push(Bundle { assets: entries.remove(&**name).unwrap_or_default(), name });
+    }
+    bundles.extend(entries.into_iter().map(|(name, assets)| Bundle { assets, name }));
     let mut told = Vec::new();
     for asset in assets {
         let tell = |file: &File<'f>| {
-            (
-                file.input,
-                Hash::brief_of(&(asset.name, text::json(&source(asset, file)), file.syntax(), file.notes.fallback)),
-            )
+            let Notes { tagged, fallback, .. } = &file.notes;
+            let told = (asset.name, tagged, fallback, text::json(&source(asset, file)), file.syntax());
+            (file.input, Hash::brief_of(&told))
         };
         told.extend(asset.alternatives(Engine::Pixi).into_iter().flatten().map(tell));
     }

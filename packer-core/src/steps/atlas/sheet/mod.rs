@@ -102,7 +102,7 @@ fn bad_name(engine: Engine, name: &str, why: &str) -> Diagnostic {
 pub fn first_ids(atlas: &Atlas, stem: &str, scale: f64) -> Vec<String> {
     let (stem, formats) = (page_stem(stem, 0, scale), atlas.page_formats());
     match atlas.engine() {
-        Engine::Pixi | Engine::Phaser => formats.iter().map(|&format| json::id(&stem, &formats, format)).collect(),
+        Engine::Pixi | Engine::Phaser => formats.iter().map(|&format| json::id(&stem, atlas, format)).collect(),
         Engine::LibGdx => vec![gdx::id(&stem)],
         Engine::Godot => Vec::new(),
     }

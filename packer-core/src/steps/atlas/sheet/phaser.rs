@@ -91,7 +91,7 @@ fn multiatlas(atlas: &Atlas, sheet: &Sheet, format: Format) -> File {
         frames: page.frames.iter().map(frame).collect(),
     });
     let document = Document { textures: textures.collect(), meta: json!({"app": "whypack"}) };
-    let id = json::id(&page_stem(sheet.stem, 0, sheet.scale), &atlas.page_formats(), format);
+    let id = json::id(&page_stem(sheet.stem, 0, sheet.scale), atlas, format);
     let mut file = File::new(sheet, id, text::json(&document), sheet.frames(), ATLAS);
     file.also_tells(&sheet.page_shapes());
     file.notes.pages = Some(format.extension().to_owned());

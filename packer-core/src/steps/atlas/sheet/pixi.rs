@@ -22,6 +22,7 @@ const TELLS: Tells = Tells {
         "duration_ms",
         "format",
         "formats",
+        "format_in_name",
         "frame_names",
         "frame_extension",
         "scale_in_name",
@@ -74,7 +75,7 @@ fn frame(frame: &SheetFrame) -> Frame<Own> {
 pub fn files(atlas: &Atlas, sheet: &Sheet) -> Vec<File> {
     let formats = atlas.page_formats();
     let file = |index: usize, format: Format| {
-        let id = |page| json::id(&page_stem(sheet.stem, page, sheet.scale), &formats, format);
+        let id = |page| json::id(&page_stem(sheet.stem, page, sheet.scale), atlas, format);
         // PixiJS joins these to the sheet's own URL as they stand.
         let url = |id: &String| text::url(file_name(id));
         // Only the first page lists the others: pages that list each other have hung the loader.

@@ -1,0 +1,164 @@
+//! `Spine`: each Spine or libGDX `.atlas`, rewritten for its pages at each scale and in each format.
+//!
+//! The pages themselves are pictures like any other, which an `Image` block with the same settings makes. So editing a
+//! page redoes no atlas, and the two steps need only agree on the pages' ids.
+
+mod rescale;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::notes::Notes;
+use super::picture::scale_mark;
+use crate::media::encode::Format;
+use crate::media::{refuse_placeholder, text};
+use crate::step::{About, Action, BadSetting, Context, Group, Job, Listing, Step, Stop, Task};
+use crate::{Diagnostic, names};
+
+/// Gives each Spine or libGDX atlas at each scale and for each format of its pages.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Spine {
+    /// The scales of the pages, as in the Image block that makes them.
+    scales: Vec<f64>,
+    /// The scale at which the atlas was exported.
+    source_scale: f64,
+    /// The formats of the pages, as in that block. With none, each page keeps its own.
+    formats: Vec<Format>,
+}
+
+impl Default for Spine {
+    fn default() -> Self {
+        Self { scales: vec![1.0], source_scale: 1.0, formats: Vec::new() }
+    }
+}
+
+/// One output.
+struct Variant {
+    id: String,
+    scale: f64,
+    /// The extension of its pages, unless they keep their own.
+    pages: Option<&'static str>,
+}
+
+impl Spine {
+    fn variants(&self, name: &str) -> Vec<Variant> {
+        let (stem, extension) = names::split_extension(name);
+        let mut formats: Vec<_> = self.formats.iter().map(|format| Some(format.extension())).collect();
+        if formats.is_empty() {
+            formats.push(None);
+        }
+        let mut variants = Vec::new();
+        for &scale in &self.scales {
+            for &pages in &formats {
+                // Spine's loader for PixiJS reads the format from the last word but one.
+                let format = pages.filter(|_| formats.len() > 1).map_or(String::new(), |pages| format!(".{pages}"));
+                variants.push(Variant { id: format!("{stem}{}{format}.{extension}", scale_mark(scale)), scale, pages });
+            }
+        }
+        variants
+    }
+}
+
+impl Step for Spine {
+    const NAME: &'static str = "Spine";
+    const VERSION: u32 = 1;
+
+    fn schema() -> Option<serde_json::Value> {
+        super::schema_of::<Self>()
+    }
+
+    fn check(&self) -> Result<(), BadSetting> {
+        if self.scales.is_empty() {
+            return Err(BadSetting::new("scales", "`scales` needs one scale at least"));
+        }
+        for (at, &scale) in self.scales.iter().enumerate() {
+            BadSetting::unless_within("scales", Some(scale), 0.001..=64.0)?;
+            if self.scales[..at].contains(&scale) {
+                return Err(BadSetting::new("scales", "`scales` has a scale twice"));
+            }
+        }
+        for (at, format) in self.formats.iter().enumerate() {
+            if self.formats[..at].iter().any(|other| other.extension() == format.extension()) {
+                let message = format!("two of the formats would both end in .{}", format.extension());
+                return Err(BadSetting::new("formats", message));
+            }
+        }
+        BadSetting::unless_within("source_scale", Some(self.source_scale), 0.1..=64.0)
+    }
+
+    fn list(&self, group: &Group) -> Listing {
+        Listing::Exactly(self.variants(group.name).into_iter().map(|variant| variant.id).collect())
+    }
+
+    fn run(&self, cx: &mut Context) -> Result<(), Stop> {
+        cx.names_by(&["scales", "formats"]);
+        let group = cx.group();
+        let input = &group.inputs[0];
+        let mut variants = self.variants(input.name());
+        variants.retain(|variant| cx.wants(&variant.id));
+        let task = |&Variant { scale, pages, .. }: &Variant| {
+            let task = Task::new(Rewrite { scale, source_scale: self.source_scale, pages });
+            task.variant(format!("{scale} {}", pages.unwrap_or_default())).deriving("pages", &["formats"]).input(input)
+        };
+        let outcomes = cx.run_all(variants.iter().map(task).collect());
+        let name = group.plain(input.name());
+        for (variant, outcome) in variants.iter().zip(outcomes) {
+            cx.output(&variant.id, &outcome, |pages| {
+                let mut notes = Notes::of_asset(&name, Some(variant.scale));
+                notes.pages = pages.first().map(|page| names::split_extension(&page.name).1.to_ascii_lowercase());
+                notes.links = pages.iter().map(|page| (page.dot, beside(&name, &page.name))).collect();
+                notes.on(About::new("spine"))
+            });
+        }
+        Ok(())
+    }
+}
+
+/// The id that a path in a file leads to.
+fn beside(file: &str, path: &str) -> String {
+    let mut parts: Vec<&str> = file.split('/').collect();
+    parts.pop();
+    for part in path.split(['/', '\\']) {
+        match part {
+            "" | "." => {}
+            ".." if parts.last().is_some_and(|last| *last != "..") => _ = parts.pop(),
+            _ => parts.push(part),
+        }
+    }
+    names::normal(&parts.join("/")).into_owned()
+}
+
+#[derive(Serialize)]
+struct Rewrite {
+    scale: f64,
+    source_scale: f64,
+    pages: Option<&'static str>,
+}
+
+impl Rewrite {
+    /// The name that `Image` gives a page. A JPEG or a WebP stays one where the others are PNGs.
+    fn page_name(&self, name: &str) -> String {
+        let (stem, own) = names::split_extension(name);
+        let is_jpeg = ["jpg", "jpeg"].iter().any(|it| own.eq_ignore_ascii_case(it));
+        let extension = match self.pages {
+            Some("png" | "jpg") if is_jpeg => own,
+            Some("png") if own.eq_ignore_ascii_case("webp") => own,
+            Some(wanted) if !own.eq_ignore_ascii_case(wanted) => wanted,
+            _ => own,
+        };
+        format!("{stem}{}.{extension}", scale_mark(self.scale))
+    }
+}
+
+impl Action for Rewrite {
+    const NAME: &'static str = "atlas";
+    type Facts = Vec<rescale::Page>;
+
+    fn run(&self, job: &mut Job) -> Result<Self::Facts, Diagnostic> {
+        let source = job.decoded(|bytes| Ok(refuse_placeholder(bytes).and_then(|()| text::decode(bytes))?))?;
+        let atlas = rescale::rescale(&source, self.scale / self.source_scale, |page| self.page_name(page))?;
+        job.emit(atlas.text.as_bytes());
+        Ok(atlas.pages)
+    }
+}
