@@ -63,6 +63,14 @@ pub enum Event {
     /// All is done but uploads to the remote cache, and those are taking a while.
     #[non_exhaustive]
     Uploading {},
+    /// `init` is about to run another tool's config with Node.js, since it cannot be read otherwise.
+    #[non_exhaustive]
+    RunningConfig {
+        /// Its name.
+        file: String,
+        /// What in it has to be run.
+        because: String,
+    },
 }
 
 impl Options {

@@ -2,6 +2,8 @@
 //!
 //! After a deliberate change to a message, `INSTA_UPDATE=always cargo test` brings the snapshots up to date.
 
+#[cfg(all(feature = "audio", feature = "font", feature = "webp"))]
+mod assetpack;
 mod bad_assets;
 mod bridge;
 mod build;
@@ -10,6 +12,7 @@ mod company;
 mod damage;
 mod equivalence;
 mod explaining;
+mod exports;
 mod faults;
 mod growth;
 mod init;

@@ -9,6 +9,7 @@ export default [
   js.configs.recommended,
   { rules: { eqeqeq: ["error", "always", { null: "ignore" }], "no-var": "error", "prefer-const": "error" } },
   { files: ["studio-bridge/**", "specs/**"].map((it) => `${it}/*.js`), languageOptions: { globals: globals.browser } },
+  { files: ["packer-core/**/*.mjs"], languageOptions: { globals: globals.node } },
   // A test holds functions that run in the page, too.
   { files: ["tests/**/*.{js,mjs}"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {

@@ -45,6 +45,12 @@ impl Progress {
                 let _cleared = self.clear();
                 note(&Text::of(|text| text.label(NOTE, "Uploading").plain("to the remote cache").end()));
             }
+            Event::RunningConfig { file, because, .. } => {
+                let _cleared = self.clear();
+                note(&Text::of(|text| {
+                    text.label(NOTE, "Running").plain(format_args!("{file} with Node.js, since {because}")).end();
+                }));
+            }
             _ => {}
         }
     }

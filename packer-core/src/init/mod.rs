@@ -1,5 +1,6 @@
 //! `init`: a project file for the assets that are there, which builds as it stands.
 
+mod assetpack;
 mod blocks;
 mod claims;
 mod globs;
@@ -62,6 +63,9 @@ pub fn init(folder: &Path, source: Option<&Path>, options: &Options) -> Result<I
     let path = root.join(FILE_NAME);
     if !options.dry_run && path.symlink_metadata().is_ok() {
         return Err(already_there());
+    }
+    if let Some(config) = assetpack::find(&root).filter(|_| source.is_none()) {
+        return assetpack::import(&root, config, options);
     }
     let source = source.map_or_else(|| find_source(&root), |given| check_source(&root, given))?;
     let output = find_output(&root, &source);

@@ -1,0 +1,165 @@
+//! A block for each kind of source that a pipe takes, and two that copy the rest.
+//!
+//! In AssetPack a file goes down every pipe, and its tags turn some of them off. Here it goes to one block, and its
+//! tags choose overrides, of which a later one wins.
+
+use super::globs;
+use super::pictures::{Compression, Packing, Scales, unscaled};
+use super::pipes::{self, Pipes};
+use super::tagged::Tagged;
+use super::text::{Block, Settings, list, quoted};
+
+/// The block that copies what is tagged to be.
+pub const COPIES: &str = "copies";
+
+const SPRITES: &[&str] = &["png", "jpg", "gif"];
+
+pub fn choose(pipes: &Pipes, tagged: &Tagged) -> Vec<Block> {
+    let atlases = atlases(pipes, tagged);
+    let mut elsewhere = tagged.globs("copy");
+    if atlases.is_some() {
+        elsewhere.extend(tagged.in_folders("tps"));
+    }
+    let mut loose = Vec::new();
+    if pipes.has(pipes::MIPMAP) || pipes.has(pipes::COMPRESS) {
+        loose.extend([images(pipes, tagged), photos(pipes, tagged)]);
+        loose.extend(spine(pipes, tagged));
+    }
+    #[cfg(feature = "audio")]
+    loose.extend(sounds(pipes, tagged));
+    loose.extend(fonts(pipes, tagged));
+    loose.extend(data(pipes));
+
+    let mut rest = Block::new("files", "Copy", Settings::default(), vec!["**".to_owned()]);
+    rest.leave_out(loose.iter().flat_map(|block| &block.inputs));
+    loose.push(rest.about("All that no block above takes."));
+    for block in &mut loose {
+        block.leave_out(&elsewhere);
+    }
+    let copies = Block::new(COPIES, "Copy", Settings::default(), tagged.globs("copy"));
+    atlases.into_iter().chain(loose).chain([copies]).collect()
+}
+
+fn of_kinds(selectors: &[String], extensions: &[&str]) -> Vec<String> {
+    selectors.iter().filter_map(|glob| globs::narrowed(glob, extensions)).collect()
+}
+
+fn anywhere(extensions: &[&str]) -> Vec<String> {
+    of_kinds(&["**".to_owned()], extensions)
+}
+
+fn atlases(pipes: &Pipes, tagged: &Tagged) -> Option<Block> {
+    let Packing { settings, scales } = Packing::read(pipes)?;
+    let folders = std::iter::once("{tps}".to_owned()).chain(tagged.folders("tps"));
+    let settings = Settings::default().with("folders", list(folders.map(|glob| quoted(&glob))), "[]").and(settings);
+    let mut block = Block::new("atlases", "Atlas", settings, of_kinds(&tagged.in_folders("tps"), SPRITES));
+    block.leave_out(&tagged.in_folders("copy"));
+    for adjustment in &tagged.adjustments {
+        let folders = adjustment.globs.iter().filter(|glob| globs::may_match_folders(glob));
+        if let Some(packing) = Packing::read(&adjustment.pipes) {
+            block.adjust(&Vec::from_iter(folders.map(|glob| globs::contents(glob))), packing.settings);
+        }
+    }
+    // A tag on one sprite means nothing to AssetPack, and cannot change what its atlas shares.
+    let with = |tag: &str| [vec![format!("{{{tag}}}")], tagged.in_folders(tag).split_off(1)].concat();
+    block.set_for(&with("fix"), scales.of_fixed_atlas());
+    block.set_for(&with("nomip"), scales.of_largest());
+    let as_jpeg = Compression::of_pages(pipes, pipes::ATLAS_COMPRESS).of_jpeg();
+    block.set_for(&with("jpg"), as_jpeg);
+    block.set_for(&with("nc"), Compression::NONE.of_png().only("formats").with("format_in_name", false, "false"));
+    block.set_for(&["{jpg}{nc}".to_owned()], Compression::NONE.of_jpeg().only("formats"));
+    Some(block.about("An atlas for each folder that is tagged {tps}."))
+}
+
+/// Adds what `assetSettings` and the tags change about a loose picture, or about a Spine atlas with its pages.
+fn add_overrides(
+    block: &mut Block,
+    pipes: &Pipes,
+    tagged: &Tagged,
+    glob_for: impl Fn(&str) -> Option<String>,
+    settings_with: impl Fn(&Pipes) -> Settings,
+    uncompressed: Settings,
+) {
+    for adjustment in &tagged.adjustments {
+        let globs: Vec<String> = adjustment.globs.iter().filter_map(|glob| glob_for(glob)).collect();
+        block.adjust(&globs, settings_with(&adjustment.pipes));
+    }
+    let with = |tag: &str| {
+        let given = tagged.globs(tag).into_iter().skip(1).filter_map(|glob| glob_for(&glob));
+        Vec::from_iter(std::iter::once(format!("{{{tag}}}")).chain(given))
+    };
+    block.set_for(&with("fix"), Scales::of_images(pipes).of_fixed_image());
+    block.set_for(&with("nomip"), unscaled());
+    block.set_for(&with("nc"), uncompressed);
+}
+
+/// The glob, if it can match a file of one of these extensions.
+fn reaching(glob: &str, extensions: &[&str]) -> Option<String> {
+    (globs::may_match_files(glob) && globs::narrowed(glob, extensions).is_some()).then(|| glob.to_owned())
+}
+
+fn images(pipes: &Pipes, tagged: &Tagged) -> Block {
+    // WebP sources are scaled, and never given another format.
+    let scales_webp = pipes.has(pipes::MIPMAP) && cfg!(feature = "webp");
+    let extensions: &[&str] = if scales_webp { &["png", "webp"] } else { &["png"] };
+    let settings = |pipes: &Pipes| Scales::of_images(pipes).with_filter().and(Compression::of_images(pipes).of_png());
+    let mut block = Block::new("images", "Image", settings(pipes), anywhere(extensions));
+    let uncompressed = Compression::NONE.of_png().only("formats");
+    add_overrides(&mut block, pipes, tagged, |glob| reaching(glob, extensions), settings, uncompressed);
+    if scales_webp {
+        block.set_for(&anywhere(&["webp"]), Settings::default().with("formats", "[Webp]", "[]"));
+    }
+    block
+}
+
+fn photos(pipes: &Pipes, tagged: &Tagged) -> Block {
+    let extensions = &["jpg", "jpeg"];
+    let settings = |pipes: &Pipes| Scales::of_images(pipes).with_filter().and(Compression::of_images(pipes).of_jpeg());
+    let mut block = Block::new("photos", "Image", settings(pipes), anywhere(extensions));
+    add_overrides(&mut block, pipes, tagged, |glob| reaching(glob, extensions), settings, Compression::NONE.of_jpeg());
+    block
+}
+
+/// It follows the pictures in everything, since it names the files that they become.
+fn spine(pipes: &Pipes, tagged: &Tagged) -> Option<Block> {
+    if !pipes.has(pipes::SPINE_MIPMAP) && !pipes.has(pipes::SPINE_COMPRESS) {
+        return None;
+    }
+    let own_scales = pipes.peek(pipes::SPINE_MIPMAP, "resolutions");
+    if own_scales.is_some() && own_scales != pipes.peek(pipes::MIPMAP, "resolutions") {
+        pipes.losses.add("Spine atlases take the `resolutions` of their pages here, and not their own".to_owned());
+    }
+    let settings = |pipes: &Pipes| {
+        let formats = Compression::of_pages(pipes, pipes::SPINE_COMPRESS).png_formats();
+        Scales::of_images(pipes).settings().with("formats", formats, "[]")
+    };
+    let mut block = Block::new("spine", "Spine", settings(pipes), anywhere(&["atlas"]));
+    let beside_pages = |glob: &str| Some(globs::with_ending(&reaching(glob, &["png"])?, ".atlas"));
+    add_overrides(&mut block, pipes, tagged, beside_pages, settings, Compression::NONE.of_png().only("formats"));
+    Some(block.about("Spine atlases name their pages, so keep these settings in step with those of \"images\"."))
+}
+
+#[cfg(feature = "audio")]
+fn sounds(pipes: &Pipes, tagged: &Tagged) -> Option<Block> {
+    use super::sounds::Sounds;
+
+    let Sounds { extensions, settings } = Sounds::read(pipes)?;
+    let mut block = Block::new("sounds", "Audio", settings, anywhere(&extensions));
+    for adjustment in &tagged.adjustments {
+        let globs: Vec<String> = adjustment.globs.iter().filter_map(|glob| reaching(glob, &extensions)).collect();
+        if let Some(adjusted) = Sounds::read(&adjustment.pipes) {
+            block.adjust(&globs, adjusted.settings);
+        }
+    }
+    Some(block)
+}
+
+fn fonts(pipes: &Pipes, tagged: &Tagged) -> Option<Block> {
+    pipes.table(pipes::WEBFONT)?;
+    Some(Block::new("fonts", "Font", Settings::default(), of_kinds(&tagged.globs("wf"), &["ttf", "otf"])))
+}
+
+fn data(pipes: &Pipes) -> Option<Block> {
+    pipes.table(pipes::JSON)?;
+    Some(Block::new("data", "Data", Settings::default().with("syntax", "Json5", "None"), anywhere(&["json", "json5"])))
+}

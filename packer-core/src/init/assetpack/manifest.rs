@@ -1,0 +1,90 @@
+//! The last block: the manifest, which also gives the hashed names.
+
+use std::path::Path;
+
+use super::options::Table;
+use super::pipes::{self, Pipes};
+use super::tagged::Tagged;
+use super::text::{Block, Export, ProjectFile, Settings, list, quoted};
+use super::{from_root, globs};
+use crate::names;
+
+pub fn add(root: &Path, file: &mut ProjectFile, pipes: &Pipes, tagged: &Tagged) {
+    let is_hashed = pipes.table(pipes::HASH).is_some();
+    let mut table = match pipes.table(pipes::MANIFEST) {
+        Some(table) => table,
+        // Nothing could find a hashed file without one.
+        None if is_hashed => Table::new("", Default::default(), pipes.losses),
+        None => return,
+    };
+    let path = path_of(root, &file.output, &table.text("output").unwrap_or_else(|| "manifest.json".to_owned()));
+    let name = own_name(file, &path).unwrap_or_else(|| {
+        // A source of that name, such as a web app's, would be an output of that name.
+        let is_free = |name: &&str| !root.join(&file.source).join(format!("{name}.json")).exists();
+        let name = Some("manifest").filter(is_free).unwrap_or("assets-manifest");
+        file.export = Some(Export { id: format!("{name}.json"), path });
+        name.to_owned()
+    });
+    let inputs = file.blocks.iter().map(|block| format!("@{}", block.name)).collect();
+    let mut block =
+        Block::new(&name, "Manifest", settings(&mut table, tagged).with("hash", is_hashed, "false"), inputs);
+    block.set_for(&outputs_with(tagged, "mIgnore"), Settings::default().with("listed", false, "true"));
+    if is_hashed {
+        block.set_for(&outputs_with(tagged, "copy"), Settings::default().with("keep_name", true, "false"));
+        file.blocks.iter_mut().for_each(|block| block.publish = false);
+    }
+    file.blocks.push(block.about(match is_hashed {
+        true => "A bundle for each folder that is tagged {m}. It publishes the blocks above, under hashed names.",
+        false => "A bundle for each folder that is tagged {m}.",
+    }));
+}
+
+/// From the project's folder. AssetPack puts a bare name in the output folder.
+fn path_of(root: &Path, output: &str, written: &str) -> String {
+    let is_bare = !written.trim_start_matches("./").contains(['/', '\\']);
+    from_root(root, &if is_bare { format!("{output}/{written}") } else { written.to_owned() })
+}
+
+/// The name of a block whose manifest is at this path, if there can be one.
+fn own_name(file: &ProjectFile, path: &str) -> Option<String> {
+    let name = path.strip_prefix(&file.output)?.strip_prefix('/')?.strip_suffix(".json")?;
+    let is_plain = !name.contains(|c: char| "/:@=*{".contains(c) || c.is_control()) && !name.starts_with('.');
+    let is_free = file.blocks.iter().all(|block| block.name != name);
+    (is_plain && is_free && names::unsafe_because(name).is_none()).then(|| name.to_owned())
+}
+
+fn settings(table: &mut Table, tagged: &Tagged) -> Settings {
+    // Either form's fields are among those that `tag_data` writes.
+    table.flag("legacyMetaDataOutput");
+    table.allow("includeFileSizes", false);
+    let aliases: &[&str] = match (table.flag("createShortcuts"), table.flag("trimExtensions")) {
+        (Some(true), Some(true)) => &["PathStem", "Name", "Stem"],
+        (Some(true), _) => &["Name"],
+        (_, Some(true)) => &["PathStem"],
+        _ => &[],
+    };
+    let bundles = std::iter::once("{m}").chain(tagged.given("m").iter().map(String::as_str));
+    let names = table.choice("nameStyle", &[("short", "Short"), ("relative", "Path")]);
+    Settings::default()
+        .with("bundles", list(bundles.map(quoted)), "[]")
+        .with("bundle_names", names.unwrap_or("Short"), "Short")
+        .with("aliases", list(aliases), "[]")
+        .with("tag_data", table.flag("includeMetaData") != Some(false), "false")
+}
+
+/// Globs of the ids that are made from the files with a tag. An id may end in a scale and another extension.
+fn outputs_with(tagged: &Tagged, tag: &str) -> Vec<String> {
+    let mut outputs = vec![format!("{{{tag}}}")];
+    for glob in tagged.given(tag).iter().map(|glob| globs::without_tags(glob)) {
+        if !globs::may_match_folders(&glob) {
+            outputs.push(if glob.contains("*.") { glob } else { globs::with_ending(&glob, "[.@]*") });
+            continue;
+        }
+        outputs.push(globs::contents(&glob));
+        if !glob.ends_with("**") {
+            // The folder may be an atlas.
+            outputs.push(if glob.ends_with('*') { glob } else { format!("{glob}[.@]*") });
+        }
+    }
+    outputs
+}

@@ -1,0 +1,163 @@
+//! `init` beside an AssetPack config. The configs that need Node.js are in `tests/outside`.
+
+use std::fs;
+
+use image::ImageFormat;
+use insta::assert_snapshot;
+use serde_json::Value;
+
+use crate::support::Project;
+use crate::support::pictures::{encode, noise, png, sprite};
+
+fn project(fields: &str) -> Project {
+    let game = Project::empty();
+    let imports = "import { pixiPipes } from '@assetpack/core/pixi';
+        import { texturePacker } from '@assetpack/core/texture-packer';
+        import { pixiManifest } from '@assetpack/core/manifest';
+        import { msdfFont } from '@assetpack/core/webfont';";
+    game.write(
+        ".assetpack.js",
+        format!("{imports}\nexport default {{ entry: './raw', output: './dist/', {fields} }};"),
+    );
+    game.write("raw/home{m}/ui{tps}/menu/run_1.png", sprite(1)).write("raw/home{m}/ui{tps}/menu/run_2.png", sprite(2));
+    game
+}
+
+/// Runs `init`, where no Node.js could be found.
+fn import(game: &Project) -> Value {
+    game.run_with(&[("PATH", "")], &["init", "--json"]).success().json()
+}
+
+fn document(game: &Project, path: &str) -> Value {
+    serde_json::from_slice(&game.read(path)).unwrap()
+}
+
+/// A line for each asset: its bundle, its aliases, its files without their hashes, and its data.
+fn offered(game: &Project, manifest: &str) -> String {
+    let mut lines = Vec::new();
+    for bundle in document(game, manifest)["bundles"].as_array().unwrap() {
+        for asset in bundle["assets"].as_array().unwrap() {
+            let file = |source: &Value| {
+                let id = source.as_str().or(source["src"].as_str()).unwrap();
+                assert!(game.exists(&format!("dist/{id}")), "{id}");
+                let is_hash = |word: &str| word.len() == 10 && word.bytes().all(|byte| byte.is_ascii_hexdigit());
+                let name = id.rsplit('/').next().unwrap();
+                Vec::from_iter(name.split('.').map(|word| if is_hash(word) { "#" } else { word })).join(".")
+            };
+            let files = Vec::from_iter(asset["src"].as_array().unwrap().iter().map(file)).join(" ");
+            lines.push(format!("{} {} {}\n    {files}", bundle["name"], asset["alias"], asset["data"]));
+        }
+    }
+    lines.join("\n")
+}
+
+#[test]
+fn the_default_pipes_become_a_project_in_which_every_tag_is_live() {
+    let game = project("pipes: [...pixiPipes({})]");
+    assert_eq!(import(&game)["diagnostics"], serde_json::json!([]));
+    assert_snapshot!("default_project_file", game.text("whypack.ron"));
+
+    let example = |path: &str| fs::read(Project::example_root().join(path)).unwrap();
+    for name in ["a", "b{nc}", "c{nomip}", "d{fix}{nc}/d", "e{copy}", "f{mIgnore}", "g{ignore}/g", "h{tps}", "i{n=1&b}"]
+    {
+        game.write(&format!("raw/{name}.png"), png(3, 8, 8));
+    }
+    for (seed, folder) in (4..).zip(["j{tps}{jpg}", "k{nc}/k{tps}{fix}", "l{tps}{jpg}{nc}{nomip}", "m{tps}{copy}"]) {
+        game.write(&format!("raw/{folder}/s{seed}x.png"), png(seed, 8, 8));
+    }
+    game.write("raw/n.jpg", encode(&noise(1, 8, 8, 0), ImageFormat::Jpeg)).write("raw/o.json5", "{a: 1, /* b */}");
+    game.write("raw/p.wav", example("assets/sounds/coin.wav")).write("raw/q{sdf}.txt", "q");
+    let font = example("../tests/fixtures/blocks.ttf");
+    game.write("raw/r{wf}/Bold.ttf", &font).write("raw/s{wf}{family=Title}.ttf", &font).write("raw/t.ttf", &font);
+    game.write("raw/u{m}/cat.atlas", "cat.png\nsize:8,8\n").write("raw/u{m}/cat.png", png(9, 8, 8));
+    assert_eq!(game.build(&[]).codes(), [""; 0]);
+    assert_snapshot!("default_manifest", offered(&game, "dist/manifest.json"));
+}
+
+#[test]
+fn a_bare_list_of_pipes_gets_only_what_it_asks_for() {
+    let game = project(
+        "ignore: ['**/*.md', 'drafts'],
+        pipes: [texturePacker({ resolutionOptions: { resolutions: { default: 2 } } }), pixiManifest()]",
+    );
+    game.write("raw/a.png", png(1, 4, 4)).write("raw/notes.md", "").write("raw/drafts/b.txt", "");
+    import(&game);
+    game.build(&[]);
+    assert_eq!(
+        Vec::from_iter(game.outputs().into_keys()),
+        ["a.png", "home/ui@2x.json", "home/ui@2x.png", "manifest.json"]
+    );
+    let sheet = document(&game, "dist/home/ui@2x.json");
+    assert_eq!(sheet["animations"]["menu/run"], serde_json::json!(["menu/run_1.png", "menu/run_2.png"]));
+    assert_eq!(sheet["frames"]["menu/run_1.png"]["sourceSize"]["w"], 16);
+    assert_eq!(game.read("dist/a.png"), game.read("raw/a.png"));
+}
+
+#[test]
+fn asset_settings_give_tags_and_options_by_glob() {
+    let game = project(
+        "pipes: pixiPipes({ cacheBust: false, manifest: { trimExtensions: true } }),
+        assetSettings: [
+            { files: ['sheets/*'], metaData: { tps: true, m: true } },
+            { files: ['pixel/**'], settings: { mipmap: false, compress: { webp: false } } },
+            { files: ['raw.png'], metaData: { mIgnore: true } },
+        ]",
+    );
+    game.remove("raw").write("raw/sheets/one/a.png", sprite(1)).write("raw/pixel/b.png", sprite(2));
+    import(game.write("raw/raw.png", sprite(3)));
+    assert_eq!(game.build(&[]).codes(), [""; 0]);
+    assert_snapshot!(offered(&game, "dist/manifest.json"));
+}
+
+#[test]
+fn what_has_no_equal_is_named_in_a_warning_and_in_a_comment() {
+    let game = project(
+        "watch: true, pipes: [msdfFont(), ...pixiPipes({
+            compression: { avif: true, png: { effort: 10 } }, manifest: { includeFileSizes: 'raw' }, mipmap: 1,
+            texturePacker: { texturePacker: { padding: 'wide' } },
+        })],
+        assetSettings: [{ files: ['+(a|b)'], settings: { json: false }, metaData: { own: 1 } }]",
+    );
+    let answer = import(&game);
+    let warnings: Vec<&str> =
+        answer["diagnostics"].as_array().unwrap().iter().map(|it| it["message"].as_str().unwrap()).collect();
+    assert!(warnings.iter().all(|warning| game.text("whypack.ron").contains(&format!("// - {warning}\n"))));
+    assert_snapshot!(warnings.join("\n"));
+    game.build(&[]);
+}
+
+#[test]
+fn the_first_build_works_among_assetpacks_files_and_loses_none() {
+    let game = project("pipes: pixiPipes({ cacheBust: false, manifest: { output: './src/manifest.json' } })");
+    game.write("dist/home/ui.png", "their page").write("dist/mine.txt", "mine").write("src/manifest.json", "{}");
+    assert_eq!(import(&game)["diagnostics"][0]["code"], "output_in_use");
+    assert_eq!(game.text("dist/home/ui.png"), "their page");
+    assert_eq!(game.build(&[]).codes(), ["displaced", "displaced"]);
+    assert!(offered(&game, "src/manifest.json").contains("ui.png.json ui.webp.json"));
+    let kept = [".whypack/displaced/home/ui.png", ".whypack/displaced/manifest.json", "dist/mine.txt"];
+    assert_eq!(kept.map(|path| game.text(path)), ["their page", "{}", "mine"]);
+}
+
+#[test]
+fn sources_that_would_become_one_file_are_copied() {
+    let game = project("pipes: pixiPipes({ cacheBust: false })");
+    game.write("raw/hit{x}.mp3", "one").write("raw/hit.ogg", "two");
+    assert_eq!(import(&game)["diagnostics"][0]["code"], "copied_twins");
+    game.build(&[]);
+    assert_eq!(["dist/hit.mp3", "dist/hit.ogg"].map(|path| game.text(path)), ["one", "two"]);
+}
+
+#[test]
+fn a_config_that_cannot_be_imported_writes_nothing_and_says_why() {
+    for (fields, words) in [
+        ("entry: process.env.ART", "since line 5 has `process`, and there is no `node` on PATH"),
+        ("entry: 'art'", "its `entry` is `art`, and there is no such folder"),
+        ("output: 'raw/out'", "overlaps its `entry`"),
+        ("plugins: { a: 1 }", "an AssetPack before 1.0"),
+        ("pipes: [false]", "holds false, which is no pipe"),
+    ] {
+        let game = project(fields);
+        let run = game.run_with(&[("PATH", "")], &["init"]).exits(2).to_string();
+        assert!(run.contains(words) && !game.exists("whypack.ron"), "{run}");
+    }
+}
