@@ -10,6 +10,7 @@
 //! # Ok::<(), packer_core::Error>(())
 //! ```
 
+mod audit;
 mod blobs;
 mod clock;
 mod content;

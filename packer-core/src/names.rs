@@ -67,6 +67,35 @@ pub fn is_litter(file: &str) -> bool {
         || EXTENSIONS.iter().any(|extension| split_extension(file).1.eq_ignore_ascii_case(extension))
 }
 
+/// Whether a file's extension is that of an image or a sound.
+pub fn is_art(name: &str) -> bool {
+    const EXTENSIONS: [&str; 15] = [
+        "png", "jpg", "jpeg", "webp", "gif", "bmp", "tga", "qoi", "svg", "ase", "aseprite", "wav", "flac", "ogg", "mp3",
+    ];
+    let own = split_extension(name).1;
+    EXTENSIONS.iter().any(|extension| own.eq_ignore_ascii_case(extension))
+}
+
+/// Whether a folder beside a project file has a name that tools give to what they fetch or build.
+pub fn is_generated_folder(folder: &str) -> bool {
+    const NAMES: [&str; 12] = [
+        "bin",
+        "bower_components",
+        "build",
+        "builds",
+        "coverage",
+        "dist",
+        "node_modules",
+        "obj",
+        "out",
+        "target",
+        "vendor",
+        "venv",
+    ];
+    let folder = folder.to_ascii_lowercase();
+    NAMES.contains(&&*folder) || ["build-", "cmake-build-", "dist-"].iter().any(|start| folder.starts_with(start))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

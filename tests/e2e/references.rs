@@ -116,3 +116,67 @@ fn a_damaged_map_is_passed_on_with_a_warning() {
     }
     assert_eq!(count_sound_references(&game), 3);
 }
+
+/// Each warning of a build, which must be the same again with nothing to do, in a dry run, and with no cache.
+fn warnings(game: &Project) -> Vec<String> {
+    let of = |args: &[&str]| {
+        let report = game.build(args);
+        let words =
+            |it: &serde_json::Value| format!("{}: {}", it["path"].as_str().unwrap(), it["message"].as_str().unwrap());
+        report["diagnostics"].as_array().unwrap().iter().map(words).collect::<Vec<_>>()
+    };
+    let first = of(&[]);
+    for args in [&[][..], &["--dry-run"], &["--no-cache"]] {
+        assert_eq!(of(args), first, "{args:?}");
+    }
+    first
+}
+
+#[test]
+fn a_reference_that_the_build_breaks_is_a_warning_that_names_both_files() {
+    let game = game(
+        r#"
+        "text": (inputs: ["**", "!**/*.png"], step: Copy()),
+        "glyphs": (inputs: ["fonts/*.png"], step: Atlas()),
+        "pages": (inputs: ["spine/*.png"], step: Image(format: Jpeg)),"#,
+    );
+    let broken = [
+        "fonts/f.fnt: it names fonts/f.png, which the block `glyphs` packs into an atlas",
+        "sets/t.tsx: it names art/t.png, which no block takes",
+        "spine/hero.atlas: it names spine/hero.png, which the block `pages` turns into spine/hero.jpg",
+    ];
+    let is_broken = |warning: &String| warning.contains(": it names ");
+    assert_eq!(Vec::from_iter(warnings(&game).into_iter().filter(is_broken)), broken);
+    assert!(!game.build(&["text"]).codes().contains(&"broken_reference"));
+
+    game.edit("Image(format: Jpeg)", "Image(scales: [1.0, 0.5])").remove("assets/art/t.png");
+    assert_eq!(warnings(&game), broken[..1]);
+    game.write("assets/fonts/f.fnt", FONT.replace("f.png", "../spine/HERO.png"));
+    assert_eq!(warnings(&game), [""; 0]);
+}
+
+#[test]
+fn a_reference_holds_in_a_pack_and_breaks_where_one_end_is_hashed_or_hidden() {
+    let game = game(
+        r#"
+        "text": (inputs: ["**", "!**/*.png"], step: Copy(), publish: false),
+        "images": (inputs: ["**/*.png"], step: Copy(), publish: false),
+        "game": (inputs: ["@text", "@images"], step: Pack()),"#,
+    );
+    assert_eq!(warnings(&game), [""; 0]);
+    game.edit(r#""@images"]"#, r#""@images", "!art/**"]"#);
+    let hidden = "sets/t.tsx: it names art/t.png, which the block `images` does not publish";
+    assert_eq!(warnings(&game), [hidden]);
+    game.edit("Pack()", "Manifest(hash: true)");
+    assert_eq!(warnings(&game), [hidden]);
+    game.edit("Copy(), publish: false", "Copy()").edit(r#""@text", "@images", "!art/**""#, r#""@images:art/**""#);
+    let renamed = "sets/t.tsx: it names art/t.png, which the block `game` gives a hashed name";
+    assert!(warnings(&game).contains(&renamed.to_owned()), "{:?}", warnings(&game));
+}
+
+#[test]
+fn a_page_that_takes_the_name_of_a_named_sprite_is_no_substitute_for_it() {
+    let game = Project::new(r#""f": (inputs: ["*.png"], step: Atlas()), "font": (inputs: ["*.fnt"], step: Copy()),"#);
+    game.write("assets/f.fnt", FONT).write("assets/f.png", sprite(1));
+    assert_eq!(warnings(&game), ["f.fnt: it names f.png, which the block `f` packs into an atlas"]);
+}

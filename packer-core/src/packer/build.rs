@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Packer;
 use super::session::{Attempt, Session, lock_output};
+use crate::audit::{self, Audit};
 use crate::clock::{Time, millis, span};
 use crate::disk::{self, Access, Unusable};
 use crate::explain::{self, Builds};
@@ -25,6 +26,8 @@ struct Built {
     blocks: Vec<BlockReport>,
     /// Given if there is a new one.
     fingerprints: Option<Fingerprints>,
+    /// Likewise.
+    audited: Option<audit::Memory>,
 }
 
 impl Packer {
@@ -39,7 +42,7 @@ impl Packer {
         let output_lock = (!options.dry_run).then(|| lock_output(&project, options)).transpose()?;
         let session = Session::open(self, &project, options, remote);
         let built = session.attempt(Reach::Stamps, |attempt| build_once(&session, attempt, &selected))?;
-        let Built { publication, blocks, fingerprints } = built.ok_or_else(cancelled)?;
+        let Built { publication, blocks, fingerprints, audited } = built.ok_or_else(cancelled)?;
 
         let Publication { outputs, mut diagnostics, written, record } = publication;
         let disk = session.store.disk();
@@ -51,7 +54,7 @@ impl Packer {
         if options.dry_run || options.no_cache {
             return Ok(report);
         }
-        if let Err(cause) = self.remember(&session, &record, fingerprints, &mut report)
+        if let Err(cause) = self.remember(&session, &record, fingerprints, audited, &mut report)
             && disk.write_error().is_none()
         {
             let message = format!("this build could not be recorded in {}: {cause}", project.state.display());
@@ -71,6 +74,7 @@ impl Packer {
         session: &Session,
         record: &BuildRecord,
         fingerprints: Option<Fingerprints>,
+        audited: Option<audit::Memory>,
         report: &mut Report,
     ) -> io::Result<()> {
         let Session { project, identity, now, .. } = *session;
@@ -84,6 +88,7 @@ impl Packer {
             saved.push(disk::save(&folder.fingerprints(), &fingerprints));
             *lock(&self.fingerprints) = Some(Arc::new(fingerprints));
         }
+        saved.extend(audited.map(|memory| memory.save(project)));
         let in_memory = project.blocks.iter().filter(|block| block.tier == Tier::Memory);
         let owners: Vec<u64> = in_memory.map(|block| identity.owner(&block.name)).collect();
         self.memory.prune(&pin, &owners, span(project.max_age));
@@ -112,16 +117,19 @@ fn build_once(session: &Session, attempt: &Attempt, selected: &[bool]) -> Result
         publish::Request { project, scan: attempt.scan, plan: &plan, last, store, blobs: attempt.blobs, options, now };
     // The explanation reads nothing that staging writes, so the two overlap.
     let (explanation, staging) = rayon::join(|| explain::explain(builds), || publish::stage(request, ledger));
+    // By now, staging has fetched most of what the audit may read.
+    let request = audit::Request { project, scan: attempt.scan, plan: &plan, store, blobs: attempt.blobs, options };
+    let Audit { warnings, memory: audited } = audit::audit(request);
     if attempt.will_be_repeated() {
         return Ok(None);
     }
     let (publication, fingerprints) =
         rayon::join(|| staging.publish(explanation), || attempt.fingerprinter.learned(attempt.scan));
     let mut publication = publication?;
-    publication.diagnostics.extend(plan.diagnostics().cloned());
+    publication.diagnostics.extend(plan.diagnostics().cloned().chain(warnings));
     let blocks = block_reports(session, &plan);
     rayon::spawn(move || drop(plan));
-    Ok(Some(Built { publication, blocks, fingerprints }))
+    Ok(Some(Built { publication, blocks, fingerprints, audited }))
 }
 
 fn add_to_history(session: &Session, record: &BuildRecord, report: &Report) -> io::Result<u64> {

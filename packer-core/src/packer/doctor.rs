@@ -18,7 +18,7 @@ use crate::record::StateFolder;
 use crate::report::SCHEMA;
 use crate::scan::{Fingerprints, Reach};
 use crate::store::{Identity, Layout, gc};
-use crate::{Diagnostic, Error, Options, Report};
+use crate::{Diagnostic, Error, Options, Report, audit};
 
 /// What `doctor` found.
 #[derive(Debug, Clone, Default, Serialize, JsonSchema)]
@@ -97,6 +97,7 @@ fn check_state(project: &Project, visit: &mut Visit) {
     let sealed = [
         (state.record(), state.load().err().filter(|_| state.record().exists())),
         (state.fingerprints(), disk::load::<Fingerprints>(&state.fingerprints()).err()),
+        (state.audit(), disk::load::<audit::Memory>(&state.audit()).err()),
         (state.identity(), disk::load::<Identity>(&state.identity()).err()),
     ];
     let unusable = sealed.into_iter().filter(|(_, why)| why.is_some_and(|why| why != Unusable::Absent));

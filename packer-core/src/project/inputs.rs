@@ -76,6 +76,11 @@ impl Inputs {
         self.excludes.matching(name).next().is_some()
     }
 
+    /// The exclusions that match a name, without their `!`.
+    pub fn exclusions_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        self.excludes.matching(name).map(|at| &*self.excludes.patterns()[at].text)
+    }
+
     pub fn excludes_all_under(&self, folder: &str) -> bool {
         self.excludes.covers(folder)
     }

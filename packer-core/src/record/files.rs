@@ -23,6 +23,10 @@ impl StateFolder<'_> {
         self.current().join("fingerprints")
     }
 
+    pub fn audit(self) -> PathBuf {
+        self.current().join("audit")
+    }
+
     pub fn identity(self) -> PathBuf {
         self.current().join("identity")
     }
@@ -59,6 +63,8 @@ impl StateFolder<'_> {
 
     /// Removes what the last build left, but for the history and the project's identity.
     pub fn forget(self) -> io::Result<()> {
-        [self.record(), self.fingerprints(), version_1::path(self.0)].iter().try_for_each(|path| disk::remove(path))
+        [self.record(), self.fingerprints(), self.audit(), version_1::path(self.0)]
+            .iter()
+            .try_for_each(|path| disk::remove(path))
     }
 }

@@ -65,7 +65,7 @@ pub fn mentions(text: &str, body: &str) -> Result<Vec<Mention>> {
 }
 
 /// Whether text that is not JSON was meant as one of the formats.
-fn has_telltale_keys(body: &str) -> bool {
+pub fn has_telltale_keys(body: &str) -> bool {
     const PAIRS: [[&str; 2]; 6] = [
         ["tilewidth", "tileheight"],
         ["frames", "image"],

@@ -115,6 +115,7 @@ impl Format {
             _ if body.starts_with('<') => xml::mentions(text, body),
             _ if body.starts_with('{') => json::mentions(text, body),
             Self::Atlas => Ok(lines::atlas(text, body)),
+            Self::Structured if json::has_telltale_keys(body) => json::mentions(text, body),
             Self::Structured => Ok(lines::bitmap_font(text, body)),
         }
     }

@@ -55,6 +55,7 @@ fn a_binary_file_has_its_lengths_brought_up_to_date() {
 fn a_known_format_that_is_damaged_is_an_error_that_says_how() {
     for (name, text, cause) in [
         ("a.tmx", "<map>\n<image source=a.png/></map>", "at 2:"),
+        ("a.json", "// a font\n{\"pages\": [], \"chars\": []}", "expected value at line 1"),
         ("a.tmx", "<map><image source='a.png'/>", "it ends before `</map>`"),
         ("a.json", "{\"frames\": {},\n\"meta\": {\"image\": \"a.png\"},}", "trailing comma at line 2"),
     ] {

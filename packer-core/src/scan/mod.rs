@@ -48,6 +48,8 @@ pub struct Scan {
     pub needs: BTreeMap<Need, Result<Vec<Arc<Source>>, Diagnostic>>,
     pub unreachable: Vec<Unreachable>,
     pub warnings: Vec<Diagnostic>,
+    /// The art that was not taken, and with a `/` at their ends the folders that were not entered, in no order.
+    pub passed_over: Vec<String>,
     links: Links,
 }
 

@@ -88,6 +88,7 @@ impl Walk<'_> {
             scan.sources.extend(inner.sources);
             scan.unreachable.extend(inner.unreachable);
             scan.warnings.extend(inner.warnings);
+            scan.passed_over.extend(inner.passed_over);
             scan.links.append(inner.links);
         }
         scan.sources.extend(files);
@@ -112,7 +113,9 @@ impl Walk<'_> {
         let kind = if is_link { fs::metadata(found.path()).map(|meta| meta.file_type()) } else { found.file_type() };
         match kind {
             Ok(kind) if kind.is_dir() => return self.inner_folder(entry, parent, scan),
-            Ok(_) if !(self.takes)(&entry.name) => {}
+            Ok(_) if !(self.takes)(&entry.name) => {
+                scan.passed_over.extend(Some(entry.name).filter(|it| names::is_art(it)))
+            }
             Ok(kind) if kind.is_file() => self.file(entry, parent, scan),
             Ok(_) => skip(&entry.name, "it is a pipe, a socket or a device", scan),
             Err(cause) => self.unknown(entry, &cause, parent, scan),
@@ -123,6 +126,7 @@ impl Walk<'_> {
     fn inner_folder<'a>(&self, entry: Entry, parent: &'a Folder, scan: &mut Scan) -> Option<Folder<'a>> {
         let name = entry.name + "/";
         if !(self.enters)(&name) {
+            scan.passed_over.push(name);
             return None;
         }
         let path = if entry.is_link { resolved(&entry.found.path()) } else { entry.found.path() };
