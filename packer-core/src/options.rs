@@ -33,6 +33,8 @@ pub struct Options {
     /// In a preview of an image or an atlas page: give a plain PNG whatever the format, with any shared palette
     /// applied, and for a page put its frames and animations in the note `frames`.
     pub inspect: bool,
+    /// In `init`: write no `Pack` block, for a game that loads loose files.
+    pub no_pack: bool,
     /// The number of threads. By default there is one for each core.
     pub jobs: Option<usize>,
     /// Set this from another thread to stop early. Finished actions are kept, and the output folder is left whole.

@@ -145,14 +145,92 @@ fn an_empty_folder_gets_a_project_to_grow_into() {
 }
 
 #[test]
-fn the_source_folder_is_found_or_asked_for_and_another_tools_dist_is_left_alone() {
+fn the_source_folder_is_found_or_given_and_another_tools_dist_is_left_alone() {
     let project = Project::empty();
     project.write("gfx/hero.png", sprite(1)).write("src/main.js", "code").write("dist/logo.png", sprite(2));
     let found = project.run(&["init", "--print", "--json"]).success().json();
     assert_eq!([&found["source"], &found["output"]], ["gfx", "dist-assets"]);
     project.write("docs/shot.png", sprite(3));
-    assert_snapshot!(project.show(&["init", "init gxf", "-C gfx init", "init ./gfx/"]));
+    assert_eq!(project.run(&["init", "--print", "--json"]).success().json()["source"], "gfx");
+    assert_snapshot!(project.show(&["init gxf", "-C gfx init", "init ./gfx/"]));
     project.build(&[]);
+}
+
+#[test]
+fn the_likeliest_folders_are_the_source() {
+    for (files, source, left_out) in [
+        (&["assets/a.png", "images/logo.png"][..], "assets", &["images/"][..]),
+        (&["data/a.png", "mk/icon.png", "docs/shot.png"], "data", &["mk/"]),
+        (&["public/icon.png", "public/assets/a.png", "src/main.js"], "public/assets", &[]),
+        (&["assets/level.txt", "docs/shot.png"], "assets", &[]),
+        (&["build/a.png", "node_modules/x/a.png", "hero/a.png"], "hero", &[]),
+        (&["android/assets/a.png", "android/res/icon.png", "ios/icon.png", "docs/assets/a.png"], "android/assets", &[]),
+        (&["hero/a.png", "sounds/a.ogg"], ".", &[]),
+    ] {
+        let project = Project::empty();
+        files.iter().for_each(|name| _ = project.write(name, sprite(1)));
+        let found = project.run(&["init", "--print", "--json"]).success().json();
+        let warned = found["diagnostics"].as_array().unwrap().iter().map(|it| it["path"].as_str().unwrap());
+        assert_eq!((found["source"].as_str().unwrap(), &*Vec::from_iter(warned)), (source, left_out), "{files:?}");
+    }
+}
+
+#[test]
+fn art_in_several_top_folders_is_built_and_no_tools_files_are() {
+    let project = Project::empty();
+    for name in ["images/ship.png", "images/node_modules/x/a.png", "node_modules/x/a.png", "build/a.png", "icon.png"] {
+        project.write(name, sprite(1));
+    }
+    project.write("data/ships.txt", "ship").write("data/rules.json", "{}").write("sounds/hum.ogg", "a hum");
+    project.write("package.json", "{}").write("src/main.js", "code");
+    assert_snapshot!(project.show(&["init", "-C src init ."]) + &project.text("whypack.ron"));
+    assert_eq!(project.build(&[]).codes(), [""; 0]);
+    let ids = ["data/rules.json", "data/ships.txt", "game.wpak", "images.json", "images.png", "sounds/hum.ogg"];
+    assert_eq!(Vec::from_iter(project.outputs().into_keys()), ids);
+    assert_eq!(project.build(&[]).codes(), [""; 0]);
+
+    project.run(&["preview", "images/ship.png", "-o", "shown.png"]).success();
+    project.run(&["preview", "images.png", "-o", "images/ship.png"]).exits(2);
+    project.edit(r#""data/**/*.json""#, r#""**/*.json""#);
+    assert_eq!(project.run(&["build", "--json"]).exits(2).report().codes(), ["folders_overlap"]);
+}
+
+#[test]
+fn what_other_files_name_keeps_its_name_and_no_pack_gives_loose_files_only() {
+    let project = Project::empty();
+    for name in ["ui/ok.png", "ui/font.png", "ui/sheet.png", "tiles/grass.png"] {
+        project.write(&format!("assets/{name}"), sprite(1));
+    }
+    let map = r#"<map><image source="C:\art\grass.png"/><image source="../ui/sky.bmp"/></map>"#;
+    project.write("assets/maps/one.tmx", map).write("assets/ui/sky.bmp", flat(8, 8, ImageFormat::Bmp));
+    project.write("assets/ui/font.fnt", "page id=0 file=font.png");
+    project.write("assets/ui/sheet.xml", r#"<TextureAtlas imagePath="untitled.png"/>"#);
+    project.run(&["init", "--no-pack"]).success();
+    assert_eq!(project.build(&["--profile", "release"]).codes(), [""; 0]);
+    let ids =
+        "maps/one.tmx tiles/grass.png ui.json ui.png ui/font.fnt ui/font.png ui/sheet.png ui/sheet.xml ui/sky.bmp";
+    assert_eq!(Vec::from_iter(project.outputs().into_keys()).join(" "), ids);
+}
+
+#[test]
+fn a_folder_of_backgrounds_is_one_rule_whatever_small_parts_they_have() {
+    let project = Project::empty();
+    for scene in 0..6 {
+        project.write(&format!("assets/images/skies/{scene}/far.png"), flat(2100, 1, ImageFormat::Png));
+        project.write(&format!("assets/images/skies/{scene}/sun.png"), sprite(1));
+        project.write(&format!("assets/images/skies/{scene}/moon.png"), sprite(2));
+        project.write(&format!("assets/images/hero/{scene}.png"), sprite(3));
+    }
+    project.write(
+        "assets/images/skies/0/bird.9.png",
+        std::fs::read(Project::example_root().join("assets/ui/panel.9.png")).unwrap(),
+    );
+    let text = || project.run(&["init", "--print"]).success().stdout;
+    assert!(text().contains("!images/skies/0/far.png"), "a nine-slice needs its atlas:\n{}", text());
+    project.remove("assets/images/skies/0/bird.9.png");
+    assert!(text().contains(r#"["images/**/*.png", "!images/skies/**/*.png"], step: Atlas"#), "{}", text());
+    assert!(text().contains(r#"["images/skies/**/*.png"], step: Image"#), "{}", text());
+    assert_builds_all_but(&project, &[]);
 }
 
 #[test]

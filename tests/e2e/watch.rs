@@ -301,3 +301,15 @@ mod unix {
         }
     }
 }
+
+#[test]
+fn art_in_the_projects_own_top_folders_is_watched() {
+    for mode in MODES {
+        let game = Project::new(r#""all": (inputs: ["levels/**", "maps/**", "!dist/**"], step: Copy()),"#);
+        game.edit("blocks:", r#"source: ".", blocks:"#).write("levels/one.txt", "one");
+        let watch = watch(&game, mode);
+        for id in ["levels/one.txt", "maps/new/two.txt"] {
+            until_published(game.write(id, "edited"), &watch, id, "edited");
+        }
+    }
+}

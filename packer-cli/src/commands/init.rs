@@ -11,11 +11,15 @@ use crate::ui::{DIM, GOOD, NOTE, words};
 Examples:
   whypack init
   whypack init art/export
+  whypack init --no-pack
   whypack init --print")]
 pub struct Args {
-    /// The folder of assets [default: assets, or another that holds some]
+    /// The folder of assets [default: assets, or the others that hold some]
     #[arg(value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     source: Option<PathBuf>,
+    /// Leave out the Pack block, for a game that loads loose files
+    #[arg(long)]
+    no_pack: bool,
     /// Print the project file, and write nothing
     #[arg(long)]
     print: bool,
@@ -24,6 +28,7 @@ pub struct Args {
 pub fn run(args: Args, context: &Context) -> Outcome {
     let (mut options, ui) = (context.options(), &context.ui);
     options.dry_run = args.print;
+    options.no_pack = args.no_pack;
     let made = ui.working("Reading", || packer_core::init(Path::new("."), args.source.as_deref(), &options))?;
     ui.diagnostics(&made.diagnostics);
     if args.print {
@@ -38,6 +43,7 @@ pub fn run(args: Args, context: &Context) -> Outcome {
         }
         let (source, output) = (&made.source, &made.output);
         text.label(GOOD, "Wrote").plain(match blocks().next() {
+            Some(_) if source == "." => format!("whypack.ron: `whypack build` turns the assets here into {output}/"),
             Some(_) => format!("whypack.ron: `whypack build` turns {source}/ into {output}/"),
             None => format!("whypack.ron: put your assets in {source}/, and run `whypack build`"),
         });

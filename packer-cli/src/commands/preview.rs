@@ -84,6 +84,13 @@ fn is_precious(packer: &Packer, file: &Path, options: &Options) -> Option<&'stat
         return Some("the project file");
     }
     let source = packer.describe(options).ok()?.source;
+    // With the art in the project's own top folders, most places are no source.
+    if source.canonicalize().ok()? == packer.root().canonicalize().ok()? {
+        return packer
+            .source(&asset_name(packer, file.to_str()?), options)
+            .is_ok()
+            .then_some("a source, which is read-only");
+    }
     // A source may be a link, or lie in a linked folder, and then its real path is elsewhere.
     let linked = plain.starts_with(&source) && !plain.iter().any(|part| part == "..");
     (linked || real.starts_with(source.canonicalize().ok()?)).then_some("in the source folder, which is read-only")

@@ -4,13 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::claims::{Claims, numbered};
 use super::globs::{all_but, cover, literal};
-use super::roles::{self, File, Role};
-use super::survey::Survey;
+use super::roles::{self, File, Role, WORTH_SPLITTING, top_folder};
+use super::survey::{Closed, Survey};
 use crate::glob::Pattern;
 use crate::{Diagnostic, names};
 
-/// A folder with fewer pixels than half a page is not split into an atlas for each subfolder.
-const WORTH_SPLITTING: u64 = 2048 * 1024;
 /// An atlas that would need more globs than this to exclude what it leaves names what it takes, if that is shorter.
 const MOST_GLOBS: usize = 8;
 
@@ -35,41 +33,69 @@ impl Block {
         let about = vec![about.to_owned()];
         Self { name: name.to_owned(), about, inputs, step, sources, ..Self::default() }
     }
+
+    /// Keeps it out of those of these folders that its globs reach.
+    fn exclude(&mut self, closed: &[Closed]) {
+        let includes = self.inputs.iter().filter(|(glob, _)| !glob.starts_with('!'));
+        let patterns: Vec<_> = includes.filter_map(|(glob, _)| Pattern::new(glob).ok()).collect();
+        for Closed { folder, is_broken_link, why } in closed {
+            if patterns.iter().any(|pattern| pattern.reaches(folder)) {
+                self.inputs.push((format!("!{}**", literal(folder)), Some(why.to_string())));
+            }
+            let name = folder.trim_end_matches('/');
+            if *is_broken_link && patterns.iter().any(|pattern| pattern.matches(name)) {
+                self.inputs.push((format!("!{}", literal(name)), Some("it is a broken link".to_owned())));
+            }
+        }
+    }
+}
+
+/// What shapes the blocks besides the sources.
+#[derive(Clone, Copy)]
+pub struct Wishes<'a> {
+    /// The folders that globs start from.
+    pub roots: &'a [String],
+    /// The output folder, if it is in the source folder.
+    pub inner_output: Option<&'a str>,
+    pub pack: bool,
 }
 
 /// The blocks, and a warning for each source that is not treated as its extension suggests.
-pub fn choose(Survey { files, closed, mut warnings }: Survey) -> (Vec<Block>, Vec<Diagnostic>) {
+pub fn choose(Survey { files, closed, mut warnings }: Survey, wishes: Wishes) -> (Vec<Block>, Vec<Diagnostic>) {
+    let Wishes { roots, inner_output, pack } = wishes;
     let mut claims = Claims::default();
-    let files = roles::assign(files, &mut claims, &mut warnings);
-    let mut others = if files.is_empty() {
+    let files = roles::assign(files, roots, &mut claims, &mut warnings);
+    let mut others = if files.is_empty() && inner_output.is_none() {
         starters()
     } else {
-        [conversions(&files), copies(&files)].into_iter().flatten().collect()
+        [conversions(roots, &files), copies(roots, &files)].into_iter().flatten().collect()
     };
-    let pack = numbered("game", "pack").find(|name| claims.take(&format!("{name}.wpak"))).unwrap_or_default();
-    let mut taken: BTreeSet<String> = others.iter().map(|block| block.name.clone()).chain([pack.clone()]).collect();
+    let pack = numbered("game", "pack").find(|name| claims.take(&format!("{name}.wpak"))).filter(|_| pack);
+    let mut taken: BTreeSet<String> = others.iter().map(|block| block.name.clone()).chain(pack.clone()).collect();
     let sprites = files.iter().filter(|file| file.role == Role::Sprite);
-    let folders: BTreeSet<&str> = sprites.map(|file| top_folder(&file.name)).collect();
+    let folders: BTreeSet<&str> = sprites.map(File::atlas_folder).collect();
     let mut blocks: Vec<_> = folders.into_iter().map(|folder| atlas(folder, &files, &mut claims, &mut taken)).collect();
     blocks.append(&mut others);
-    for block in &mut blocks {
-        let includes = block.inputs.iter().filter(|(glob, _)| !glob.starts_with('!'));
-        let patterns: Vec<_> = includes.filter_map(|(glob, _)| Pattern::new(glob).ok()).collect();
-        let reached = closed.iter().filter(|folder| patterns.iter().any(|pattern| pattern.reaches(folder)));
-        block
-            .inputs
-            .extend(reached.map(|folder| (format!("!{}**", literal(folder)), Some("it cannot be read".into()))));
+    blocks.iter_mut().for_each(|block| block.exclude(&closed));
+    if let Some((last, output)) = blocks.last_mut().zip(inner_output) {
+        let why = "the output folder can be in the source folder only while a block says this";
+        last.inputs.push((format!("!{output}/**"), Some(why.to_owned())));
     }
-    let about =
-        "All of the above in one file. Add `publish: false` to a block to keep its loose files out of the output.";
-    let all = blocks.iter().map(|block| format!("@{}", block.name)).collect();
-    blocks.push(Block::new(&pack, "Pack", about, all, None));
+    if let Some(name) = pack {
+        let about =
+            "All of the above in one file. Add `publish: false` to a block to keep its loose files out of the output.";
+        let all = blocks.iter().map(|block| format!("@{}", block.name)).collect();
+        blocks.push(Block::new(&name, "Pack", about, all, None));
+    }
     (blocks, warnings)
 }
 
-/// With its `/`, or nothing for a file at the top.
-fn top_folder(name: &str) -> &str {
-    name.find('/').map_or("", |end| &name[..=end])
+/// The fewest globs for the files of a role.
+fn globs_for(role: Role, roots: &[String], files: &[File]) -> Vec<String> {
+    let under = |root: &String| {
+        globs(root, files, |file| file.role == role, |extension, files| cover(root, extension, files, true))
+    };
+    roots.iter().flat_map(under).collect()
 }
 
 /// Globs for the wanted files under a folder, as `write` gives them for each extension.
@@ -88,7 +114,7 @@ fn globs(
 }
 
 fn atlas(folder: &str, files: &[File], claims: &mut Claims, taken: &mut BTreeSet<String>) -> Block {
-    let wanted = |file: &File| file.role == Role::Sprite && top_folder(&file.name) == folder;
+    let wanted = |file: &File| file.role == Role::Sprite && file.atlas_folder() == folder;
     let sprites: Vec<&File> = files.iter().filter(|file| wanted(file)).collect();
     let subfolders: BTreeSet<&str> = sprites.iter().map(|file| top_folder(&file.name[folder.len()..])).collect();
     let pixels: u64 = sprites.iter().map(|file| file.area() * file.frames as u64).sum();
@@ -139,11 +165,16 @@ fn atlas(folder: &str, files: &[File], claims: &mut Claims, taken: &mut BTreeSet
     block
 }
 
-fn conversions(files: &[File]) -> Vec<Block> {
+fn conversions(roots: &[String], files: &[File]) -> Vec<Block> {
     let block = |(role, name, step, about): (Role, &str, &'static str, &str)| {
         let count = files.iter().filter(|file| file.role == role).count();
-        let inputs = globs("", files, |file| file.role == role, |extension, files| cover("", extension, files, true));
-        (count > 0).then(|| Block::new(name, step, about, inputs, Some(count)))
+        let mut block = Block::new(name, step, about, globs_for(role, roots, files), Some(count));
+        if role == Role::Picture && files.iter().any(|file| file.role == role && file.is_named) {
+            block.about.push(
+                "Images that a font, a map or a sheet names are here too, since they must keep their names.".to_owned(),
+            );
+        }
+        (count > 0).then_some(block)
     };
     let pictures = "Large images and JPEGs, each on its own. `scales: [1.0, 0.5]` would add a copy at half the size.";
     let sounds = "WAV and FLAC, as Ogg Vorbis. `format: Wav` would lose nothing.";
@@ -151,16 +182,17 @@ fn conversions(files: &[File]) -> Vec<Block> {
         (Role::Picture, "pictures", "Image", pictures),
         (Role::Sound, "sounds", "Audio", sounds),
         (Role::Data, "data", "Data", "JSON and RON, checked and minified."),
+        (Role::Named, "named", "Copy", "Files that others name, and that a step above would rename, as they are."),
     ];
     kinds.into_iter().filter_map(block).collect()
 }
 
 /// A block for all other extensions, and one for the odd files of the extensions that are converted.
-fn copies(files: &[File]) -> Vec<Block> {
+fn copies(roots: &[String], files: &[File]) -> Vec<Block> {
     let extensions = |roles: &[Role]| -> BTreeSet<&str> {
         files.iter().filter(|file| roles.contains(&file.role)).map(|file| &*file.extension).collect()
     };
-    let converted = extensions(&[Role::Sprite, Role::Picture, Role::Sound, Role::Data]);
+    let converted = extensions(&[Role::Sprite, Role::Picture, Role::Sound, Role::Data, Role::Named]);
     let having = |role: Role, is_converted: bool| -> Vec<&File> {
         files.iter().filter(|file| file.role == role && converted.contains(&*file.extension) == is_converted).collect()
     };
@@ -172,10 +204,13 @@ fn copies(files: &[File]) -> Vec<Block> {
     }
     if let rest @ [_, ..] = &*having(Role::Copied, false) {
         let exclusion = |extension: &&str| format!("!**/*.{extension}");
-        let globs = ["**".to_owned()].into_iter().chain(converted.iter().map(exclusion)).collect();
+        let holding = roots.iter().filter(|root| rest.iter().any(|file| file.name.starts_with(*root)));
+        let globs = holding.map(|root| format!("{}**", literal(root))).chain(converted.iter().map(exclusion)).collect();
         let mut block = Block::new("files", "Copy", "Files of every other type, as they are.", globs, Some(rest.len()));
         let working = extensions(&[Role::Working]);
-        block.inputs.extend(working.iter().map(|it| (exclusion(it), Some("an editor's own files".to_owned()))));
+        block
+            .inputs
+            .extend(working.difference(&converted).map(|it| (exclusion(it), Some("an editor's own files".to_owned()))));
         let left_out = having(Role::LeftOut, false).into_iter();
         block.inputs.extend(left_out.map(|file| (format!("!{}", literal(&file.name)), file.note.clone())));
         blocks.push(block);

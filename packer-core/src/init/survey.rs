@@ -6,10 +6,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::folders::{is_generated, root_of};
 use super::roles::{Role, set_aside};
 use crate::media::art::{self, Art};
 use crate::media::data::{self, Syntax};
 use crate::media::resize::Filter;
+use crate::references::Format;
 use crate::run::Budget;
 use crate::scan::{Scan, Unreachable};
 use crate::source::Source;
@@ -44,11 +46,26 @@ pub enum Kind {
     Unusable(Diagnostic),
 }
 
+pub struct Surveyed {
+    pub name: Arc<str>,
+    pub kind: Kind,
+    /// The paths of the files that it names.
+    pub paths: Vec<String>,
+}
+
+/// A folder that no block may reach.
+pub struct Closed {
+    /// With a `/` at its end.
+    pub folder: String,
+    /// Whether it is a link that leads nowhere, which a glob can take for a file too.
+    pub is_broken_link: bool,
+    pub why: &'static str,
+}
+
 pub struct Survey {
     /// Sorted by name.
-    pub files: Vec<(Arc<str>, Kind)>,
-    /// Folders that cannot be read, each with a `/` at its end.
-    pub closed: Vec<String>,
+    pub files: Vec<Surveyed>,
+    pub closed: Vec<Closed>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -56,27 +73,32 @@ pub fn extension(name: &str) -> String {
     names::split_extension(name).1.to_ascii_lowercase()
 }
 
-pub fn is_media(name: &str) -> bool {
-    [IMAGES, LOSSLESS_SOUNDS, &["ogg", "mp3"]].iter().any(|list| list.contains(&&*extension(name)))
-}
-
 impl Survey {
-    pub fn of(folder: &Path, options: &Options) -> Result<Self, Error> {
-        let Scan { sources, mut unreachable, mut warnings, .. } =
-            if folder.is_dir() { Scan::everything(folder) } else { Scan::default() };
+    /// Of all that is under these roots in a folder.
+    pub fn of(folder: &Path, roots: &[String], options: &Options) -> Result<Self, Error> {
+        let wanted = |name: &str| match root_of(roots, name) {
+            Some(_) => !name.ends_with('/') || !is_generated(&folder.join(name)),
+            None => roots.iter().any(|root| name.ends_with('/') && root.starts_with(name)),
+        };
+        let Scan { sources, mut unreachable, mut warnings, mut passed_over, .. } =
+            if folder.is_dir() { Scan::of_folder(folder, &wanted) } else { Scan::default() };
         if let Some(at) = unreachable.iter().position(|it| it.folder.is_empty()) {
             return Err(unreachable.swap_remove(at).error.into());
         }
         let (done, total, budget) = (AtomicU64::new(0), sources.len() as u64, Budget::default());
         let examine = |source: &Arc<Source>| {
-            let kind = if options.is_cancelled() { Kind::Other } else { kind(source, &budget) };
+            let mut file = Surveyed { name: source.name.clone(), kind: Kind::Other, paths: Vec::new() };
+            if !options.is_cancelled() {
+                file.kind = kind(source, &budget);
+                file.paths = paths(source).unwrap_or_default();
+            }
             options.tell(|| Event::Progress { done: done.fetch_add(1, Relaxed) + 1, total });
-            (source.name.clone(), kind)
+            file
         };
         let files: Vec<_> = sources.par_iter().with_max_len(1).map(examine).collect();
 
         // A pointer says nothing of the size of its picture, and leaving it out would hide it for good.
-        let pointer = |(name, kind): &(Arc<str>, Kind)| match kind {
+        let pointer = |Surveyed { name, kind, .. }: &Surveyed| match kind {
             Kind::Unusable(error) if error.code == "lfs_pointer" => Some(error.clone().with_path(name)),
             _ => None,
         };
@@ -84,15 +106,24 @@ impl Survey {
         if !diagnostics.is_empty() {
             return Err(Error { usage: false, diagnostics });
         }
-        // A broken link with no extension may stand for a folder.
-        let is_link = |source: &&Arc<Source>| extension(&source.name).is_empty() && !source.path().exists();
-        let mut closed: Vec<_> = sources.iter().filter(is_link).map(|link| format!("{}/", link.name)).collect();
-        for Unreachable { folder, error } in unreachable {
-            warnings.push(set_aside(&folder, Role::LeftOut, &error));
-            closed.push(folder);
+        passed_over.retain(|name| root_of(roots, name).is_some());
+        passed_over.sort();
+        let generated = |folder| Closed { folder, is_broken_link: false, why: "another tool's files" };
+        let mut closed: Vec<Closed> = passed_over.into_iter().map(generated).collect();
+        for Unreachable { folder: name, error } in unreachable {
+            warnings.push(set_aside(&name, Role::LeftOut, &error));
+            let is_broken_link = !folder.join(&name).is_dir();
+            closed.push(Closed { folder: name, is_broken_link, why: "it cannot be read" });
         }
         Ok(Self { files, closed, warnings })
     }
+}
+
+/// None for a file that names none, or cannot be read.
+fn paths(source: &Source) -> Option<Vec<String>> {
+    Format::of(&source.name, 0)?;
+    let format = Format::of(&source.name, source.path().metadata().ok()?.len())?;
+    format.paths(&disk::read(&source.path(), MOST_BYTES).ok()?).ok()
 }
 
 fn kind(source: &Source, budget: &Budget) -> Kind {

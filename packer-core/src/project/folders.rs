@@ -1,10 +1,10 @@
 //! Keeps the folders that whypack writes apart from the ones that it must not.
 
-use std::path::{Component, Path};
+use std::path::{Component, MAIN_SEPARATOR, Path};
 
 use super::{FILE_NAME, Project};
-use crate::Diagnostic;
 use crate::disk::resolved;
+use crate::{Diagnostic, names};
 
 pub fn check(project: &Project) -> Result<(), Diagnostic> {
     let [root, source, output, state, store] =
@@ -13,6 +13,14 @@ pub fn check(project: &Project) -> Result<(), Diagnostic> {
     let hidden = |inner: &Path| {
         let is_hidden = |part: Component| part.as_os_str().as_encoded_bytes().starts_with(b".");
         inner.strip_prefix(&source).is_ok_and(|rest| rest.components().any(is_hidden))
+    };
+    // So is a folder that a block excludes by name and no other reaches, as in a game whose art is in its top folders.
+    let excluded = |inner: &Path| {
+        let Some(rest) = inner.strip_prefix(&source).ok().and_then(Path::to_str).filter(|rest| !rest.is_empty()) else {
+            return false;
+        };
+        let folder = format!("{}/", names::normal(rest).replace(MAIN_SEPARATOR, "/"));
+        !project.reaches(&folder) && project.blocks.iter().any(|block| block.inputs.excludes_all_under(&folder))
     };
     let overlap = |a: &Path, b: &Path| a.starts_with(b) || b.starts_with(a);
     let refuse = |what: &str, path: &Path, fault: &str| {
@@ -24,7 +32,7 @@ pub fn check(project: &Project) -> Result<(), Diagnostic> {
         if root.starts_with(path) {
             return refuse(what, path, "holds the project file");
         }
-        if overlap(path, &source) && !hidden(path) {
+        if overlap(path, &source) && !hidden(path) && !excluded(path) {
             return refuse(what, path, "overlaps the source folder");
         }
     }

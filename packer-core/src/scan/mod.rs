@@ -99,7 +99,12 @@ impl Scan {
 
     /// Every file in a folder that is no project's yet.
     pub fn everything(folder: &Path) -> Self {
-        Walk { enters: &|_| true, takes: &|_| true, stamps: false, own: &[] }.run(folder)
+        Self::of_folder(folder, &|_| true)
+    }
+
+    /// Some of them. `wanted` is asked of each file and each folder.
+    pub fn of_folder(folder: &Path, wanted: &(dyn Fn(&str) -> bool + Sync)) -> Self {
+        Walk { enters: wanted, takes: wanted, stamps: false, own: &[] }.run(folder)
     }
 
     pub fn source(&self, name: &str) -> Option<&Arc<Source>> {

@@ -75,13 +75,22 @@ impl Tree {
     }
 }
 
+/// The folders to watch for sources, from the source folder. If that is the project's, it holds much that is no art.
+fn tops(project: &Project) -> BTreeSet<&str> {
+    let starts = project.blocks.iter().flat_map(|block| block.inputs.of_sources()).map(|it| it.pattern.fixed_start());
+    let tops: Option<BTreeSet<&str>> = starts.map(|start| Some(&start[..=start.find('/')?])).collect();
+    tops.filter(|_| resolved(&project.source) == resolved(&project.root)).unwrap_or_else(|| [""].into())
+}
+
 impl Interest {
     pub fn new(root: &Path, project: Option<Arc<Project>>) -> Self {
         let mut interest = Self { anchors: BTreeSet::new(), linked: BTreeSet::new(), trees: vec![], own: vec![] };
         interest.anchor(&root.join(FILE_NAME));
         let Some(project) = project else { return interest };
         interest.own = [&project.output, &project.store, &project.state].map(|path| resolved(path)).into();
-        interest.tree(&project.source, "", &Globs::Inputs(project.clone()), &[]);
+        for top in tops(&project) {
+            interest.tree(&project.source.join(top), top, &Globs::Inputs(project.clone()), &[]);
+        }
         for need in project.blocks.iter().flat_map(|block| &block.needs).collect::<BTreeSet<_>>() {
             let (under, glob) = match need {
                 Need::Sources(glob) => (&project.source, glob),
