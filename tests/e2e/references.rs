@@ -180,3 +180,19 @@ fn a_page_that_takes_the_name_of_a_named_sprite_is_no_substitute_for_it() {
     game.write("assets/f.fnt", FONT).write("assets/f.png", sprite(1));
     assert_eq!(warnings(&game), ["f.fnt: it names f.png, which the block `f` packs into an atlas"]);
 }
+
+#[test]
+fn references_are_followed_between_names_that_lose_their_tags() {
+    let game = Project::new(
+        r#"
+        "fonts": (inputs: ["**/*.fnt"], step: Copy(), publish: false),
+        "pages": (inputs: ["**/*.png"], step: Image(format: Jpeg), publish: false),
+        "list": (inputs: ["@fonts", "@pages"], step: Manifest(hash: true)),"#,
+    );
+    game.edit("blocks:", "tags: true, blocks:")
+        .write("assets/ui{m}/f.fnt", FONT)
+        .write("assets/ui{m}/f{nc}.png", sprite(1));
+    let broken = "ui/f.fnt: it names ui/f.png, which the block `pages` turns into ui/f.jpg";
+    assert!(warnings(&game).contains(&broken.to_owned()), "{:?}", warnings(&game));
+    assert_eq!(warnings(game.edit("format: Jpeg", "")), [""; 0]);
+}

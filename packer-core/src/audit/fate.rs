@@ -1,13 +1,14 @@
 //! What became of a file that another names.
 
+use std::borrow::Cow;
 use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Request;
-use crate::Diagnostic;
 use crate::plan::{BlockPlan, PlannedOutput};
 use crate::project::Block;
 use crate::references::{self, Index};
+use crate::{Diagnostic, tags};
 
 pub struct Judge<'a> {
     request: Request<'a>,
@@ -22,6 +23,8 @@ pub struct Judge<'a> {
 /// What is needed only once a name is missing.
 struct Clues<'a> {
     sources: Index<'a>,
+    /// The sources whose ids lose their tags, by what is left.
+    tagged: BTreeMap<Cow<'a, str>, &'a str>,
     /// Every output, by its id.
     outputs: BTreeMap<&'a str, PlannedOutput<'a>>,
     /// The first output of each group, by the group's name.
@@ -36,12 +39,22 @@ impl<'a> Clues<'a> {
         for output in request.plan.outputs() {
             groups.entry(&*output.group.entry.name).or_insert(output);
         }
+        let mut tagged = BTreeMap::new();
+        if request.project.blocks.iter().any(|block| block.settings.strips_tags) {
+            tagged.extend(request.scan.sources.iter().map(|source| (tags::stripped(&source.name), &*source.name)));
+        }
         Self {
+            tagged,
             sources: Index::new(request.scan.sources.iter().map(|source| &*source.name)),
             outputs: request.plan.outputs().map(|output| (&**output.id, output)).collect(),
             groups,
             hashed: request.plan.outputs().filter_map(|it| Some((references::unmarked(it.id)?, it))).collect(),
         }
+    }
+
+    fn source(&self, request: Request<'a>, name: &str) -> Option<&'a str> {
+        let plain = self.sources.find(name).map(|at| &*request.scan.sources[at].name);
+        plain.or_else(|| self.tagged.get(name).copied())
     }
 }
 
@@ -98,38 +111,32 @@ impl<'a> Judge<'a> {
 
     /// Why the game gets no file of this name, unless there never was one.
     fn fate(&self, name: &str) -> Option<Fate> {
-        let Request { project, scan, .. } = self.request;
-        let source = self.clues.sources.find(name).map(|at| &*scan.sources[at].name);
-        let name = source.unwrap_or(name);
-        let made_from = self.clues.groups.get(name).filter(|_| !self.clues.outputs.contains_key(name));
-        if let Some(&output) = made_from.filter(|_| source.is_some()) {
+        let project = self.request.project;
+        let clues = &*self.clues;
+        let source = clues.source(self.request, name);
+        let maker = clues.outputs.get(name).map(|output| output.block);
+        if let (Some(&output), None) = (source.and_then(|source| clues.groups.get(source)), maker) {
             return Some(Fate {
                 what: format!("which the block `{}` turns into {}", self.block(output).name, output.id),
                 help: "name that file instead, or give this one to a `Copy()` block too",
             });
         }
-        if let Some(&output) =
-            self.clues.hashed.get(name).filter(|_| source.is_some() || self.clues.outputs.contains_key(name))
-        {
+        if let Some(&output) = clues.hashed.get(name).filter(|_| source.is_some() || maker.is_some()) {
             return Some(Fate {
                 what: format!("which the block `{}` gives a hashed name", self.block(output).name),
                 help: "let that manifest take both files, or set `keep_name` on the one that is named",
             });
         }
-        if let Some(fate) = self.packed(name) {
+        if let Some(fate) = source.and_then(|source| self.packed(source)) {
             return Some(fate);
         }
-        let maker = self.clues.outputs.get(name).map(|&output| output.block);
         if let Some(block) = maker.or_else(|| project.takers(source?).next()) {
             return Some(Fate {
                 what: format!("which the block `{}` does not publish", project.blocks[block].name),
                 help: "publish it, or let the pack or the manifest take both files",
             });
         }
-        project
-            .source
-            .join(name)
-            .is_file()
-            .then(|| Fate { what: "which no block takes".to_owned(), help: "give it to a `Copy()` block" })
+        let is_there = project.source.join(name).is_file();
+        is_there.then(|| Fate { what: "which no block takes".to_owned(), help: "give it to a `Copy()` block" })
     }
 }
