@@ -32,6 +32,7 @@ mod settings;
 mod steps;
 mod studio;
 mod support;
+mod texturepacker;
 mod untaken;
 mod upkeep;
 mod usage;

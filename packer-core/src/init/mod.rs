@@ -10,6 +10,7 @@ mod roles;
 mod rules;
 mod survey;
 mod text;
+mod texturepacker;
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -67,6 +68,13 @@ pub fn init(folder: &Path, source: Option<&Path>, options: &Options) -> Result<I
     if let Some(config) = assetpack::find(&root).filter(|_| source.is_none()) {
         return assetpack::import(&root, config, options);
     }
+    let mut passed_over = Vec::new();
+    if source.is_none() {
+        match texturepacker::import(&root, options)? {
+            texturepacker::Import::Done(imported) => return Ok(imported),
+            texturepacker::Import::Nothing(warnings) => passed_over = warnings,
+        }
+    }
     let sources = Sources::of(&root, source)?;
     let output = folders::find_output(&root, &sources);
     let survey =
@@ -78,6 +86,7 @@ pub fn init(folder: &Path, source: Option<&Path>, options: &Options) -> Result<I
     let (blocks, mut warnings) =
         blocks::choose(survey, blocks::Wishes { roots: &sources.roots, inner_output, pack: !options.no_pack });
     warnings.extend(sources.warnings);
+    warnings.extend(passed_over);
     let source = sources.folder;
     let text = text::project_file(&source, &output, &blocks);
     if !options.dry_run {

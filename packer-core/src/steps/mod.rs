@@ -12,7 +12,7 @@ mod image;
 mod manifest;
 mod notes;
 mod pack;
-mod picture;
+pub(crate) mod picture;
 mod spine;
 mod text;
 

@@ -137,7 +137,7 @@ fn each_rule_for_sequences_finds_its_own() {
 
 #[test]
 fn with_the_suffix_rule_a_libgdx_index_is_the_files_number() {
-    let game = with_sprites(project("Atlas(sheet: LibGdx, sequences: Suffix)"), &["walk_01", "walk_05"]);
+    let game = with_sprites(project("Atlas(sheet: LibGdx, sequences: Suffix)"), &["walk_01", "walk_05", "7", "8"]);
     game.build(&[]);
     let sheet = game.text("dist/all.atlas");
     let indices: Vec<&str> = sheet.lines().filter_map(|line| line.strip_prefix("  index: ")).collect();

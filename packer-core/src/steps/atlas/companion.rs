@@ -86,12 +86,15 @@ pub fn is_normal_map(suffix: &str) -> bool {
     ["n", "nrm", "norm", "normal", "normals", "normalmap"].contains(&&*word)
 }
 
+/// Whether a text can end a page's name. With no letter it might give the id of another page, such as `ui-1.png`.
+pub fn is_suffix(text: &str) -> bool {
+    text.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c)) && text.contains(char::is_alphabetic)
+}
+
 pub fn check(atlas: &Atlas) -> Result<(), BadSetting> {
     let refuse = |message: String| Err(BadSetting::new("companions", message));
     for (at, suffix) in atlas.companions.iter().enumerate() {
-        // A page's id must not be that of another page, such as `ui-1.png`.
-        let is_plain = suffix.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
-        if !is_plain || !suffix.contains(char::is_alphabetic) {
+        if !is_suffix(suffix) {
             return refuse(format!("{suffix:?} is no suffix: write the end of a name, with a letter, such as \"_n\""));
         }
         if atlas.companions[..at].iter().any(|other| other.eq_ignore_ascii_case(suffix)) {

@@ -12,6 +12,7 @@ pub(crate) mod sequences;
 mod sheet;
 mod sprite;
 
+pub use self::companion::is_suffix;
 use self::frames::Frames;
 use self::layout::{Layout, Placed};
 use self::naming::FrameNames;

@@ -19,7 +19,7 @@ pub enum Sequences {
     Numbered,
     /// Files that differ only in a frame number, and are of like sizes.
     Similar,
-    /// Files that end in a number, by their name less that and one `-` or `_`, as AssetPack and TexturePacker do.
+    /// Files that end in a number, by their name less that and one `-` or `_`, as AssetPack does.
     Suffix,
 }
 

@@ -34,7 +34,6 @@ pub fn id(stem: &str) -> String {
 /// A name is a line of its own, and nothing can be escaped.
 fn check_name(name: &str) -> Result<(), Diagnostic> {
     let why = match name {
-        "" => "an empty line ends a page",
         _ if name.contains(':') => "a colon starts a field",
         _ if name.contains(char::is_control) => "it holds a control character",
         _ if name.trim() != name => "a space at either end is dropped",
@@ -94,7 +93,8 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>>
         );
         pages.push(page.frames.iter().fold(head, |text, frame| text + &region(frame.name, None, frame)));
     }
-    for animation in sheet.animations {
+    // `Suffix` gives `1.png` and `2.png` no name, and an empty line would end the page.
+    for animation in sheet.animations.iter().filter(|animation| !animation.name.is_empty()) {
         for (index, (page, frame)) in sheet.frames_of(animation).enumerate() {
             let index = animation.numbers.as_ref().map_or(index, |numbers| numbers[index] as usize);
             pages[page] += &region(&animation.name, Some(index), frame);
