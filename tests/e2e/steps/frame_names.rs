@@ -78,6 +78,21 @@ fn a_change_of_names_remakes_the_sheet_alone_and_is_its_reason() {
 }
 
 #[test]
+fn a_file_that_comes_or_goes_with_a_setting_names_that_and_no_edit_beside_it() {
+    for (engine, setting, ids) in [
+        ("Godot", "frame_extension", &["ok_1.png.tres", "ok_1.tres"][..]),
+        ("Godot", "animations", &["all.tres"]),
+        ("Phaser", "animations", &["all.anims.json"]),
+    ] {
+        let game = with_sprites(project(&format!("Atlas(sheet: {engine})")), &["ok_1", "ok_2"]);
+        game.build(&[]);
+        let report = game.write("assets/ok_1.png", png(9, 40, 40)).build(&["--set", &format!("all.{setting}=false")]);
+        assert!(ids.iter().all(|id| report.reasons(id).iter().any(|reason| reason["setting"] == setting)), "{setting}");
+        assert_eq!(report.kinds(ids[0]), ["config_changed"]);
+    }
+}
+
+#[test]
 fn every_sheet_and_the_constants_follow_the_names() {
     let game = Project::new(
         r#""all": (inputs: ["ui/**"], step: Atlas(frame_names: Short, frame_extension: false)),
@@ -100,6 +115,10 @@ fn an_atlas_may_be_named_into_a_folder() {
     game.build(&[]);
     assert_eq!(ids(&game), ["sheets/ui.json", "sheets/ui.png", "sheets/ui@0.5x.json", "sheets/ui@0.5x.png"]);
     assert_eq!(frames(&game, "sheets/ui.json")["ok.png"], decode(&sprite(0)));
+    let report = game.build(&["--set", "all.name=ui", "--set", "all.trim=false"]);
+    for id in ["ui.json", "ui.png", "sheets/ui.json", "sheets/ui.png"] {
+        assert!(report.reasons(id).iter().any(|reason| reason["setting"] == "name"), "{id}");
+    }
     assert_refused(&[(r#"Atlas(name: "../ui")"#, "`name` cannot start an id")]);
 }
 

@@ -126,6 +126,11 @@ impl Atlas {
         }
     }
 
+    /// A task's variant. Under another `name` an output is a new one, and no later state of the old.
+    fn kind(&self, variant: &str) -> String {
+        self.name.as_ref().map_or_else(|| variant.to_owned(), |name| format!("{variant} {name}"))
+    }
+
     /// The layers of each page, with what they add to its id.
     fn layers(&self) -> impl Iterator<Item = (Layer, &str)> {
         let companions = self.companions.iter().enumerate().map(|(kind, suffix)| (Layer::Companion(kind), &**suffix));
@@ -181,7 +186,7 @@ impl Atlas {
                     encoding = encoding.inspected();
                 }
                 let page = Page::new(self, placed, frames, layer, encoding);
-                let task = Task::new(page).variant(encoding.variant(sheet.scale) + suffix).after(layout);
+                let task = Task::new(page).variant(self.kind(&(encoding.variant(sheet.scale) + suffix))).after(layout);
                 let task = task.deriving("format", &["formats"]).deriving("clockwise", &["sheet"]);
                 let task = task.inputs(self.picture().palette(cx, encoding.format));
                 let task = task.named_by(&["scales", "format", "formats", "companions", "name", "folders"]);

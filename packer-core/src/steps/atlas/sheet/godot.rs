@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Engine, File, Names, Sheet, SheetFrame, Tells, bad_name};
+use super::{Engine, File, Names, Role, Sheet, SheetFrame, Tells, bad_name};
 use crate::Diagnostic;
 use crate::media::Rect;
 use crate::media::encode::Format;
@@ -127,7 +127,7 @@ fn sprite_frames(sheet: &Sheet, format: Format) -> File {
             .push(format!("{{\n\"frames\": [{steps}],\n\"loop\": {looping},\n{NAME}{name},\n\"speed\": {speed:?}\n}}"));
     }
     body += &format!("[resource]\nanimations = [{}]\n", animations.join(", "));
-    resource(sheet, format, sheet.stem, SPRITE_FRAMES, &used, &body)
+    File { role: Role::Animations, ..resource(sheet, format, sheet.stem, SPRITE_FRAMES, &used, &body) }
 }
 
 pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>> {
@@ -143,7 +143,7 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>>
         files.extend(page.frames.iter().map(|frame| {
             let body = format!("[resource]\n{}", texture(index, frame));
             let name = frame_file(sheet.stem, sheet.sprites[frame.sprite].member.input, frame.name);
-            resource(sheet, format, &name, TEXTURE, &[(index, frame)], &body)
+            File { role: Role::Frame, ..resource(sheet, format, &name, TEXTURE, &[(index, frame)], &body) }
         }));
     }
     files.extend((!sheet.animations.is_empty()).then(|| sprite_frames(sheet, format)));

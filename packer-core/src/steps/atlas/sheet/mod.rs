@@ -34,6 +34,36 @@ struct File {
     tells: Tells,
     /// A brief hash of all that it says of the layout.
     places: u64,
+    role: Role,
+}
+
+/// What a file is to its sheet, and so which settings decide whether there is one with its id.
+#[derive(Clone, Copy)]
+enum Role {
+    Sheet,
+    Animations,
+    /// One frame, named after it.
+    Frame,
+}
+
+impl Role {
+    fn naming(self) -> &'static [&'static str] {
+        match self {
+            Self::Sheet => &["scales", "format", "formats", "sheet", "name", "folders", "format_in_name"],
+            Self::Animations => &["scales", "sheet", "name", "folders", "animations", "sequences"],
+            Self::Frame => &["scales", "sheet", "name", "frame_names", "frame_extension", "scale_in_name"],
+        }
+    }
+
+    /// What tells files of this role from those that other settings would give in their place.
+    fn mark(self, atlas: &Atlas) -> String {
+        match self {
+            Self::Sheet if atlas.format_in_name => " format".to_owned(),
+            Self::Sheet => String::new(),
+            Self::Animations => " animations".to_owned(),
+            Self::Frame => format!(" {} {} {}", atlas.frame_names as u8, atlas.frame_extension, atlas.scale_in_name),
+        }
+    }
 }
 
 /// What a file says of its sprites, and so which changes to them can change it.
@@ -59,7 +89,7 @@ impl File {
         let (mut sprites, places): (Vec<usize>, Vec<_>) = frames.map(|it| (it.sprite, (it.rect, it.rotated))).unzip();
         sprites.sort_unstable();
         sprites.dedup();
-        Self { id, text, notes, sprites, tells, places: Hash::brief_of(&places) }
+        Self { id, text, notes, sprites, tells, places: Hash::brief_of(&places), role: Role::Sheet }
     }
 
     /// Notes more that it says of the layout, such as the sizes of pages.
@@ -123,8 +153,10 @@ pub fn write(cx: &mut Context, atlas: &Atlas, sheet: &Sheet, layout: &Done<Vec<P
     let settings = serde_json::json!({"sheet": atlas.sheet});
     let tasks = files.iter().map(|file| {
         let format = file.notes.pages.as_deref().unwrap_or_default();
-        let variant = format!("{} {} {format}", atlas.engine().name(), sheet.scale);
-        file.task(Text::new(&file.text, &settings), layout, sheet.sprites).variant(variant)
+        let variant = format!("{} {} {format}{}", atlas.engine().name(), sheet.scale, file.role.mark(atlas));
+        file.task(Text::new(&file.text, &settings), layout, sheet.sprites)
+            .variant(atlas.kind(&variant))
+            .named_by(file.role.naming())
     });
     for (file, outcome) in files.iter().zip(cx.run_all(tasks.collect())) {
         cx.output(&file.id, &outcome, |()| {

@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::json::{self, Frame, Size};
-use super::{Engine, File, Names, Sheet, SheetFrame, Tells, bad_name};
+use super::{Engine, File, Names, Role, Sheet, SheetFrame, Tells, bad_name};
 use crate::Diagnostic;
 use crate::media::Rect;
 use crate::media::encode::Format;
@@ -122,6 +122,7 @@ fn animations(sheet: &Sheet) -> File {
     let document = json!({"anims": sheet.animations.iter().map(animation).collect::<Value>()});
     let frames = sheet.animations.iter().flat_map(|animation| sheet.frames_of(animation)).map(|(_, frame)| frame);
     let mut file = File::new(sheet, format!("{}.anims.json", sheet.stem), text::json(&document), frames, ANIMATIONS);
+    file.role = Role::Animations;
     file.notes.animations = true;
     file.notes.scale = None;
     file
