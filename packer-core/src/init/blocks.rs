@@ -155,6 +155,10 @@ fn atlas(folder: &str, files: &[File], claims: &mut Claims, taken: &mut BTreeSet
             .about
             .push("Tiles keep their size, and repeat their edges so that no seam shows between them.".to_owned());
     }
+    if let Some(why) = super::animations::why_similar(&sprites) {
+        block.settings.push("sequences: Similar");
+        block.about.push(why);
+    }
     let is_strip = |file: &&&File| {
         let named = ["strip", "sheet"].iter().any(|word| file.name.to_lowercase().contains(word));
         file.frames == 1

@@ -1,5 +1,6 @@
 //! `init`: a project file for the assets that are there, which builds as it stands.
 
+mod animations;
 mod assetpack;
 mod blocks;
 mod claims;

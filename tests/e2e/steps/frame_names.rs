@@ -162,3 +162,14 @@ fn with_the_suffix_rule_a_libgdx_index_is_the_files_number() {
     let indices: Vec<&str> = sheet.lines().filter_map(|line| line.strip_prefix("  index: ")).collect();
     assert_eq!(indices, ["1", "5"]);
 }
+
+#[test]
+fn init_chooses_the_similar_rule_where_it_makes_a_difference() {
+    let game = with_sprites(Project::empty(), &["hero/run_1", "hero/run_2", "world/flag_1", "world/flag_2"]);
+    game.write("assets/world/sky_1.png", png(1, 64, 40)).write("assets/world/sky_2.png", png(2, 30, 90));
+    game.run(&["init"]).success();
+    game.build(&[]);
+    assert_eq!(game.text("whypack.ron").matches("sequences: Similar").count(), 1);
+    assert_eq!(keys(&game, "hero.json", "animations"), ["hero/run"]);
+    assert_eq!(keys(&game, "world.json", "animations"), ["world/flag"]);
+}

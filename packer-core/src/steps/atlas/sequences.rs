@@ -83,17 +83,22 @@ pub fn find(stills: &[Still]) -> Vec<Sequence> {
     found
 }
 
-/// Whether they have one size, or look like frames that were each cropped: three or more, none large, and each side
-/// within a quarter of the one before.
+/// Whether they have one size, or look like frames that were cropped: three or more and none large, of which most
+/// have one size or each side is within a quarter of the one before.
 fn sizes_agree(entries: &[Entry]) -> bool {
     let sizes: Vec<(u32, u32)> = entries.iter().map(|entry| entry.still.size).collect();
-    if sizes.iter().all(|&size| size == sizes[0]) {
+    let mut sorted = sizes.clone();
+    sorted.sort_unstable();
+    let alike = sorted.chunk_by(|a, b| a == b).map(<[_]>::len).max().unwrap_or(0);
+    if alike == sizes.len() {
         return true;
     }
+    if sizes.len() < 3 || sizes.iter().any(|&(width, height)| width.max(height) > LARGEST_CROPPED) {
+        return false;
+    }
     let is_near = |a: u32, b: u32| a.abs_diff(b) <= a.max(b) / 4;
-    sizes.len() >= 3
-        && sizes.iter().all(|&(width, height)| width.max(height) <= LARGEST_CROPPED)
-        && sizes.windows(2).all(|pair| is_near(pair[0].0, pair[1].0) && is_near(pair[0].1, pair[1].1))
+    let are_most_alike = alike >= 3 && 2 * alike > sizes.len();
+    are_most_alike || sizes.windows(2).all(|pair| is_near(pair[0].0, pair[1].0) && is_near(pair[0].1, pair[1].1))
 }
 
 impl Sequences {
@@ -205,6 +210,7 @@ mod tests {
     fn similar_tells_cropped_frames_from_pictures_of_other_sizes() {
         assert_eq!(found(Similar, &[("a1", 66), ("a2", 72), ("a3", 60)]), ["a: [0, 1, 2]"]);
         assert_eq!(found(Similar, &[("a1", 1080), ("a2", 1080)]), ["a: [0, 1]"]);
+        assert_eq!(found(Similar, &[("a1", 32), ("a2", 64), ("a3", 64), ("a4", 64)]), ["a: [0, 1, 2, 3]"]);
         for sides in [&[66, 72][..], &[16, 32, 64], &[1080, 1200, 1024]] {
             let files: Vec<_> = ["a1", "a2", "a3"].into_iter().zip(sides.iter().copied()).collect();
             assert!(found(Similar, &files).is_empty(), "{sides:?}");
