@@ -196,3 +196,14 @@ fn references_are_followed_between_names_that_lose_their_tags() {
     assert!(warnings(&game).contains(&broken.to_owned()), "{:?}", warnings(&game));
     assert_eq!(warnings(game.edit("format: Jpeg", "")), [""; 0]);
 }
+
+#[test]
+fn a_chain_of_thousands_of_maps_is_renamed_from_its_far_end() {
+    let game = Project::new(r#""list": (inputs: ["**"], step: Manifest(hash: true)),"#);
+    (0..4000).for_each(|level| _ = game.write(&format!("assets/{level}.tmx"), map(&format!("{}.tmx", level + 1))));
+    game.build(&[]);
+    let report = game.write("assets/3999.tmx", "<map/>").build(&[]);
+    assert_eq!(report.having("removed").len(), 4000);
+    let first = report.having("built").into_iter().find(|id| id.starts_with("0.")).unwrap();
+    assert_eq!(report.reasons(first)[0]["path"], "3999.tmx");
+}
