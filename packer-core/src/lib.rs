@@ -69,9 +69,10 @@ pub mod answer {
     pub use crate::packer::assets::{Asset, Assets, Published, SourceFile};
     pub use crate::packer::config::{BlockConfig, Config, Setting};
     pub use crate::packer::describe::{BlockInfo, ProjectInfo};
+    pub use crate::packer::diff::{Diff, Difference, OutputChange};
     pub use crate::packer::doctor::Checkup;
     pub use crate::packer::extract::Extracted;
-    pub use crate::packer::history::{Diff, Difference, History, OutputChange};
+    pub use crate::packer::history::History;
     pub use crate::packer::preview::{Listed, Outputs, Preview};
     pub use crate::packer::stats::{BlockStats, EntryState, Stats};
     pub use crate::packer::upkeep::{Invalidated, Swept};

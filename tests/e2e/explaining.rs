@@ -110,3 +110,70 @@ fn no_cause_is_lost_over_builds_of_one_block_and_a_manifest_names_only_what_shap
     let named = |id| ["a.txt", "b.txt", "c.txt"].map(|path| report.output(id)["reasons"].to_string().contains(path));
     assert_eq!([named("outer.wpak"), named("list.json")], [[true; 3], [false, false, true]]);
 }
+
+fn causes_between(game: &Project, from: &str, to: &str) -> Vec<String> {
+    let diff = game.run(&["diff", from, to, "--json"]).success().json();
+    diff["causes"].as_array().unwrap().iter().map(|cause| cause["kind"].as_str().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn diff_names_a_setting_of_a_block_that_is_not_published() {
+    let game = Project::small_game();
+    game.edit(r#""units": ("#, r#""units": (publish: false, "#).build(&[]);
+    game.build(&["--set", "units.extrude=1"]);
+    game.build(&[]);
+    assert_eq!([causes_between(&game, "1", "2"), causes_between(&game, "1", "3")], [vec!["config_changed"], vec![]]);
+}
+
+#[test]
+fn diff_names_a_source_that_came_back_with_other_bytes() {
+    let game = Project::built_game();
+    game.remove("assets/levels/one.txt").build(&[]);
+    game.write("assets/levels/one.txt", "another").build(&[]);
+    assert_eq!(causes_between(&game, "1", "3"), ["input_removed", "input_added"]);
+}
+
+#[test]
+fn diff_has_a_change_that_a_build_with_no_cache_published() {
+    let game = Project::built_game();
+    game.write("assets/levels/one.txt", "another").run(&["preview", "game.wpak", "-o", "seen"]).success();
+    game.build(&["--no-cache"]);
+    assert_eq!(game.build(&[]).changed(), [""; 0]);
+    assert_eq!(causes_between(&game, "1", "2"), ["input_changed"]);
+}
+
+#[test]
+fn renaming_a_block_hides_no_edit() {
+    let game = Project::built_game();
+    game.edit(r#""levels": ("#, r#""maps": ("#).edit("@levels", "@maps");
+    let report = game.write("assets/levels/one.txt", "another").build(&[]);
+    assert_eq!(report.kinds("levels/one.txt"), ["input_changed"]);
+    assert!(report.output("game.wpak").to_string().contains("input_changed"));
+}
+
+#[test]
+fn an_output_that_goes_while_its_source_is_broken_names_the_setting() {
+    let game = Project::built_game();
+    let run = game.write("assets/cards/ace.png", "broken").run(&["build", "--json", "--set", "cards.scales=[1.0]"]);
+    assert_eq!(run.exits(1).report().reasons("cards/ace@0.5x.png")[0]["setting"], "scales");
+}
+
+#[test]
+fn a_new_block_is_still_new_after_a_build_of_others() {
+    let game = Project::built_game();
+    game.write("assets/notes/a.txt", "a")
+        .edit(r#""cards":"#, r#""notes": (inputs: ["notes/*"], step: Copy()), "cards":"#);
+    game.build(&["cards"]);
+    assert_eq!(game.build(&[]).reasons("notes/a.txt")[0]["setting"], "blocks");
+}
+
+#[test]
+fn why_gives_only_the_errors_behind_that_output() {
+    let game = Project::built_game();
+    game.write("assets/cards/ace.png", "broken")
+        .write("assets/units/orcs/grunt.png", "broken")
+        .run(&["build"])
+        .exits(1);
+    let why = game.run(&["why", "cards/ace.png", "--json"]).success().json();
+    assert_eq!(why["change"]["diagnostics"].as_array().unwrap().len(), 1);
+}

@@ -73,3 +73,25 @@ fn a_store_with_many_segments_needs_few_file_descriptors() {
         assert!(command != "build" || answer["work"]["ran"] == 0, "{answer}");
     }
 }
+
+#[test]
+fn a_long_setting_that_many_outputs_share_is_cut_short_in_the_report() {
+    let game = copier_of(2000);
+    game.edit(r#""**""#, r#""0/0.txt""#).build(&[]);
+    let names: Vec<String> = tree(&game.path("assets")).into_keys().collect();
+    let run = game.edit(r#"["0/0.txt"]"#, &format!("{names:?}")).run(&["build", "--json"]).success();
+    assert!(run.stdout.len() < 2000 * 1000, "{} bytes", run.stdout.len());
+    assert_eq!(run.report().kinds("1/1.txt"), ["config_changed", "input_added"]);
+    assert!(game.run(&["why", "1/1.txt", "--json"]).success().stdout.contains("9/999.txt"));
+}
+
+#[test]
+fn what_a_source_feeds_by_many_ways_is_told_once() {
+    let block = |number| {
+        let above: String = (0..number).map(|above| format!(r#", "@p{above}""#)).collect();
+        format!(r#""p{number}": (inputs: ["*"{above}], step: Manifest(targets: [Rust])),"#)
+    };
+    let game = Project::new(&(0..16).map(block).collect::<String>());
+    game.write("assets/a.txt", "a").build(&[]);
+    assert!(game.run(&["why", "a.txt"]).success().stdout.lines().count() <= 16 * 16);
+}

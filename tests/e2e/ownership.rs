@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Project, tree};
+use crate::support::{Project, sprite, tree};
 
 const COPIER: &str = r#""all": (inputs: ["**"], step: Copy())"#;
 
@@ -105,7 +105,9 @@ fn a_project_that_moves_away_from_its_output_folder_still_owns_its_files() {
 #[cfg(unix)]
 #[test]
 fn a_linked_folder_that_cannot_be_reached_is_an_error_and_removes_nothing() {
-    for (link, glob) in [("shared", "**"), ("kenney-1.2", "**/*.txt"), ("deep/er.png", "deep/**/*.txt")] {
+    for (link, glob) in
+        [("shared", "**"), ("kenney-1.2", "**/*.txt"), ("art.hd", "**/*.txt"), ("deep/er.png", "deep/**/*.txt")]
+    {
         let game = Project::new(&format!(r#""all": (inputs: ["{glob}"], step: Copy())"#));
         game.write("drive/a.txt", "a").write("assets/deep/own.txt", "own");
         game.link(&format!("assets/{link}"), game.path("drive").to_str().unwrap()).build(&[]);
@@ -119,4 +121,34 @@ fn a_linked_folder_that_cannot_be_reached_is_an_error_and_removes_nothing() {
         let report = game.remove(&format!("assets/{link}")).build(&[]);
         assert_eq!(report.having("removed"), [format!("{link}/a.txt")]);
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn neither_a_lost_record_nor_a_renamed_block_lets_an_unreachable_folder_remove_outputs() {
+    let game = Project::new(r#""all": (inputs: ["**/*.png"], step: Atlas(per_folder: true))"#);
+    game.write("drive/a.png", sprite(1)).link("assets/art.hd", "../drive").build(&[]);
+    let before = game.remove("drive").outputs();
+    game.run(&["build", "--no-cache"]).exits(1);
+    game.remove(".whypack").edit(r#""all""#, r#""renamed""#).run(&["build"]).exits(1);
+    assert!(!before.is_empty() && game.outputs() == before);
+}
+
+#[test]
+fn a_project_in_anothers_place_leaves_its_files_and_names_them() {
+    let both = neighbours();
+    both.remove("a").write("a/assets/c.txt", "c");
+    both.write("a/whypack.ron", r#"(output: "../dist", blocks: {"other": (inputs: ["**"], step: Copy())})"#);
+    let report = both.run(&["-C", "a", "build", "--json"]).success().report();
+    assert_eq!(report.codes(), ["orphaned_outputs"]);
+    assert_eq!(ids(&both), ["a.txt", "b.txt", "c.txt"]);
+}
+
+#[test]
+fn a_fresh_checkout_elsewhere_is_known_by_its_ids() {
+    let both = neighbours();
+    both.write("a/assets/old.txt", "old").run(&["-C", "a", "build"]).success();
+    fs::rename(both.path("a"), both.path("clone")).unwrap();
+    both.remove("clone/.whypack").remove("clone/assets/old.txt").run(&["-C", "clone", "build"]).success();
+    assert_eq!(ids(&both), ["a.txt", "b.txt"]);
 }

@@ -105,3 +105,13 @@ fn a_published_id_wins_over_a_sprite_of_the_same_name() {
     game.build(&[]);
     assert!(game.read("shown") == game.read("dist/ace.png"));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_preview_never_writes_over_a_source_behind_a_link() {
+    let game = Project::small_game();
+    game.write("art/king.png", "the master").link("assets/cards/shared", "../../art").link("assets/up", "..");
+    game.run(&["preview", "cards/ace.png", "-o", "art/king.png"]).exits(2);
+    assert_eq!(game.text("art/king.png"), "the master");
+    game.write("seen.png", "").run(&["preview", "cards/ace.png", "-o", "seen.png"]).success();
+}

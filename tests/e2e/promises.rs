@@ -65,10 +65,12 @@ fn a_version_1_record_still_answers_why_and_tells_an_edited_output() {
 fn a_stale_file_that_only_a_version_1_ledger_knows_is_moved_and_not_lost() {
     let game = first_release_with_its_record();
     game.remove(".whypack").write("dist/levels/tower.txt", "mine").remove("assets/levels/tower.txt");
+    game.write(".whypack/displaced/levels/tower.txt", "earlier");
     assert_eq!(game.build(&[]).codes(), ["stale_output_moved"]);
     game.assert_clean_bytes(&[]);
     game.run(&["clean"]).success();
-    assert_eq!(game.text(".whypack/displaced/levels/tower.txt"), "mine");
+    assert_eq!(game.text(".whypack/displaced/levels/tower.txt"), "earlier");
+    assert_eq!(game.text(".whypack/displaced/levels/tower.txt.2"), "mine");
 }
 
 #[test]

@@ -80,3 +80,43 @@ fn what_a_build_with_no_cache_wrote_is_not_called_modified() {
     let report = game.remove("assets/levels/three.txt").build(&[]);
     assert_eq!((report.having("removed"), report.codes()), (vec!["levels/three.txt"], vec![]));
 }
+
+#[test]
+fn results_stay_aside_when_a_block_gets_its_former_name_back() {
+    for command in [&["build", "--force"][..], &["invalidate", "renamed"]] {
+        let outer = with_results_set_aside(&["build"]);
+        let project_file = outer.text("game/whypack.ron");
+        outer.write("game/whypack.ron", project_file.replace(r#""tool""#, r#""renamed""#));
+        outer.run(&[&["-C", "game"], command].concat()).success();
+        assert_undo_gives_new_results(outer.write("game/whypack.ron", project_file), "game");
+    }
+}
+
+#[test]
+fn force_lasts_though_a_failure_held_its_block_back() {
+    let outer = with_results_set_aside(&["build"]);
+    outer.link("game/assets/broken.txt", "nowhere");
+    outer.write("game/whypack.ron", outer.text("game/whypack.ron").replace("*.txt", "**/*.txt"));
+    outer.link("game/assets/drive", "nowhere").run(&["-C", "game", "build", "--force"]).exits(1);
+    assert_undo_gives_new_results(outer.remove("game/assets/drive").remove("game/assets/broken.txt"), "game");
+}
+
+#[test]
+fn force_lasts_whichever_store_it_used() {
+    let outer = with_results_set_aside(&["build"]);
+    let store = outer.path("other-store");
+    outer.run_with(&[("WHYPACK_CACHE_DIR", store.to_str().unwrap())], &["-C", "game", "build", "--force"]).success();
+    assert_undo_gives_new_results(&outer, "game");
+}
+
+#[test]
+fn invalidate_touches_no_other_project_on_the_store_and_outlives_a_fresh_checkout() {
+    let [one, other] = [(); 2].map(|()| Project::small_game());
+    let store = one.path("store");
+    let run = |game: &Project, args: &[&str]| game.run_with(&[("WHYPACK_CACHE_DIR", store.to_str().unwrap())], args);
+    let ran = |game: &Project| run(game, &["build", "--json"]).success().report().work("ran");
+    assert!(ran(&one) > 0 && ran(&other) == 0);
+    run(&one, &["invalidate", "cards"]).success();
+    assert_eq!(ran(&other), 0);
+    assert_eq!(ran(one.remove(".whypack")), 2);
+}

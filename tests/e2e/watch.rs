@@ -300,6 +300,18 @@ mod unix {
             until_published(game.write("store/3/art/a.txt", "edited"), &watch, "levels/shared/a.txt", "edited");
         }
     }
+
+    #[test]
+    fn a_folder_that_is_swapped_far_above_a_linked_source_is_followed() {
+        for mode in MODES {
+            let game = Project::small_game();
+            game.write("live/a/b/art/a.txt", "one").write("next/a/b/art/a.txt", "two");
+            let watch = watch(game.link("assets/levels/shared", "../../live/a/b/art"), mode);
+            fs::rename(game.path("live/a"), game.path("live/old")).unwrap();
+            fs::rename(game.path("next/a"), game.path("live/a")).unwrap();
+            until_published(&game, &watch, "levels/shared/a.txt", "two");
+        }
+    }
 }
 
 #[test]

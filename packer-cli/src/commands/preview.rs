@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -93,5 +94,23 @@ fn is_precious(packer: &Packer, file: &Path, options: &Options) -> Option<&'stat
     }
     // A source may be a link, or lie in a linked folder, and then its real path is elsewhere.
     let linked = plain.starts_with(&source) && !plain.iter().any(|part| part == "..");
-    (linked || real.starts_with(source.canonicalize().ok()?)).then_some("in the source folder, which is read-only")
+    let is_source = linked
+        || real.starts_with(source.canonicalize().ok()?)
+        || (file.is_file() && is_linked_from(&source, &real, &mut BTreeSet::new()));
+    is_source.then_some("in the source folder, which is read-only")
+}
+
+/// Whether a link under a folder leads to a file or to a folder above it. `followed` ends loops.
+fn is_linked_from(folder: &Path, file: &Path, followed: &mut BTreeSet<PathBuf>) -> bool {
+    let leads_there = |entry: fs::DirEntry| match entry.file_type() {
+        Ok(kind) if kind.is_dir() => is_linked_from(&entry.path(), file, followed),
+        Ok(kind) if kind.is_symlink() => {
+            // A scan skips a link to a folder above itself.
+            let is_loop = |target: &PathBuf| folder.canonicalize().is_ok_and(|folder| folder.starts_with(target));
+            let Some(target) = entry.path().canonicalize().ok().filter(|target| !is_loop(target)) else { return false };
+            file.starts_with(&target) || (followed.insert(target.clone()) && is_linked_from(&target, file, followed))
+        }
+        _ => false,
+    };
+    fs::read_dir(folder).into_iter().flatten().flatten().any(leads_there)
 }

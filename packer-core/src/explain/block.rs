@@ -1,6 +1,6 @@
 //! Finds the outputs of one block that are not as they were in a generation, and has their groups compared.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::actions::{Comparison, Fate};
@@ -9,7 +9,8 @@ use super::{Builds, Change, Changes};
 use crate::Reason;
 use crate::hash::Hash;
 use crate::plan::{BlockPlan, GroupPlan};
-use crate::record::{CauseId, Causes, Generation, Version};
+use crate::project::Block;
+use crate::record::{BlockRecord, CauseId, Causes, Definition, Generation, Version};
 use crate::trace::Trace;
 
 /// `above` has the changes of the blocks before it.
@@ -21,7 +22,9 @@ pub fn compare(
     causes: &mut Causes,
 ) -> HashMap<Arc<str>, Change> {
     let block = &builds.project.blocks[index];
-    let record = builds.last.blocks.get(&block.name);
+    let own_record = builds.last.blocks.get(&block.name);
+    let former = if own_record.is_some() { None } else { former_self(builds, block) };
+    let record = own_record.or(former.map(|(_, record)| record));
     let Some(plan) = &builds.plan.blocks[index] else { return HashMap::new() };
     if plan.is_hit && record.is_some_and(|record| record.id == plan.id && record.changed_in <= generation) {
         return HashMap::new();
@@ -36,7 +39,23 @@ pub fn compare(
     };
     let mut comparer = Comparer { builds, versions: &versions, past, causes, changes: HashMap::new() };
     comparer.all(plan);
-    comparer.changes
+    let mut changes = comparer.changes;
+    if let Some((name, _)) = former {
+        let renamed = causes.fact(&Reason::blocks_changed(Some(name), Some(&block.name)));
+        for change in changes.values_mut().filter(|change| change.differences == CauseId::NONE) {
+            change.differences = renamed;
+        }
+    }
+    changes
+}
+
+/// The name and the record of a block that is gone, if it had a new block's step and inputs.
+fn former_self<'a>(builds: Builds<'a>, block: &Block) -> Option<(&'a str, &'a BlockRecord)> {
+    let is_alike = |old: &Definition| old.contract == block.settings.contract && old.inputs == block.inputs.entries();
+    let is_gone = |name: &String| builds.project.blocks.iter().all(|known| known.name != *name);
+    let (name, record) =
+        builds.last.blocks.iter().find(|(name, record)| is_alike(&record.definition) && is_gone(name))?;
+    Some((name, record))
 }
 
 enum Past<'a> {
@@ -66,8 +85,11 @@ impl<'a> Comparer<'a> {
         }
         for (index, group) in plan.groups.iter().enumerate() {
             let before = old_groups.remove(&*group.entry.name).unwrap_or_default();
-            if !group.has_failed() {
-                self.group(group, &before, unmade.remove(&index).unwrap_or_default());
+            let unmade = unmade.remove(&index).unwrap_or_default();
+            if group.has_failed() {
+                self.failed_group(&before, &unmade);
+            } else {
+                self.group(group, &before, unmade);
             }
         }
         for before in old_groups.values() {
@@ -76,6 +98,16 @@ impl<'a> Comparer<'a> {
                 Past::Unbuilt(cause) => *cause,
             };
             before.iter().for_each(|version| self.note(&version.id, Change { differences, miss: None }));
+        }
+    }
+
+    /// A group that failed may still have listed its ids, and dropped some for a setting.
+    fn failed_group(&mut self, before: &[&Version], unmade: &[&Arc<str>]) {
+        let Past::Built(differences) = &mut self.past else { return };
+        let change = Change { differences: differences.of_block(self.causes), miss: None };
+        let listed: HashSet<&Arc<str>> = unmade.iter().copied().collect();
+        for version in before.iter().filter(|version| !listed.contains(&version.id)) {
+            self.note(&version.id, change);
         }
     }
 

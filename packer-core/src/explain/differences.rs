@@ -153,11 +153,15 @@ impl<'a> Differences<'a> {
         match (old, new) {
             (None, None) => CauseId::NONE,
             (Some(old), Some(new)) if old.hash == new.hash => CauseId::NONE,
-            (Some(old), Some(new)) if old.block != new.block && self.old_globs.is_some() => self.of_globs(causes),
+            (Some(old), Some(new)) if old.block != new.block && self.old_globs.is_some() && !self.is_gone(old) => {
+                self.of_globs(causes)
+            }
             (Some(old), Some(new)) => {
                 let reason =
                     Reason::InputChanged { path: new.name.to_string(), old: brief(old.hash), new: brief(new.hash) };
-                self.of_source_or_output(new, &reason, causes)
+                let globs = if old.block == new.block { CauseId::NONE } else { self.of_globs(causes) };
+                let found = [globs, self.of_source_or_output(new, &reason, causes)];
+                causes.all(found)
             }
             (None, Some(input)) => {
                 let was_left_out = self.old_globs.as_ref().is_some_and(|globs| !takes(globs, input));
@@ -222,6 +226,11 @@ impl<'a> Differences<'a> {
             CauseId::NONE => self.of_block(causes),
             cause => cause,
         }
+    }
+
+    /// Whether the block that made an input is gone, as when it has a new name.
+    fn is_gone(&self, input: &TracedInput) -> bool {
+        input.block.as_ref().is_some_and(|maker| self.builds.project.blocks.iter().all(|block| *block.name != **maker))
     }
 
     fn is_redefined(&self) -> bool {

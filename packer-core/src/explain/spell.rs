@@ -2,10 +2,13 @@
 //!
 //! Trees repeat what the graph shares, so they can be far larger. Together they get a budget that grows in step with
 //! the graph and the number of outputs. Nearly always they fit. If not, the largest are held to an equal allowance, and
-//! each of those gives root causes only, its own first, as many as it is allowed. One output alone always has room for
-//! all its root causes, so `why` leaves none out. Trees are also kept shallow enough for any JSON reader.
+//! each of those gives root causes only, its own first, as many as it is allowed, with long values cut short. One output
+//! alone always has room for all its root causes, so `why` leaves none out.
+//! Trees are also kept shallow enough for any JSON reader.
 
 use std::collections::{HashMap, HashSet};
+
+use serde_json::Value;
 
 use crate::Reason;
 use crate::record::{Cause, CauseId, Causes};
@@ -14,6 +17,8 @@ use crate::record::{Cause, CauseId, Causes};
 const LEAST_BUDGET: u64 = 20_000;
 /// Or else this many for each cause and each output.
 const BUDGET_EACH: u64 = 8;
+/// A fact counts as one more reason for each this many bytes, as when a setting is a long list.
+const BYTES_EACH: usize = 256;
 /// At this depth, root causes stand for all that is left of a chain of blocks.
 const MOST_DEPTH: u8 = 8;
 
@@ -25,20 +30,37 @@ pub struct Spelled {
 
 /// The reasons of each output, given its causes.
 pub fn spell(causes: &Causes, outputs: &[CauseId]) -> Vec<Spelled> {
-    let mut speller = Speller { causes, sizes: HashMap::new(), facts: HashMap::new() };
+    let mut speller = Speller { causes, sizes: HashMap::new(), facts: HashMap::new(), abridged: HashMap::new() };
     let sizes: Vec<u64> = outputs.iter().map(|&id| speller.size(id, 1)).collect();
-    let budget = LEAST_BUDGET.max(BUDGET_EACH * (speller.sizes.len() + outputs.len()) as u64);
+    let distinct: u64 = speller.sizes.keys().map(|&(id, _)| weight(causes.get(id))).sum();
+    let budget = LEAST_BUDGET.max(BUDGET_EACH * (distinct + outputs.len() as u64));
     let allowance = allowance(sizes.clone(), budget);
     let spell = |(&id, size): (&CauseId, u64)| {
         if size <= allowance {
             return Spelled { reasons: speller.trees(id, 1), is_cut: false };
         }
         let mut roots = speller.roots(id, allowance as usize + 1);
-        let is_cut = roots.len() as u64 > allowance;
+        let is_cut = roots.len() as u64 > allowance || roots.iter().any(|&root| weight(causes.get(root)) > 1);
         roots.truncate(allowance as usize);
-        Spelled { reasons: roots.into_iter().filter_map(|root| speller.tree(root, MOST_DEPTH)).collect(), is_cut }
+        Spelled { reasons: roots.into_iter().filter_map(|root| speller.abridged(root)).collect(), is_cut }
     };
     outputs.iter().zip(sizes).map(spell).collect()
+}
+
+/// How many reasons a cause counts as, without those under it.
+fn weight(cause: &Cause) -> u64 {
+    match cause {
+        Cause::Fact(json) => 1 + (json.len() / BYTES_EACH) as u64,
+        _ => 1,
+    }
+}
+
+/// Replaces a long value with the start of its text.
+fn cut_short(value: &mut Value) {
+    let text = value.to_string();
+    if text.len() > BYTES_EACH / 4 {
+        *value = format!("{}…", &text[..text.floor_char_boundary(BYTES_EACH / 4)]).into();
+    }
 }
 
 /// The largest size to which all can be held within the budget.
@@ -79,6 +101,7 @@ struct Speller<'a> {
     /// By cause and depth, no less than the number of reasons that it gives.
     sizes: HashMap<(CauseId, u8), u64>,
     facts: HashMap<CauseId, Option<Reason>>,
+    abridged: HashMap<CauseId, Option<Reason>>,
 }
 
 impl Speller<'_> {
@@ -90,11 +113,12 @@ impl Speller<'_> {
             return known;
         }
         let size = match self.causes.get(id) {
-            Cause::Fact(_) => 1,
+            fact @ Cause::Fact(_) => weight(fact),
             _ if depth == MOST_DEPTH => {
                 let roots = self.roots(id, usize::MAX);
-                self.sizes.extend(roots.iter().map(|&root| ((root, depth), 1)));
-                roots.len() as u64
+                let causes = self.causes;
+                self.sizes.extend(roots.iter().map(|&root| ((root, depth), weight(causes.get(root)))));
+                roots.iter().map(|&root| weight(causes.get(root))).sum()
             }
             Cause::Changed { because, .. } | Cause::Failed { because, .. } => {
                 self.size(*because, depth + 1).saturating_add(1)
@@ -144,6 +168,21 @@ impl Speller<'_> {
         let mut reasons: Vec<Reason> = members.into_iter().filter_map(|member| self.tree(member, depth)).collect();
         reasons.sort_by(|a, b| rank(a).cmp(&rank(b)));
         reasons
+    }
+
+    /// A root cause, in a form that is short however long its values are.
+    fn abridged(&mut self, root: CauseId) -> Option<Reason> {
+        if let Some(known) = self.abridged.get(&root) {
+            return known.clone();
+        }
+        let mut reason = self.tree(root, MOST_DEPTH);
+        if let Some(Reason::ConfigChanged { old, new, .. }) = &mut reason
+            && weight(self.causes.get(root)) > 1
+        {
+            cut_short(old);
+            cut_short(new);
+        }
+        self.abridged.entry(root).or_insert(reason).clone()
     }
 
     /// None for a list, or for a fact that this release cannot read.

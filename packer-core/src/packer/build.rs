@@ -14,11 +14,11 @@ use crate::mutex::lock;
 use crate::plan::{Plan, Wanted};
 use crate::project::{FILE_NAME, Project};
 use crate::publish::{self, Ledger, Publication};
-use crate::record::{BuildRecord, StateFolder};
+use crate::record::{BuildRecord, Event, OutputRecord, StateFolder};
 use crate::scan::{Fingerprints, Reach, Scan};
 use crate::store::{Identity, Layout, Miss, Pin, Retention, Tier, gc};
 use crate::workers::cancelled;
-use crate::{BlockReport, Diagnostic, Error, Options, Report, Status};
+use crate::{BlockReport, Diagnostic, Error, Options, Output, Report, Status};
 
 /// What came of an attempt that stood.
 struct Built {
@@ -143,12 +143,38 @@ fn add_to_history(session: &Session, record: &BuildRecord, report: &Report) -> i
         blocks: report.blocks.clone(),
         ..BuildSummary::default()
     };
-    let changed = report.outputs.iter().filter(|output| output.status != Status::Fresh).map(|output| {
+    let change = |output: Output| {
         let hash = |record: &BuildRecord| Some(format!("{:.16}", record.published(&output.id)?.version.hash));
-        Change { output: output.clone(), old: hash(&session.last().record), new: hash(record) }
-    });
+        Change { old: hash(&session.last().record), new: hash(record), output }
+    };
+    let changed = report.outputs.iter().filter(|output| output.status != Status::Fresh).cloned();
+    let changed = changed.chain(found_changed(session, record, report)).map(change);
     let changes = Changes { outputs: changed.collect(), diagnostics: report.diagnostics.clone() };
     History::of(&session.project.state).add(summary, &changes)
+}
+
+/// The fresh outputs that have new bytes all the same, because a build that left no record wrote them.
+fn found_changed(session: &Session, record: &BuildRecord, report: &Report) -> Vec<Output> {
+    let mut found = Vec::new();
+    let mut causes = Vec::new();
+    for output in record.blocks.values().flat_map(|block| &block.outputs) {
+        let Event { time, status, reasons, .. } = output.change;
+        let id = &*output.version.id;
+        let is_new = |old: &OutputRecord| old.version.hash != output.version.hash;
+        if time == session.now
+            && status == Status::Fresh
+            && output.file.is_some()
+            && session.last().record.published(id).is_some_and(is_new)
+            && let Ok(at) = report.outputs.binary_search_by(|it| (*it.id).cmp(id))
+        {
+            found.push(report.outputs[at].clone());
+            causes.push(reasons);
+        }
+    }
+    for (output, spelled) in found.iter_mut().zip(explain::spell(&record.causes, &causes)) {
+        output.reasons = spelled.reasons;
+    }
+    found
 }
 
 /// What GC must keep for a project with this record.

@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::Packer;
 use super::session::{Session, lock_output};
 use super::upkeep::lock_store;
+use crate::clock::Time;
 use crate::disk::{self, Unusable};
 use crate::history::History;
 use crate::plan::Wanted;
@@ -17,7 +18,7 @@ use crate::publish::{Claim, Folder, Ledger};
 use crate::record::StateFolder;
 use crate::report::SCHEMA;
 use crate::scan::{Fingerprints, Reach};
-use crate::store::{Identity, Layout, gc};
+use crate::store::{self, Identity, Layout, gc};
 use crate::{Diagnostic, Error, Options, Report, audit};
 
 /// What `doctor` found.
@@ -77,7 +78,7 @@ impl Packer {
         }
         gc::leftovers(&layout).iter().for_each(|path| visit.leftover(path));
         check_output(&project, &mut visit);
-        check_state(&project, &mut visit);
+        check_state(&project, self.clock.now(), &mut visit);
         drop((output_lock, store_lock));
 
         let options = &Options { dry_run: true, ..options.clone() };
@@ -92,7 +93,7 @@ impl Packer {
     }
 }
 
-fn check_state(project: &Project, visit: &mut Visit) {
+fn check_state(project: &Project, now: Time, visit: &mut Visit) {
     let state = StateFolder(&project.state);
     let sealed = [
         (state.record(), state.load().err().filter(|_| state.record().exists())),
@@ -107,7 +108,13 @@ fn check_state(project: &Project, visit: &mut Visit) {
     for path in unusable.map(|(path, _)| path).chain(torn) {
         visit.damaged(&path, || disk::remove(&path));
     }
-    for folder in [project.state.clone(), state.current(), project.state.join("history")] {
+    for path in store::audit_marks(&state.marks(), now, false) {
+        visit.damaged(&path, || {
+            store::audit_marks(&state.marks(), now, true);
+            Ok(())
+        });
+    }
+    for folder in [project.state.clone(), state.current(), state.marks(), project.state.join("history")] {
         disk::list(&folder).iter().filter(|path| disk::is_draft(path)).for_each(|path| visit.leftover(path));
     }
 }

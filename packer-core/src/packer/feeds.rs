@@ -4,7 +4,7 @@
 //! reads it, or reads bytes that were made from it. Each trace is turned round once, so that a question costs no more
 //! than its answer.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -21,6 +21,8 @@ pub struct Feeds<'a> {
     record: &'a BuildRecord,
     store: &'a Store,
     blocks: HashMap<&'a str, Rc<Uses>>,
+    /// The outputs whose feeds have been given. One that is reached again stands alone, or the tree could be vast.
+    told: HashSet<(&'a str, Arc<str>)>,
 }
 
 /// What one block makes of each input.
@@ -82,7 +84,7 @@ impl Graph {
 
 impl<'a> Feeds<'a> {
     pub fn new(project: &'a Project, record: &'a BuildRecord, store: &'a Store) -> Self {
-        Self { project, record, store, blocks: HashMap::new() }
+        Self { project, record, store, blocks: HashMap::new(), told: HashSet::new() }
     }
 
     /// What a source, or an output of the block `from`, feeds.
@@ -102,10 +104,11 @@ impl<'a> Feeds<'a> {
                 ids.extend(uses.untraced.get(group).into_iter().flatten());
             }
             for id in ids.into_iter().filter(|id| record.output(id).is_some()) {
+                let is_first = self.told.insert((&block.name, id.clone()));
                 feeds.push(Feed {
                     id: id.to_string(),
                     block: block.name.clone(),
-                    feeds: self.of(Some(&block.name), id),
+                    feeds: if is_first { self.of(Some(&block.name), id) } else { Vec::new() },
                 });
             }
         }

@@ -4,6 +4,7 @@ pub mod assets;
 mod build;
 pub mod config;
 pub mod describe;
+pub mod diff;
 pub mod doctor;
 pub mod extract;
 mod feeds;

@@ -19,7 +19,7 @@ use crate::publish::Ledger;
 use crate::record::{BuildRecord, StateFolder};
 use crate::run::Runner;
 use crate::scan::{Fingerprinter, Fingerprints, Reach, Scan};
-use crate::store::{Identity, Opening, Remote, Store};
+use crate::store::{Identity, Layout, MarkFiles, Opening, Remote, Scope, Store};
 use crate::workers::{self, cancelled};
 use crate::{Diagnostic, Error, Options, Report};
 
@@ -67,14 +67,31 @@ pub fn identity(project: &Project) -> Identity {
     Identity::load(&StateFolder(&project.state).identity(), &project.root)
 }
 
+pub fn mark_files(project: &Project) -> MarkFiles {
+    MarkFiles::new(StateFolder(&project.state).marks(), &Layout::of(&project.store), &project.root)
+}
+
+/// The scope of a mark on some of a project's blocks.
+pub fn scope(project: &Project, identity: Identity, is_named: impl Fn(usize) -> bool) -> Scope {
+    let mut scope = Scope::default();
+    for (index, block) in project.blocks.iter().enumerate() {
+        let owners = if is_named(index) { &mut scope.named } else { &mut scope.spared };
+        owners.insert(identity.owner(&block.name));
+    }
+    scope
+}
+
 impl<'a> Session<'a> {
     pub fn open(packer: &'a Packer, project: &'a Project, options: &'a Options, remote: Option<Remote>) -> Self {
         let began = Instant::now();
         let meter = Arc::new(Meter::new(options));
         let identity = identity(project);
+        let forced = project.select(&options.blocks).ok().filter(|_| options.force);
         let store = Store::open(Opening {
             folder: &project.store,
             identity,
+            marks: mark_files(project),
+            forced: forced.map(|selected| scope(project, identity, |block| selected[block])),
             memory: packer.memory.clone(),
             remote,
             options,

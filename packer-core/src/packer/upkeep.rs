@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::Packer;
 use super::build::pin;
-use super::session::{identity, lock_output};
+use super::session::{identity, lock_output, mark_files, scope};
 use crate::clock::{Time, nanos, span};
 use crate::disk::{self, Access, Lock};
 use crate::mutex::lock;
@@ -137,8 +137,8 @@ impl Packer {
         let state = StateFolder(&project.state);
         let saved = state.ignore().and_then(|()| identity.save(&state.identity()));
         saved.map_err(|cause| Diagnostic::io("write", &state.identity(), &cause))?;
-        let owners: Vec<u64> = options.blocks.iter().map(|block| identity.owner(block)).collect();
-        let marked = store::invalidate(&layout, &owners, self.clock.now());
+        let scope = scope(&project, identity, |block| options.blocks.contains(&project.blocks[block].name));
+        let marked = store::invalidate(&layout, &mark_files(&project), scope, self.clock.now());
         marked.map_err(|cause| Diagnostic::io("write", &layout.marks(), &cause))?;
         Ok(Invalidated { schema: SCHEMA, blocks: options.blocks.clone() })
     }

@@ -1,5 +1,7 @@
 //! `why`: what last changed an output, and what a source feeds.
 
+use std::collections::HashSet;
+
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -108,14 +110,31 @@ fn in_record(record: &BuildRecord, block: &str, event: Event) -> LastChange {
 fn in_history(history: &History, build: u64, id: &str) -> Option<LastChange> {
     let changes = history.changes(build)?;
     let output = changes.outputs.into_iter().map(|change| change.output).find(|output| output.id == id)?;
-    let has_failed = output.status == Status::Failed;
+    let mut errors = changes.diagnostics;
+    errors.retain(|it| output.status == Status::Failed && it.is_error());
+    let errors = errors_behind(&output.reasons, errors);
     Some(LastChange {
         block: output.block,
         status: output.status,
         time_ms: history.summary(build)?.time_ms,
         reasons: output.reasons,
-        diagnostics: changes.diagnostics.into_iter().filter(|it| has_failed && it.is_error()).collect(),
+        diagnostics: errors,
     })
+}
+
+/// Of a build's errors, those about what failed. If none is, any of them may be the cause.
+fn errors_behind(reasons: &[Reason], mut errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let mut failed = HashSet::new();
+    for reason in Reason::root_causes(reasons) {
+        if let Reason::DependencyFailed { id, .. } = reason {
+            failed.insert(&**id);
+        }
+    }
+    let is_behind = |error: &Diagnostic| error.path.as_deref().is_some_and(|path| failed.contains(path));
+    if errors.iter().any(is_behind) {
+        errors.retain(is_behind);
+    }
+    errors
 }
 
 /// An output's failure in the latest build of its block. A build of other blocks says nothing of it.

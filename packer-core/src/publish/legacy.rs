@@ -41,11 +41,8 @@ impl<'a> Legacy<'a> {
     }
 
     /// Whether this project made the claim, as far as can be told.
-    pub fn is_own(&self, id: &str, block: &str) -> bool {
-        let project = self.project;
-        project.blocks.iter().any(|known| known.name == block)
-            || disk::resolved(&project.output).starts_with(&project.root)
-            || self.last_hash(id).is_some()
+    pub fn is_own(&self, id: &str) -> bool {
+        has_private_output(self.project) || self.last_hash(id).is_some()
     }
 
     pub fn authorship(&self, id: &str) -> Authorship {
@@ -68,14 +65,25 @@ fn hash_of(path: &Path) -> Option<Hash> {
     content::stream(&file, 0, file.metadata().ok()?.len(), &mut |_, _| Ok(())).ok()?
 }
 
-/// Where a stale file of unknown authorship goes.
-pub fn displaced_path(project: &Project, id: &str) -> PathBuf {
-    project.state.join("displaced").join(id)
+/// Whether the output folder is inside the project, and so goes wherever that goes.
+pub fn has_private_output(project: &Project) -> bool {
+    disk::resolved(&project.output).starts_with(&project.root)
 }
 
-/// Copies a file there, since the output folder may be on another drive.
+/// Where stale files of unknown authorship go.
+pub fn displaced(project: &Project) -> PathBuf {
+    project.state.join("displaced")
+}
+
+/// Copies a file there, since the output folder may be on another drive. If its id is taken, that gains a number.
 pub fn copy_aside(project: &Project, id: &str) -> io::Result<()> {
-    let path = displaced_path(project, id);
+    let mut path = displaced(project).join(id);
+    for number in 2.. {
+        if path.symlink_metadata().is_err() {
+            break;
+        }
+        path = displaced(project).join(format!("{id}.{number}"));
+    }
     disk::create_folder(path.parent().unwrap_or(&path))?;
     fs::copy(project.output.join(id), path).map(drop)
 }

@@ -50,7 +50,7 @@ pub fn next_record(
     let mut record = BuildRecord {
         generation: if has_changed { generation } else { last.generation },
         blocks,
-        declared: project.blocks.iter().map(|block| block.name.clone()).collect(),
+        declared: declared(request),
         causes,
         traces: BTreeMap::new(),
         linked_folders: request.scan.linked_folders(&last.linked_folders),
@@ -61,6 +61,14 @@ pub fn next_record(
         record.drop_unused_causes();
     }
     record
+}
+
+/// The project's blocks, but for a new one that is yet to be built, which stays new.
+fn declared<T: FromIterator<String>>(request: Request) -> T {
+    let known = &request.last.declared;
+    let blocks = request.project.blocks.iter().zip(&request.plan.blocks);
+    let met = blocks.filter(|(block, plan)| plan.is_some() || known.is_empty() || known.contains(&block.name));
+    met.map(|(block, _)| block.name.clone()).collect()
 }
 
 struct BlockMaker<'a> {

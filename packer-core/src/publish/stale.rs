@@ -1,9 +1,9 @@
 //! Whose a claim is, and what becomes of a file that this project wrote and no longer makes.
 //!
 //! Several projects may share an output folder, and each leaves the others' claims alone. A claim by a project that is
-//! not where the ledger says may be this project's own from before a move, which its record then shows.
+//! not where the ledger says may be this project's own from before a move, which its record or its ids then show.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
 use super::folder::{Authorship, Folder, Occupant};
@@ -29,6 +29,8 @@ pub struct Ownership<'a> {
     last: &'a BuildRecord,
     /// The project's name in the ledger.
     pub name: Arc<str>,
+    former_names: HashSet<Arc<str>>,
+    blocks: HashSet<&'a str>,
     legacy: Legacy<'a>,
     /// Whether each other project is there.
     others: Mutex<HashMap<Arc<str>, bool>>,
@@ -55,15 +57,24 @@ pub enum Fate {
 impl<'a> Ownership<'a> {
     pub fn new(project: &'a Project, last: &'a BuildRecord) -> Self {
         let legacy = Legacy::new(project, last);
-        Self { project, last, name: Ledger::name_of(project), legacy, others: Mutex::default() }
+        let blocks = project.blocks.iter().map(|block| &*block.name).collect();
+        Self {
+            project,
+            last,
+            name: Ledger::name_of(project),
+            former_names: HashSet::new(),
+            blocks,
+            legacy,
+            others: Mutex::default(),
+        }
     }
 
     pub fn owner(&self, id: &str, claim: &Claim) -> Owner {
         let Some(name) = &claim.project else {
-            return if self.legacy.is_own(id, &claim.block) { Owner::ThisProject } else { Owner::Absent };
+            return if self.legacy.is_own(id) { Owner::ThisProject } else { Owner::Absent };
         };
         if *name == self.name {
-            return Owner::ThisProject;
+            return if self.may_be_a_successor(&claim.block) { Owner::Absent } else { Owner::ThisProject };
         }
         let is_there = || {
             let root = resolved(&resolved(&self.project.output).join(&**name));
@@ -71,10 +82,26 @@ impl<'a> Ownership<'a> {
         };
         if *lock(&self.others).entry(name.clone()).or_insert_with(is_there) {
             Owner::Other(name.clone())
-        } else if self.last.published(id).is_some() {
+        } else if self.last.published(id).is_some() || self.former_names.contains(name) {
             Owner::ThisProject
         } else {
             Owner::Absent
+        }
+    }
+
+    /// Whether another project may have been in this one's folder, as in a workspace that CI uses for several.
+    fn may_be_a_successor(&self, block: &str) -> bool {
+        !self.last.blocks.contains_key(block)
+            && !self.blocks.contains(block)
+            && !legacy::has_private_output(self.project)
+    }
+
+    /// Notes that this project makes a claimed id. If an absent project made it in a block of the same name, that was
+    /// this project before a move.
+    pub fn recognise(&mut self, id: &str, block: &str, claim: &Claim) {
+        let Some(name) = claim.project.as_ref().filter(|name| **name != self.name) else { return };
+        if *claim.block == *block && matches!(self.owner(id, claim), Owner::Absent) {
+            self.former_names.insert(name.clone());
         }
     }
 
@@ -133,7 +160,7 @@ impl Stale {
                     .with_help("it is yours now: delete it if it is not needed")
             }
             Fate::Displace => {
-                let path = legacy::displaced_path(project, &self.id);
+                let path = legacy::displaced(project);
                 let message = format!("an earlier release kept no hash of it, so it goes to {}", path.display());
                 Diagnostic::warning("stale_output_moved", message).with_help("take it from there if you had edited it")
             }

@@ -62,6 +62,7 @@ impl<'a> Survey<'a> {
             survey.diagnostics.push(Diagnostic::warning("ledger_invalid", message).with_path(".whypack-ledger"));
         }
         survey.recover_claims(request);
+        survey.recognise_moves();
         survey.inspect_files(request);
         let left_alone = survey.find_stale(request);
         survey.check_names(request, &left_alone);
@@ -80,6 +81,17 @@ impl<'a> Survey<'a> {
                     let claim = Claim { block: name.as_str().into(), project, signatures: vec![output.signature()] };
                     self.ledger.insert(id, claim);
                 }
+            }
+        }
+    }
+
+    fn recognise_moves(&mut self) {
+        if self.ledger.claims.values().all(|claim| claim.project.as_ref().is_none_or(|it| *it == self.ownership.name)) {
+            return;
+        }
+        for row in self.rows.iter().filter(|row| row.block.publish) {
+            if let Some(claim) = self.ledger.claims.get(row.output.id) {
+                self.ownership.recognise(row.output.id, &row.block.name, claim);
             }
         }
     }
@@ -123,17 +135,28 @@ impl<'a> Survey<'a> {
         let doubts: Vec<Option<Doubt>> = plan.blocks.iter().map(|block| block.as_ref().map(Doubt::of)).collect();
         let mut left_alone = Vec::new();
         let mut unwanted = Vec::new();
+        let mut orphans = Vec::new();
+        let published = || doubts.iter().zip(&project.blocks).filter(|(_, block)| block.publish);
+        let may_be_made = |id: &str| published().any(|(doubt, _)| doubt.as_ref().is_some_and(|doubt| doubt.covers(id)));
         for (id, claim) in self.ledger.claims.iter().filter(|(id, _)| !current.contains(&***id)) {
-            if !matches!(self.ownership.owner(id, claim), Owner::ThisProject) {
-                continue;
+            match self.ownership.owner(id, claim) {
+                Owner::ThisProject => {}
+                Owner::Other(_) => continue,
+                Owner::Absent => {
+                    orphans.push(id);
+                    continue;
+                }
             }
             match indices.get(&*claim.block).map(|&index| (&project.blocks[index], &doubts[index])) {
                 Some((block, None)) => left_alone.push((id.clone(), block)),
                 Some((block, Some(doubt))) if block.publish && doubt.covers(id) => {}
-                None if !options.blocks.is_empty() => {}
+                // A block that is gone may only have been renamed.
+                None if !options.blocks.is_empty() || may_be_made(id) => {}
                 _ => unwanted.push((id, claim)),
             }
         }
+        orphans.retain(|id| Folder(&project.output).stamp(id).is_some());
+        self.diagnostics.extend(orphans.first().map(|first| orphaned(first, orphans.len())));
         let judged: Vec<_> =
             unwanted.into_par_iter().map(|(id, claim)| (id.clone(), self.ownership.stale(id, claim))).collect();
         for (id, stale) in judged {
@@ -217,6 +240,13 @@ fn foreign(id: &str) -> Diagnostic {
     Diagnostic::error("not_owned", "the output folder has a file of this name that whypack did not write")
         .with_path(id)
         .with_help("move it away or delete it, and build again")
+}
+
+fn orphaned(first: &str, count: usize) -> Diagnostic {
+    let others = if count > 1 { format!(" and {} more", count - 1) } else { String::new() };
+    Diagnostic::warning("orphaned_outputs", format!("a project that cannot be found wrote this file{others}"))
+        .with_path(first)
+        .with_help("build that project, or delete the files if nothing makes them now: .whypack-ledger lists them")
 }
 
 fn taken(id: &str, project: &str) -> Diagnostic {

@@ -31,6 +31,10 @@ impl StateFolder<'_> {
         self.current().join("identity")
     }
 
+    pub fn marks(self) -> PathBuf {
+        self.current().join("marks")
+    }
+
     /// Keeps the folder out of Git.
     pub fn ignore(self) -> io::Result<()> {
         let path = self.0.join(".gitignore");
@@ -61,7 +65,7 @@ impl StateFolder<'_> {
         if is_first && version_1::path(self.0).exists() { disk::remove(&version_1::path(self.0)) } else { Ok(()) }
     }
 
-    /// Removes what the last build left, but for the history and the project's identity.
+    /// Removes what the last build left, but for the history, and the project's identity and marks.
     pub fn forget(self) -> io::Result<()> {
         [self.record(), self.fingerprints(), self.audit(), version_1::path(self.0)]
             .iter()

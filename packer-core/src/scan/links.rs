@@ -2,7 +2,7 @@
 //!
 //! A drive that is gone leaves a link that leads nowhere, or an empty mount point. Neither says what it once was, so
 //! each build remembers the folders that it reached through a link. With nothing remembered, a link's name is the
-//! only clue: one that ends like a file's is taken for a file's.
+//! only clue: one with a well-known extension is taken for a file's.
 
 use serde::{Deserialize, Serialize};
 
@@ -35,11 +35,14 @@ impl Links {
     }
 }
 
-/// Whether a name ends as `a.png` and `b.mp3` do, and `kenney-1.2` and `art.v2` do not.
+const WELL_KNOWN_EXTENSIONS: &str = "aac ase aseprite atlas avif blend bmp css csv dds fbx flac fnt gif glb glsl gltf \
+    gpl hex html ini jpeg jpg js json kra ktx ktx2 ldtk lua m4a md mp3 mp4 obj ogg opus otf pdf plist png psd py qoi ron \
+    sh skel svg tga tif tiff tmj tmx toml tps ts tsj tsx ttc ttf txt wav webm webp woff woff2 xcf xml yaml yml zip";
+
+/// Whether a name ends as `a.png` and `b.mp3` do, and `kenney-1.2` and `art.hd` do not.
 pub(super) fn ends_like_a_file(name: &str) -> bool {
     let extension = names::split_extension(name).1;
-    let is_version = extension.trim_start_matches(['v', 'V']).bytes().all(|byte| byte.is_ascii_digit());
-    !is_version && extension.bytes().all(|byte| byte.is_ascii_alphanumeric())
+    WELL_KNOWN_EXTENSIONS.split(' ').any(|known| known.eq_ignore_ascii_case(extension))
 }
 
 impl Scan {

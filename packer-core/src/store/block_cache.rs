@@ -9,7 +9,6 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::marks::Mark;
 use super::record::{Level, Record};
 use super::remote::{Sharing, Taker};
 use super::{ActionEntry, GroupEntry, Id, Items, SetAside, Store, Tier, chunks};
@@ -111,8 +110,7 @@ impl<'a> BlockCache<'a> {
     }
 
     fn marked(&self, record: &Record) -> Option<Miss> {
-        let covering = |owner| self.store.marks.covering(owner, record.time);
-        covering(self.owner).or_else(|| covering(record.owner)).map(Miss::SetAside)
+        self.store.marks.covering(self.owner, record.owner, record.time).map(Miss::SetAside)
     }
 
     /// Reads a record's entry, which is a hit if it can be read and its blobs pass.
@@ -148,7 +146,6 @@ impl<'a> BlockCache<'a> {
         if ids.iter().all(Option::is_none) {
             return ids.iter().map(|_| None).collect();
         }
-        self.mark_if_forced();
         let mut found: Vec<_> = ids.par_iter().map(|id| id.map(find)).collect();
         if let Some(sharing) = self.sharing() {
             let missing = found.iter().map(|lookup| matches!(lookup, Some(Lookup::Miss(_)))).collect();
@@ -169,7 +166,6 @@ impl<'a> BlockCache<'a> {
     }
 
     pub fn find_action(&self, id: Id) -> Lookup<FoundAction> {
-        self.mark_if_forced();
         self.store.meter.probes.add(1);
         let read = |record: &Record| Some(FoundAction { entry: record.entry()?, ran: self.made(id, record) });
         self.find(id, read, |found| self.check.fault(&mut found.entry.blobs()))
@@ -181,13 +177,6 @@ impl<'a> BlockCache<'a> {
 
     fn new_record(&self, level: Level, entry: &impl serde::Serialize) -> Record {
         Record::new(level, self.store.time, self.owner, entry)
-    }
-
-    /// Makes `--force` last. The mark goes before any work, so that it holds whether that work fails or is killed.
-    fn mark_if_forced(&self) {
-        if self.store.ignoring == Some(SetAside::Force) {
-            self.store.marks.add(self.owner, Mark { time: self.store.time - 1, by: SetAside::Force });
-        }
     }
 
     fn put(&self, id: Id, record: &Record, miss: Miss) {

@@ -191,6 +191,6 @@ pub fn audit(layout: &Layout, now: Time, repair: bool) -> io::Result<Vec<PathBuf
         segments.rewrite(&flawed, |_, _| true)?;
     }
     damaged.extend(flawed.iter().map(|segment| segment.path.clone()));
-    damaged.extend(marks::audit(layout, now, repair));
+    damaged.extend(marks::audit_marks(&layout.marks(), now, repair));
     Ok(damaged)
 }

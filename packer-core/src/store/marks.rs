@@ -1,13 +1,15 @@
 //! What `--force` and `invalidate` have set aside.
 //!
-//! A mark is a time, kept for one block of one project. No record from that time or before is a hit for that block,
-//! and none that the block made is a hit for any other. So an old result does not come back by an undo, under a block's
-//! new name, or from the remote. A project is known by an [`Identity`] that moves with its folder.
+//! A mark is a time, with the blocks that it spares: those that the project had then and that were not named. No record
+//! from that time or before is a hit for any other block, and none that a named block made is a hit at all. So an old
+//! result does not come back by an undo, under a block's new or former name, or from the remote.
+//!
+//! Marks are one project's own. Each is saved twice: in the project, with which it moves, and in the store under the
+//! project's path, where it outlives a fresh checkout.
 
-use std::collections::HashMap;
+use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +17,6 @@ use super::{Layout, Segments, gc};
 use crate::clock::Time;
 use crate::disk::{self, Unusable};
 use crate::hash::{Digest, Hash};
-use crate::mutex::lock;
 
 /// What keeps earlier results from being used.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -47,88 +48,104 @@ impl Identity {
     }
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+/// The owners that a mark is about.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Scope {
+    pub named: BTreeSet<u64>,
+    pub spared: BTreeSet<u64>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Mark {
     pub time: Time,
     pub by: SetAside,
+    pub scope: Scope,
 }
 
-impl Mark {
-    /// Each owner has a file of its own, so commands that run at once lose none of each other's marks.
-    fn save(self, folder: &Path, owner: u64) -> io::Result<()> {
-        disk::save(&folder.join(format!("{owner:016x}")), &self)
+/// Where one project's marks are.
+#[derive(Clone)]
+pub struct MarkFiles {
+    in_project: PathBuf,
+    in_store: PathBuf,
+    /// What the names of its files start with in the store.
+    prefix: String,
+}
+
+impl MarkFiles {
+    pub fn new(in_project: PathBuf, layout: &Layout, root: &Path) -> Self {
+        let prefix = format!("{:.16}-", Hash::of(root.as_os_str().as_encoded_bytes()));
+        Self { in_project, in_store: layout.marks(), prefix }
+    }
+
+    fn list(&self) -> Vec<PathBuf> {
+        let is_own = |path: &PathBuf| path.file_name().is_some_and(|it| it.to_string_lossy().starts_with(&self.prefix));
+        let mut files = disk::list(&self.in_store);
+        files.retain(is_own);
+        files.extend(disk::list(&self.in_project));
+        files.retain(|path| !disk::is_draft(path));
+        files
+    }
+
+    /// Each scope has a file of its own, so commands that run at once lose none of each other's marks.
+    pub(super) fn save(&self, mark: &Mark) -> io::Result<()> {
+        let name = format!("{:016x}", Hash::brief_of(&mark.scope));
+        let in_store = disk::save(&self.in_store.join(format!("{}{name}", self.prefix)), mark);
+        disk::save(&self.in_project.join(name), mark).and(in_store)
     }
 }
 
-/// The marks as a command found them.
+/// A project's marks as a command found them, the latest first.
 #[derive(Default)]
-pub struct Marks {
-    by_owner: HashMap<u64, Mark>,
-    latest: Option<Time>,
-    /// Where new ones go, if they may be written.
-    folder: Option<PathBuf>,
-    /// The owners that this command has marked, each with the error if that failed.
-    added: Mutex<std::collections::BTreeMap<u64, Option<String>>>,
-}
+pub struct Marks(Vec<Mark>);
 
 impl Marks {
-    pub fn load(layout: &Layout, now: Time, is_writable: bool) -> Self {
-        let mut marks = Self { folder: is_writable.then(|| layout.marks()), ..Self::default() };
-        for (owner, path) in files(layout) {
-            let mark = disk::load(&path).unwrap_or_else(|_| {
-                let mark = Mark { time: now, by: SetAside::Damage };
-                marks.add(owner, mark);
-                mark
-            });
-            marks.latest = marks.latest.max(Some(mark.time));
-            marks.by_owner.insert(owner, mark);
-        }
-        marks
+    pub fn load(files: &MarkFiles, now: Time, is_writable: bool) -> Self {
+        let load = |path: &PathBuf| disk::load(path).unwrap_or_else(|_| stand_in(path, now, is_writable));
+        let mut marks: Vec<Mark> = files.list().iter().map(load).collect();
+        marks.sort_by_key(|mark| std::cmp::Reverse(mark.time));
+        Self(marks)
     }
 
     pub fn latest(&self) -> Time {
-        self.latest.unwrap_or(Time::MIN)
+        self.0.first().map_or(Time::MIN, |mark| mark.time)
     }
 
-    /// The time up to which an owner's records are set aside.
+    /// The time up to which all records are set aside for an owner.
     pub fn time_of(&self, owner: u64) -> Time {
-        self.by_owner.get(&owner).map_or(Time::MIN, |mark| mark.time)
+        self.0.iter().find(|mark| !mark.scope.spared.contains(&owner)).map_or(Time::MIN, |mark| mark.time)
     }
 
-    /// What set aside an owner's records of this time, if anything did.
-    pub fn covering(&self, owner: u64, time: Time) -> Option<SetAside> {
-        self.by_owner.get(&owner).filter(|mark| time <= mark.time).map(|mark| mark.by)
-    }
-
-    /// Saves a mark for later commands, once for each owner.
-    pub fn add(&self, owner: u64, mark: Mark) {
-        let Some(folder) = &self.folder else { return };
-        let failed = |cause| format!("cannot write {}: {cause}", folder.display());
-        lock(&self.added).entry(owner).or_insert_with(|| mark.save(folder, owner).err().map(failed));
-    }
-
-    pub fn write_error(&self) -> Option<String> {
-        lock(&self.added).values().flatten().next().cloned()
+    /// What keeps `asker` from using a record that `maker` made at this time, if anything does.
+    pub fn covering(&self, asker: u64, maker: u64, time: Time) -> Option<SetAside> {
+        let mut since = self.0.iter().take_while(|mark| time <= mark.time);
+        since.find(|Mark { scope, .. }| !scope.spared.contains(&asker) || scope.named.contains(&maker)).map(|it| it.by)
     }
 }
 
-fn files(layout: &Layout) -> impl Iterator<Item = (u64, PathBuf)> {
-    let owner = |path: &Path| u64::from_str_radix(path.file_name()?.to_str()?, 16).ok();
-    disk::list(&layout.marks()).into_iter().filter_map(move |path| Some((owner(&path)?, path)))
+/// What takes the place of a mark that cannot be read: one that covers all that it could have.
+fn stand_in(path: &Path, now: Time, is_writable: bool) -> Mark {
+    let mark = Mark { time: now, by: SetAside::Damage, scope: Scope::default() };
+    if is_writable {
+        // If this fails, the next command makes another.
+        let _ = disk::save(path, &mark);
+    }
+    mark
 }
 
-/// The files of the marks that cannot be read. With `repair`, each is replaced by a mark that covers all that it could.
-pub(super) fn audit(layout: &Layout, now: Time, repair: bool) -> Vec<PathBuf> {
-    let is_damaged = |path: &PathBuf| disk::load::<Mark>(path).is_err_and(|why| why != Unusable::Absent);
-    let damaged = files(layout).map(|(_, path)| path).filter(is_damaged).collect();
-    Marks::load(layout, now, repair);
+/// The files of the marks in a folder that cannot be read. With `repair`, each gets a stand-in.
+pub fn audit_marks(folder: &Path, now: Time, repair: bool) -> Vec<PathBuf> {
+    let mut damaged = disk::list(folder);
+    damaged.retain(|path| !disk::is_draft(path) && disk::load::<Mark>(path).is_err_and(|why| why != Unusable::Absent));
+    for path in &damaged {
+        stand_in(path, now, repair);
+    }
     damaged
 }
 
-/// Sets aside all that these owners have stored so far. It needs the store's exclusive lock.
-pub fn invalidate(layout: &Layout, owners: &[u64], now: Time) -> io::Result<()> {
+/// Sets aside all that is stored so far for a scope. It needs the store's exclusive lock.
+pub fn invalidate(layout: &Layout, files: &MarkFiles, scope: Scope, now: Time) -> io::Result<()> {
     // The clock may have gone back since a record or a mark was made. A command's records are a tick after the marks.
     let newest = gc::newest(&Segments::open(&layout.segments(), false));
-    let time = now.max(newest).max(Marks::load(layout, now, false).latest().saturating_add(1));
-    owners.iter().try_for_each(|&owner| Mark { time, by: SetAside::Invalidate }.save(&layout.marks(), owner))
+    let time = now.max(newest).max(Marks::load(files, now, false).latest().saturating_add(1));
+    files.save(&Mark { time, by: SetAside::Invalidate, scope })
 }

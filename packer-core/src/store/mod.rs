@@ -32,8 +32,8 @@ use serde::Deserialize;
 pub use self::block_cache::{BlobCheck, BlockCache, GroupInfo, InputBlobs, Lookup, Miss};
 pub use self::items::Items;
 pub use self::layout::Layout;
-use self::marks::Marks;
-pub use self::marks::{Identity, SetAside, invalidate};
+pub use self::marks::{Identity, MarkFiles, Scope, SetAside, audit_marks, invalidate};
+use self::marks::{Mark, Marks};
 pub use self::memory::Memory;
 pub use self::pins::{Pin, Retention, note_uses};
 #[cfg(any(test, fuzzing))]
@@ -63,6 +63,9 @@ pub enum Tier {
 pub struct Opening<'a> {
     pub folder: &'a Path,
     pub identity: Identity,
+    pub marks: MarkFiles,
+    /// What `--force` sets aside, if it is given.
+    pub forced: Option<Scope>,
     /// The memory tier, which outlives the command.
     pub memory: Arc<Memory>,
     pub remote: Option<Remote>,
@@ -79,6 +82,8 @@ pub struct Store {
     remote: Option<Remote>,
     identity: Identity,
     marks: Marks,
+    /// Why the mark of `--force` could not be saved.
+    mark_error: Option<String>,
     /// Set if this command uses no earlier result.
     ignoring: Option<SetAside>,
     /// A dry run downloads no blob.
@@ -96,7 +101,7 @@ pub struct Store {
 impl Store {
     /// Never fails: a store that cannot be used costs time and gives a warning.
     pub fn open(opening: Opening) -> Self {
-        let Opening { folder, identity, memory, remote, options, meter, clock } = opening;
+        let Opening { folder, identity, marks, forced, memory, remote, options, meter, clock } = opening;
         let mut store = Self {
             disk: Segments::scratch(),
             memory: Arc::default(),
@@ -104,6 +109,7 @@ impl Store {
             remote,
             identity,
             marks: Marks::default(),
+            mark_error: None,
             ignoring: None,
             is_dry: options.dry_run,
             time: clock.now(),
@@ -116,18 +122,23 @@ impl Store {
             store.ignoring = Some(SetAside::NoCache);
         } else {
             store.memory = memory;
-            store.open_disk(&Layout::of(folder), options);
+            store.open_disk(&Layout::of(folder), &marks, options);
         }
-        if options.force {
+        if let Some(scope) = forced {
             store.ignoring = Some(SetAside::Force);
             // The clock may have gone back since a record was made, and the marks must cover every one.
             let newest = gc::newest(&store.disk).max(gc::newest(&*store.memory));
             store.time = store.time.max(newest.saturating_add(1));
+            // The mark goes before any work, so that it lasts whether that work fails, is held back or is killed.
+            if !options.dry_run && !options.no_cache {
+                let saved = marks.save(&Mark { time: store.time - 1, by: SetAside::Force, scope });
+                store.mark_error = saved.err().map(|cause| format!("cannot mark what --force set aside: {cause}"));
+            }
         }
         store
     }
 
-    fn open_disk(&mut self, layout: &Layout, options: &Options) {
+    fn open_disk(&mut self, layout: &Layout, marks: &MarkFiles, options: &Options) {
         let is_writable = !options.dry_run;
         let created = if is_writable { layout.create() } else { Ok(()) };
         if layout.folder().is_dir() {
@@ -140,7 +151,7 @@ impl Store {
         if self.disk.size() == 0 {
             self.other_version = layout.others().iter().find_map(|folder| disk::version_of(folder));
         }
-        self.marks = Marks::load(layout, self.time, is_writable);
+        self.marks = Marks::load(marks, self.time, is_writable);
         self.time = self.time.max(self.marks.latest().saturating_add(1));
     }
 
@@ -237,7 +248,7 @@ impl Store {
         self.disk.commit();
         merge::small_segments(&self.disk);
         let mut warnings = Vec::from_iter(self.remote_warning());
-        if let Some(cause) = self.disk.write_error().or_else(|| self.marks.write_error()) {
+        if let Some(cause) = self.disk.write_error().or_else(|| self.mark_error.clone()) {
             let warning = Diagnostic::warning("cache_unwritable", format!("this work is not being cached: {cause}"));
             warnings.push(
                 warning.with_help("free some space, check its permissions, or point WHYPACK_CACHE_DIR elsewhere"),

@@ -17,6 +17,8 @@ use crate::step::Need;
 use crate::{names, platform};
 
 pub struct Interest {
+    /// The project's folder.
+    root: PathBuf,
     /// The project file, programs, trees, and every link on the way to anything. None has a link above it.
     anchors: BTreeSet<PathBuf>,
     /// The files that links among the inputs lead to.
@@ -84,7 +86,13 @@ fn tops(project: &Project) -> BTreeSet<&str> {
 
 impl Interest {
     pub fn new(root: &Path, project: Option<Arc<Project>>) -> Self {
-        let mut interest = Self { anchors: BTreeSet::new(), linked: BTreeSet::new(), trees: vec![], own: vec![] };
+        let mut interest = Self {
+            root: resolved(root),
+            anchors: BTreeSet::new(),
+            linked: BTreeSet::new(),
+            trees: vec![],
+            own: vec![],
+        };
         interest.anchor(&root.join(FILE_NAME));
         let Some(project) = project else { return interest };
         interest.own = [&project.output, &project.store, &project.state].map(|path| resolved(path)).into();
@@ -153,10 +161,23 @@ impl Interest {
         self.own.iter().any(|own| path.starts_with(own))
     }
 
-    /// A file is watched through its folder, since a save may replace it. A missing folder is, through one above it.
+    /// The folders through which a path is watched. A save may replace a file, so that is its own folder, or the nearest
+    /// that exists. Any folder above may be swapped for another, so those follow, up to one that holds the project.
+    fn above<'p>(&self, path: &'p Path) -> Vec<&'p Path> {
+        let mut folders = Vec::new();
+        for folder in path.ancestors().skip(1).filter(|folder| folder.is_dir()) {
+            if folders.is_empty() || (folder.parent().is_some() && fs::read_dir(folder).is_ok()) {
+                folders.push(folder);
+            }
+            if self.root.starts_with(folder) {
+                break;
+            }
+        }
+        folders
+    }
+
     pub fn folders(&self) -> BTreeMap<PathBuf, RecursiveMode> {
-        let above =
-            self.anchors.iter().chain(&self.linked).filter_map(|it| it.ancestors().skip(1).find(|up| up.is_dir()));
+        let above = self.anchors.iter().chain(&self.linked).flat_map(|path| self.above(path));
         let trees = self.trees.iter().filter(|tree| tree.folder.is_dir()).map(|tree| (&*tree.folder, tree.mode()));
         let all: Vec<_> = above.map(|folder| (folder, RecursiveMode::NonRecursive)).chain(trees).collect();
         let deep: BTreeSet<&Path> = all.iter().filter(|it| it.1 == RecursiveMode::Recursive).map(|it| it.0).collect();
