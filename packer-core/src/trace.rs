@@ -63,6 +63,14 @@ pub struct Recipe {
     pub unset: Vec<String>,
     /// The settings that decide whether its output exists, if they are not the trace's.
     pub naming: Option<Vec<String>>,
+    pub choices: Vec<Choice>,
+}
+
+/// One of the values that some settings list, which an output is for.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Choice {
+    pub settings: Vec<String>,
+    pub value: String,
 }
 
 /// One action.

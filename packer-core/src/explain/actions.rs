@@ -9,7 +9,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::differences::Differences;
-use super::side::{Label, Side};
+use super::side::{Label, Naming, Side};
 use crate::record::{CauseId, Causes};
 use crate::trace::{Edge, Node, Role, Trace};
 
@@ -220,14 +220,21 @@ impl<'a, 'd> Comparison<'a, 'd> {
         if self.old.is_empty() || self.old.has_kind_of(&self.new, new) {
             return CauseId::NONE;
         }
-        self.naming(self.new.trace, new)
+        let Naming { certain, possible } = self.new.naming(new, &self.old);
+        self.settings(&[certain, possible].concat(), self.new.subject(new))
     }
 
-    /// The changes in the settings that decide whether an action's output exists.
-    fn naming(&mut self, trace: &Trace, node: u32) -> CauseId {
-        let node = trace.node(node);
-        let settings = trace.recipe(node).naming.as_ref().unwrap_or(&trace.naming);
-        let found: Vec<CauseId> = settings.iter().map(|setting| self.setting(setting, trace.subject(node))).collect();
+    /// The settings that ask for an action's output no more.
+    fn unnamed(&mut self, old: u32) -> CauseId {
+        let Naming { certain, possible } = self.old.naming(old, &self.new);
+        match self.settings(&certain, self.old.subject(old)) {
+            CauseId::NONE => self.settings(&possible, self.old.subject(old)),
+            cause => cause,
+        }
+    }
+
+    fn settings(&mut self, names: &[&str], subject: &str) -> CauseId {
+        let found: Vec<CauseId> = names.iter().map(|name| self.setting(name, subject)).collect();
         self.causes.all(found)
     }
 
@@ -251,7 +258,7 @@ impl<'a, 'd> Comparison<'a, 'd> {
 
     /// The settings ask for nothing like it any more.
     fn lost_its_kind(&mut self, old: u32) -> CauseId {
-        if self.new.has_kind_of(&self.old, old) { CauseId::NONE } else { self.naming(self.old.trace, old) }
+        if self.new.has_kind_of(&self.old, old) { CauseId::NONE } else { self.unnamed(old) }
     }
 
     /// What it was worked out from has no room for it, as a layout with fewer pages.
@@ -274,7 +281,7 @@ impl<'a, 'd> Comparison<'a, 'd> {
     /// Its id followed from its action's inputs, as a hashed name does.
     fn lost_its_name(&mut self, old: u32) -> CauseId {
         let changed = self.new.counterpart(&self.old, old).map_or(CauseId::NONE, |new| self.changed(old, new));
-        let naming = self.naming(self.old.trace, old);
+        let naming = self.unnamed(old);
         self.causes.all([changed, naming])
     }
 

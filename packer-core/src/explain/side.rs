@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use serde_json::Value;
 
-use crate::trace::{Node, Trace, TracedInput};
+use crate::trace::{Choice, Node, Trace, TracedInput};
 
 pub type Values = BTreeMap<String, Value>;
 
@@ -21,6 +21,14 @@ pub struct Label<'a> {
 /// An action's name and variant.
 type Kind<'a> = (&'a str, &'a str);
 
+/// The settings behind an output that only one side has.
+#[derive(Default)]
+pub struct Naming<'a> {
+    /// Those whose value for it the other side lacks.
+    pub certain: Vec<&'a str>,
+    pub possible: Vec<&'a str>,
+}
+
 pub struct Side<'a> {
     pub trace: &'a Trace,
     /// For each of the trace's settings.
@@ -29,6 +37,7 @@ pub struct Side<'a> {
     labels: Vec<Label<'a>>,
     nodes: HashMap<Label<'a>, u32>,
     kinds: HashSet<Kind<'a>>,
+    choices: HashSet<&'a Choice>,
 }
 
 impl<'a> Side<'a> {
@@ -48,6 +57,7 @@ impl<'a> Side<'a> {
             inputs: trace.inputs.iter().map(|input| (&*input.name, input)).collect(),
             nodes: labels.iter().copied().zip(0..).collect(),
             kinds: trace.recipes.iter().map(|recipe| (&*recipe.action, &*recipe.variant)).collect(),
+            choices: trace.recipes.iter().flat_map(|recipe| &recipe.choices).collect(),
             labels,
         }
     }
@@ -77,6 +87,20 @@ impl<'a> Side<'a> {
     /// Whether this side has an action like the other's node, on any input.
     pub fn has_kind_of(&self, other: &Side<'a>, node: u32) -> bool {
         self.kinds.contains(&other.label(node).kind)
+    }
+
+    /// The settings that may be why the other side lacks the output of one of this side's actions.
+    pub fn naming(&self, node: u32, other: &Side<'a>) -> Naming<'a> {
+        let recipe = self.trace.recipe(self.trace.node(node));
+        let mut naming = Naming::default();
+        for setting in recipe.naming.as_ref().unwrap_or(&self.trace.naming) {
+            match recipe.choices.iter().find(|choice| choice.settings.contains(setting)) {
+                Some(choice) if other.choices.contains(choice) => {}
+                Some(_) => naming.certain.push(setting),
+                None => naming.possible.push(setting),
+            }
+        }
+        naming
     }
 
     /// The index of an input's settings, or else of the group's.

@@ -12,7 +12,7 @@ use crate::step::host::Call;
 use crate::step::{Findings, Input, Needed, Settings};
 use crate::store::{ActionEntry, Id};
 use crate::tags;
-use crate::trace::{Edge, Node, Recipe, Role, Trace, TracedInput, TracedSettings};
+use crate::trace::{Choice, Edge, Node, Recipe, Role, Trace, TracedInput, TracedSettings};
 
 pub struct Tracer<'a> {
     trace: Trace,
@@ -111,6 +111,7 @@ impl<'a> Tracer<'a> {
             "an action has a codec that its step does not name"
         );
         let derived = call.lineage.derived.iter();
+        let choice = |(settings, value): &(&[&str], String)| Choice { settings: owned(settings), value: value.clone() };
         let fields = Fields::of(&key.2);
         let naming = call.lineage.naming.map(|settings| self.naming(settings));
         self.trace.recipes.push(Recipe {
@@ -120,6 +121,7 @@ impl<'a> Tracer<'a> {
             fields: fields.hashes,
             unset: fields.unset,
             naming,
+            choices: call.lineage.choices.iter().map(choice).collect(),
             derived: derived.map(|(field, settings)| (field.to_string(), owned(settings))).collect(),
         });
         let index = self.trace.recipes.len() as u32 - 1;

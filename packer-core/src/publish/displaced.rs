@@ -6,7 +6,6 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::legacy::displaced_path;
 use super::survey::Survey;
 use crate::project::Project;
 use crate::{Diagnostic, disk};
@@ -25,13 +24,17 @@ pub fn keep_those_in_the_way(project: &Project, survey: &mut Survey) {
             }
         }
     }
-    let folder = displaced_path(project, "");
+    let folder = folder(project);
     let message = match kept.len() {
         0 => return,
         1 => format!("whypack did not write the file that was here, so that goes to {}", folder.display()),
         count => format!("whypack did not write this file and {} more, so they go to {}", count - 1, folder.display()),
     };
     survey.diagnostics.push(warning(message).with_path(kept[0]));
+}
+
+pub fn folder(project: &Project) -> PathBuf {
+    project.state.join("displaced")
 }
 
 pub fn warning(message: String) -> Diagnostic {
@@ -44,14 +47,15 @@ pub fn keep(project: &Project, file: &Path, name: &str) -> Result<PathBuf, Diagn
         let error = Diagnostic::error("not_owned", "a link or a device is in its place, which whypack never replaces");
         return Err(error.with_help("move it away or delete it, and build again"));
     }
-    let numbered = (2..).map(|number| format!("{name}.{number}"));
-    let mut paths = std::iter::once(name.to_owned()).chain(numbered).map(|name| displaced_path(project, &name));
-    let path = paths.find(|path| path.symlink_metadata().is_err()).expect("a folder holds only so many names");
-    copy(file, &path).map_err(|cause| Diagnostic::io("write", &path, &cause))?;
-    Ok(path)
+    copy_aside(project, file, name).map_err(|cause| Diagnostic::io("write", &folder(project).join(name), &cause))
 }
 
-fn copy(from: &Path, to: &Path) -> io::Result<()> {
-    disk::create_folder(to.parent().unwrap_or(to))?;
-    fs::copy(from, to).map(drop)
+/// It copies, since the output folder may be on another drive.
+pub fn copy_aside(project: &Project, file: &Path, name: &str) -> io::Result<PathBuf> {
+    let numbered = (2..).map(|number| format!("{name}.{number}"));
+    let mut paths = std::iter::once(name.to_owned()).chain(numbered).map(|name| folder(project).join(name));
+    let path = paths.find(|path| path.symlink_metadata().is_err()).expect("a folder holds only so many names");
+    disk::create_folder(path.parent().unwrap_or(&path))?;
+    fs::copy(file, &path)?;
+    Ok(path)
 }

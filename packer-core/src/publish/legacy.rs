@@ -4,9 +4,7 @@
 //! goes stale, so that it is neither shipped nor lost.
 
 use std::collections::HashMap;
-use std::fs;
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::OnceLock;
 
 use super::folder::{Authorship, Folder};
@@ -68,22 +66,4 @@ fn hash_of(path: &Path) -> Option<Hash> {
 /// Whether the output folder is inside the project, and so goes wherever that goes.
 pub fn has_private_output(project: &Project) -> bool {
     disk::resolved(&project.output).starts_with(&project.root)
-}
-
-/// Where stale files of unknown authorship go.
-pub fn displaced(project: &Project) -> PathBuf {
-    project.state.join("displaced")
-}
-
-/// Copies a file there, since the output folder may be on another drive. If its id is taken, that gains a number.
-pub fn copy_aside(project: &Project, id: &str) -> io::Result<()> {
-    let mut path = displaced(project).join(id);
-    for number in 2.. {
-        if path.symlink_metadata().is_err() {
-            break;
-        }
-        path = displaced(project).join(format!("{id}.{number}"));
-    }
-    disk::create_folder(path.parent().unwrap_or(&path))?;
-    fs::copy(project.output.join(id), path).map(drop)
 }

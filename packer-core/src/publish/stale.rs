@@ -6,6 +6,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
+use super::displaced;
 use super::folder::{Authorship, Folder, Occupant};
 use super::legacy::{self, Legacy};
 use super::{Claim, Ledger, exports};
@@ -140,7 +141,8 @@ impl Stale {
         let folder = Folder(&project.output);
         let done = match self.fate {
             Fate::Remove => folder.remove(&self.id),
-            Fate::Displace => legacy::copy_aside(project, &self.id).and_then(|()| folder.remove(&self.id)),
+            Fate::Displace => displaced::copy_aside(project, &folder.0.join(&*self.id), &self.id)
+                .and_then(|_| folder.remove(&self.id)),
             Fate::Keep | Fate::Stuck => Ok(()),
         };
         if let Err(cause) = done {
@@ -160,7 +162,7 @@ impl Stale {
                     .with_help("it is yours now: delete it if it is not needed")
             }
             Fate::Displace => {
-                let path = legacy::displaced(project);
+                let path = displaced::folder(project);
                 let message = format!("an earlier release kept no hash of it, so it goes to {}", path.display());
                 Diagnostic::warning("stale_output_moved", message).with_help("take it from there if you had edited it")
             }

@@ -37,6 +37,8 @@ pub struct Lineage {
     pub derived: Vec<(&'static str, &'static [&'static str])>,
     /// The settings that decide whether there is such an output. Unset, they are those of `Context::names_by`.
     pub naming: Option<&'static [&'static str]>,
+    /// Some of those settings, each with the one of its values that this output is for.
+    pub choices: Vec<(&'static [&'static str], String)>,
 }
 
 impl<'a, A> Task<'a, A> {
@@ -100,6 +102,13 @@ impl<'a, A> Task<'a, A> {
     /// Says which settings decide whether its output exists, where those are fewer than for the step's other outputs.
     pub(crate) fn named_by(mut self, settings: &'static [&'static str]) -> Self {
         self.lineage.naming = Some(settings);
+        self
+    }
+
+    /// Says that its output is for one of the values that some settings list, such as one of the `scales`. They are then
+    /// why it comes or goes only if that value does.
+    pub(crate) fn for_one_of(mut self, settings: &'static [&'static str], value: impl ToString) -> Self {
+        self.lineage.choices.push((settings, value.to_string()));
         self
     }
 

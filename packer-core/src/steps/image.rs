@@ -98,6 +98,8 @@ impl Step for Image {
             let task = Task::new(action).variant(encoding.variant(scale)).deriving("format", &["formats"]);
             let task =
                 task.deriving("keep", &["quality", "effort", "premultiply"]).deriving("source_scale", SCALE_SETTINGS);
+            let task =
+                task.for_one_of(&["scales"], scale).for_one_of(&["format", "formats"], encoding.format.extension());
             task.input(input).inputs(linked.iter().copied()).inputs(picture.palette(cx, encoding.format))
         };
         let tasks = variants.iter().zip(&encodings).map(task).collect();

@@ -171,7 +171,7 @@ impl Subject<'_> {
             // One action reads a sprite's source and trims it, so either may be why its frame has another size.
             Change::Source(_) if block.step == "Atlas" => {
                 let is_trim = |other: &Change| matches!(other, Change::Setting { block: its, name: "trim" } if *its == block.name);
-                self.is_own_sprite(change) && self.changes().iter().any(is_trim)
+                self.is_own_sprite(change) && (self.changes().iter().any(is_trim) || self.is_read_as_twin(change))
             }
             Change::Source(path) => stem(path) == stem(self.id),
             Change::Setting { name, .. } => match (block.step, *name) {
@@ -179,12 +179,23 @@ impl Subject<'_> {
                 ("Image", "premultiply") => !self.id.ends_with(".jpg") && !self.id.ends_with(".idx4"),
                 ("Image", "filter") => may_shrink(self.old) || may_shrink(self.new),
                 ("Pack", "level") => may_use_zstd(self.old) || may_use_zstd(self.new),
+                ("Atlas", "format") => is_sheet(block, self.id),
                 ("Atlas", "bleed") => is_picture(self.id),
                 // One action reads a sprite's source and trims it.
                 ("Atlas", "trim") => self.changes().iter().any(|other| self.is_own_sprite(other)),
                 _ => false,
             },
         }
+    }
+
+    /// A page reads the first of several identical sprites, though another would have done as well.
+    fn is_read_as_twin(&self, change: &Change) -> bool {
+        let Change::Source(path) = change else { return false };
+        let is_first_twin = |state: &&State| {
+            let mut later = state.sources.iter().filter(|(other, _)| *other > path && self.is_in_group(other));
+            later.any(|(_, bytes)| state.sources.get(path) == Some(bytes))
+        };
+        is_picture(self.id) && [self.old, self.new].iter().any(is_first_twin)
     }
 
     fn is_own_sprite(&self, change: &Change) -> bool {

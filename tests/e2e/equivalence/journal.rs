@@ -21,6 +21,7 @@ pub struct Build {
     /// Without the torn source, which reached no output.
     pub state: Rc<State>,
     pub blocks: BTreeSet<&'static str>,
+    pub is_forced: bool,
     /// The source that could not be decoded.
     pub torn: Option<&'static str>,
     /// The ids that it reported, other than as failed.
@@ -104,4 +105,10 @@ impl Journal {
 
 pub fn invalidates(events: &[Event], block: &Block) -> bool {
     events.iter().any(|event| matches!(event, Event::Invalidated(name) if *name == block.name))
+}
+
+pub fn forces(events: &[Event], block: &Block) -> bool {
+    events
+        .iter()
+        .any(|event| matches!(event, Event::Built(build) if build.is_forced && build.blocks.contains(block.name)))
 }

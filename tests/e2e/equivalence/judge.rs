@@ -12,7 +12,7 @@ use serde_json::Value;
 use super::causes::{Outcome, Subject, Viewer, is_sheet};
 use super::folder::Found;
 use super::game::Place;
-use super::journal::{Baseline, Journal, Recall, invalidates};
+use super::journal::{Baseline, Journal, Recall, forces, invalidates};
 use super::state::{Change, State, gate};
 
 /// What one build knew of one output, besides the two states.
@@ -152,6 +152,8 @@ impl Judge<'_> {
                 let is_changed = subject.old != subject.new;
                 invalidates(if is_changed { self.journal.events() } else { self.baseline.events }, subject.block)
             }
+            // An undo would have brought back a result, had an earlier build not set it aside.
+            ("forced", "--force") if subject.old != subject.new && forces(self.journal.events(), subject.block) => true,
             ("forced", flag) => self.args.contains(&flag),
             ("output_missing", _) => is_on_top && self.found == Found::Nothing,
             ("output_modified", _) => is_on_top && self.found == Found::Altered,

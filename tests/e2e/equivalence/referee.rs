@@ -289,7 +289,8 @@ fn run<'a>(game: &Project, request: Request<'a>) -> Finished<'a> {
     };
     let ids = |statuses: &[&str]| statuses.iter().flat_map(|status| report.having(status)).map(str::to_owned).collect();
     let done = ids(&["fresh", "built", "restored", "removed"]);
-    let build = Build { state: Rc::new(state), blocks, torn, done, undone: ids(&["failed"]) };
+    let is_forced = flags.contains(&"--force");
+    let build = Build { state: Rc::new(state), blocks, is_forced, torn, done, undone: ids(&["failed"]) };
     let writer = if flags.contains(&"--no-cache") { Writer::NoCacheBuild } else { Writer::RecordedBuild };
     Finished { build, args, writer, report, before, after: game.outputs() }
 }

@@ -189,6 +189,8 @@ impl Atlas {
                 let task = Task::new(page).variant(self.kind(&(encoding.variant(sheet.scale) + suffix))).after(layout);
                 let task = task.deriving("format", &["formats"]).deriving("clockwise", &["sheet"]);
                 let task = task.inputs(self.picture().palette(cx, encoding.format));
+                let task =
+                    task.for_one_of(&["scales"], sheet.scale).for_one_of(&["format", "formats"], format.extension());
                 let task = task.named_by(&["scales", "format", "formats", "companions", "name", "folders"]);
                 tasks.push(placed.places.iter().fold(task, |task, place| frames.read(task, place.image, layer)));
                 pages.push((id, index, encoding));
