@@ -324,6 +324,10 @@ impl<'a, 'd> Comparison<'a, 'd> {
     }
 
     fn all_settings_of(&mut self, subject: &str) -> Vec<CauseId> {
+        // A new group has no earlier settings.
+        if self.old.is_empty() {
+            return Vec::new();
+        }
         let [old, new] = [&self.old, &self.new].map(|side| side.values(side.settings_of(subject)).keys());
         let names: BTreeSet<String> = new.chain(old.filter(|name| *name == crate::tags::SETTING)).cloned().collect();
         names.iter().map(|name| self.setting(name, subject)).collect()
