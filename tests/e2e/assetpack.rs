@@ -139,11 +139,25 @@ fn the_first_build_works_among_assetpacks_files_and_loses_none() {
 }
 
 #[test]
-fn sources_that_would_become_one_file_are_copied() {
+fn sources_that_assetpack_lets_pass_do_not_fail_the_first_build() {
     let game = project("pipes: pixiPipes({ cacheBust: false })");
     game.write("raw/hit{x}.mp3", "one").write("raw/hit.ogg", "two");
-    assert_eq!(import(&game)["diagnostics"][0]["code"], "copied_twins");
+    game.write("raw/sky.png", png(1, 4, 4)).write("raw/sky.jpg", encode(&noise(1, 4, 4, 0), ImageFormat::Jpeg));
+    game.write("raw/home{m}/ui{tps}/other/run_1.png", png(2, 5, 5));
+    game.write("raw/broken.json", "{").write("raw/icons{wf}.svg", "<svg/>");
+    let answer = import(&game);
+    let mut named =
+        Vec::from_iter(answer["diagnostics"].as_array().unwrap().iter().map(|it| it["path"].as_str().unwrap()));
+    named.sort_unstable();
+    assert_eq!(named, ["broken.json", "hit.ogg", "home{m}/ui{tps}/other/run_1.png", "icons{wf}.svg", "sky.png"]);
     game.build(&[]);
+    let frames = &document(&game, "dist/home/ui.png.json")["frames"];
+    assert_eq!(["run_1.png", "home/ui/other/run_1.png"].map(|name| &frames[name]["sourceSize"]["w"]), [16, 5]);
+    assert!(
+        ["broken.json", "icons.svg", "sky@0.5x.png", "sky@0.5x.jpg"]
+            .iter()
+            .all(|id| game.exists(&format!("dist/{id}")))
+    );
     assert_eq!(["dist/hit.mp3", "dist/hit.ogg"].map(|path| game.text(path)), ["one", "two"]);
 }
 

@@ -56,6 +56,14 @@ impl PatternSet {
         self.candidates(path).any(|at| self.patterns[at].picks(path, is_folder))
     }
 
+    /// The outermost folder above a name that a glob picks out.
+    pub fn outermost_folder<'n>(&self, name: &'n str) -> Option<&'n str> {
+        if self.patterns.is_empty() {
+            return None;
+        }
+        name.match_indices('/').map(|(end, _)| &name[..end]).find(|folder| self.picks(folder, true))
+    }
+
     fn candidates<'a>(&'a self, name: &'a str) -> impl Iterator<Item = usize> + 'a {
         self.unindexed().chain(self.index.iter().flat_map(|index| index.candidates(name)))
     }

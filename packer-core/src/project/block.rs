@@ -197,10 +197,7 @@ impl Block {
 
     /// The outermost folder above a name that is a group of its own.
     pub fn folder_of<'n>(&self, name: &'n str) -> Option<&'n str> {
-        if self.folders.patterns().is_empty() {
-            return None;
-        }
-        name.match_indices('/').map(|(end, _)| &name[..end]).find(|folder| self.folders.picks(folder, true))
+        self.folders.outermost_folder(name)
     }
 
     fn with_overrides(&self, matching: Vec<usize>) -> Result<Arc<Settings>, Diagnostic> {

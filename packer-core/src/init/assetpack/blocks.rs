@@ -10,7 +10,7 @@ use super::tagged::Tagged;
 use super::text::{Block, Settings, list, quoted};
 
 /// The block that copies what is tagged to be.
-pub const COPIES: &str = "copies";
+const COPIES: &str = "copies";
 
 const SPRITES: &[&str] = &["png", "jpg", "gif"];
 
@@ -40,6 +40,13 @@ pub fn choose(pipes: &Pipes, tagged: &Tagged) -> Vec<Block> {
     atlases.into_iter().chain(loose).chain([copies]).collect()
 }
 
+/// Moves a source from the block with this index to the one that copies.
+pub fn copy_instead(blocks: &mut [Block], index: usize, source: &str) {
+    let glob = globs::literal(source);
+    blocks[index].leave_out([&glob]);
+    blocks.iter_mut().find(|block| block.name == COPIES).expect("every import has it").inputs.push(glob);
+}
+
 fn of_kinds(selectors: &[String], extensions: &[&str]) -> Vec<String> {
     selectors.iter().filter_map(|glob| globs::narrowed(glob, extensions)).collect()
 }
@@ -50,8 +57,8 @@ fn anywhere(extensions: &[&str]) -> Vec<String> {
 
 fn atlases(pipes: &Pipes, tagged: &Tagged) -> Option<Block> {
     let Packing { settings, scales } = Packing::read(pipes)?;
-    let folders = std::iter::once("{tps}".to_owned()).chain(tagged.folders("tps"));
-    let settings = Settings::default().with("folders", list(folders.map(|glob| quoted(&glob))), "[]").and(settings);
+    let folders = list(tagged.atlas_folders().iter().map(|glob| quoted(glob)));
+    let settings = Settings::default().with("folders", folders, "[]").and(settings);
     let mut block = Block::new("atlases", "Atlas", settings, of_kinds(&tagged.in_folders("tps"), SPRITES));
     block.leave_out(&tagged.in_folders("copy"));
     for adjustment in &tagged.adjustments {
@@ -60,8 +67,7 @@ fn atlases(pipes: &Pipes, tagged: &Tagged) -> Option<Block> {
             block.adjust(&Vec::from_iter(folders.map(|glob| globs::contents(glob))), packing.settings);
         }
     }
-    // A tag on one sprite means nothing to AssetPack, and cannot change what its atlas shares.
-    let with = |tag: &str| [vec![format!("{{{tag}}}")], tagged.in_folders(tag).split_off(1)].concat();
+    let with = |tag: &str| tagged.of_folders(tag);
     block.set_for(&with("fix"), scales.of_fixed_atlas());
     block.set_for(&with("nomip"), scales.of_largest());
     let as_jpeg = Compression::of_pages(pipes, pipes::ATLAS_COMPRESS).of_jpeg();

@@ -113,7 +113,7 @@ mod tests {
         assert!(Pattern::new(&glob).unwrap().matches("ui{m}/a.jpg"));
         assert_eq!(without_tags(&glob), "ui/*.{png,jpg}");
         assert_eq!(translate("ui/+(a|b)", &losses), None);
-        assert_eq!(losses.into_sentences().len(), 1);
+        assert_eq!(losses.sentences().len(), 1);
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! Imports an AssetPack project: a project file that offers the game all that its `.assetpack.js` did.
 //!
 //! `config` gets the config's value, with each pipe as a name and its options. `blocks` turns the pipes into blocks
-//! that select by tag, so the sources matter only where two of them would clash. Each option is taken out as it is
-//! understood (`options`), and whatever is left is named in a warning and in a comment.
+//! that select by tag, so the sources matter only where they would fail the first build (`clashes`, `unreadable`).
+//! Each option is taken out as it is understood (`options`), and whatever is left is named in a warning and a comment.
 
 mod blocks;
 mod clashes;
@@ -16,6 +16,7 @@ mod pipes;
 mod sounds;
 mod tagged;
 mod text;
+mod unreadable;
 
 use std::path::{Component, Path, PathBuf};
 
@@ -42,15 +43,18 @@ pub fn import(root: &Path, config_name: &str, options: &Options) -> Result<Initi
     let refuse = |error: Diagnostic| Error::usage(error.with_path(config_name));
     let config::Config { fields, mut warnings } = config::load(root, config_name, options).map_err(refuse)?;
     let losses = Losses::default();
-    let mut file = translate(root, Table::new("", fields, &losses)).map_err(refuse)?;
+    let (mut file, tagged) = translate(root, Table::new("", fields, &losses)).map_err(refuse)?;
 
     let scan = workers::pool(options)?.install(|| Scan::everything(&root.join(&file.source)));
     let mut sources: Vec<&str> = scan.sources.iter().map(|source| &*source.name).collect();
     let ignored = inputs_of(&file.ignore).map_err(refuse)?;
     sources.retain(|source| ignored.takes(None, source).is_none());
-    warnings.extend(clashes::settle(&mut file.blocks, &sources).map_err(refuse)?);
+    warnings.extend(clashes::of_files(&mut file.blocks, &sources).map_err(refuse)?);
+    warnings.extend(clashes::of_frames(&mut file.blocks, &sources, &tagged).map_err(refuse)?);
+    warnings.extend(unreadable::copy_broken_data(&mut file.blocks, &sources, &scan).map_err(refuse)?);
+    warnings.extend(unreadable::unconverted(&file.blocks, &sources).map_err(refuse)?);
 
-    let losses = losses.into_sentences();
+    let losses = losses.sentences();
     let help = "the project file has a comment on it, and the manual's page on switching says what carries over";
     for loss in &losses {
         warnings.push(Diagnostic::warning("not_imported", loss).with_path(config_name).with_help(help));
@@ -69,7 +73,7 @@ pub fn import(root: &Path, config_name: &str, options: &Options) -> Result<Initi
     Ok(Initialized { schema: SCHEMA, text, source, output, blocks, diagnostics: Report::new(warnings).diagnostics })
 }
 
-fn translate(root: &Path, mut config: Table) -> Result<ProjectFile, Diagnostic> {
+fn translate<'a>(root: &Path, mut config: Table<'a>) -> Result<(ProjectFile, Tagged<'a>), Diagnostic> {
     if config.take("plugins").is_some() {
         return Err(config::too_old());
     }
@@ -89,7 +93,7 @@ fn translate(root: &Path, mut config: Table) -> Result<ProjectFile, Diagnostic> 
     let blocks = blocks::choose(&pipes, &tagged);
     let mut file = ProjectFile { source, output, ignore, export: None, blocks };
     manifest::add(root, &mut file, &pipes, &tagged);
-    Ok(file)
+    Ok((file, tagged))
 }
 
 fn check_folders(root: &Path, source: &str, output: &str) -> Result<(), Diagnostic> {

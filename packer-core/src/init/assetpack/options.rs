@@ -20,8 +20,8 @@ impl Losses {
         self.0.borrow_mut().insert(sentence);
     }
 
-    pub fn into_sentences(self) -> Vec<String> {
-        self.0.into_inner().into_iter().collect()
+    pub fn sentences(&self) -> Vec<String> {
+        self.0.borrow().iter().cloned().collect()
     }
 }
 

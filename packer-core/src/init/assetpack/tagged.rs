@@ -71,14 +71,27 @@ impl<'a> Tagged<'a> {
     }
 
     /// The globs of the folders that the config gives a tag to. Of a tree, the folders at its top stand for all.
-    pub fn folders(&self, tag: &str) -> Vec<String> {
+    fn folders(&self, tag: &str) -> Vec<String> {
         let folders = self.given(tag).iter().filter(|glob| globs::may_match_folders(glob));
         folders.map(|glob| glob.strip_suffix("**").map_or_else(|| glob.clone(), |start| format!("{start}*"))).collect()
     }
 
+    /// Globs of the folders that are atlases.
+    pub fn atlas_folders(&self) -> Vec<String> {
+        std::iter::once("{tps}".to_owned()).chain(self.folders("tps")).collect()
+    }
+
     /// Globs of every file in a folder that has a tag.
     pub fn in_folders(&self, tag: &str) -> Vec<String> {
-        let given = self.folders(tag).into_iter().map(|folder| globs::contents(&folder));
-        std::iter::once(format!("{{{tag}/}}")).chain(given).collect()
+        self.with_given_folders(format!("{{{tag}/}}"), tag)
+    }
+
+    /// Globs for an override of the atlases that have a tag.
+    pub fn of_folders(&self, tag: &str) -> Vec<String> {
+        self.with_given_folders(format!("{{{tag}}}"), tag)
+    }
+
+    fn with_given_folders(&self, selector: String, tag: &str) -> Vec<String> {
+        std::iter::once(selector).chain(self.folders(tag).iter().map(|folder| globs::contents(folder))).collect()
     }
 }

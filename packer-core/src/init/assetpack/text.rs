@@ -61,6 +61,11 @@ impl Block {
         Self { about: Some(comment), ..self }
     }
 
+    /// In RON, or empty if the import does not set it.
+    pub fn setting(&self, name: &str) -> &str {
+        self.settings.get(name).unwrap_or_default()
+    }
+
     pub fn takes_sources(&self) -> bool {
         self.inputs.iter().any(|input| !input.starts_with('@'))
     }

@@ -14,8 +14,8 @@ use crate::init::assetpack::options::Fields;
 /// The deepest brackets.
 const NESTING: usize = 32;
 
-/// The most that a constant may hold, in bytes of JSON. Constants that repeat each other could otherwise grow without end.
-const MOST_BYTES: usize = 1 << 16;
+/// The most that uses of constants may copy in all, in bytes of JSON. Each can double the one before.
+const MOST_COPIED: usize = 1 << 20;
 
 /// What a name stands for.
 #[derive(Clone)]
@@ -33,6 +33,7 @@ struct Reader<'a> {
     tokens: &'a [Placed<'a>],
     at: usize,
     depth: usize,
+    copied: usize,
     names: HashMap<&'a str, Meaning>,
     exported: Value,
 }
@@ -41,7 +42,8 @@ type Outcome<T> = Result<T, Obstacle>;
 
 pub fn read(source: &str) -> Outcome<Value> {
     let tokens = tokens::split(source)?;
-    let mut reader = Reader { tokens: &tokens, at: 0, depth: 0, names: HashMap::new(), exported: Value::Null };
+    let mut reader =
+        Reader { tokens: &tokens, at: 0, depth: 0, copied: 0, names: HashMap::new(), exported: Value::Null };
     while reader.peek().is_some() {
         reader.statement()?;
     }
@@ -180,7 +182,6 @@ impl<'a> Reader<'a> {
 
     fn declaration(&mut self) -> Outcome<()> {
         loop {
-            let start = self.at;
             if self.eat_mark('{') {
                 let members = self.members(&Token::Mark(':'))?;
                 self.expect(&Token::Mark('='))?;
@@ -190,9 +191,6 @@ impl<'a> Reader<'a> {
                 let name = self.word()?;
                 self.expect(&Token::Mark('='))?;
                 let meaning = self.expression()?;
-                if matches!(&meaning, Meaning::Value(value) if value.to_string().len() > MOST_BYTES) {
-                    return Err(self.obstacle_at(start));
-                }
                 self.names.insert(name, meaning);
             }
             if !self.eat_mark(',') {
@@ -247,7 +245,7 @@ impl<'a> Reader<'a> {
                 let module = self.module()?;
                 return self.expect(&Token::Mark(')')).map(|()| module);
             }
-            Token::Word(name) => return self.names.get(name).cloned().ok_or_else(|| self.obstacle_at(start)),
+            Token::Word(name) => return self.meaning_of(name).ok_or_else(|| self.obstacle_at(start)),
             Token::Mark('(') => {
                 let inner = self.expression()?;
                 return self.expect(&Token::Mark(')')).map(|()| inner);
@@ -256,6 +254,14 @@ impl<'a> Reader<'a> {
             Token::Mark('{') => self.fields()?.into(),
             Token::Mark(_) | Token::Spread => return Err(self.obstacle_at(start)),
         }))
+    }
+
+    fn meaning_of(&mut self, name: &str) -> Option<Meaning> {
+        let meaning = self.names.get(name)?;
+        if let Meaning::Value(value) = meaning {
+            self.copied += value.to_string().len();
+        }
+        (self.copied <= MOST_COPIED).then(|| meaning.clone())
     }
 
     fn items(&mut self, close: char) -> Outcome<Vec<Value>> {
@@ -343,6 +349,24 @@ mod tests {
             let obstacle = read(&format!("const a = {{ entry: 'a' }};\n{second_line}")).unwrap_err();
             assert_eq!((obstacle.line, &*obstacle.what), (1 + second_line.lines().count(), what));
         }
+    }
+
+    #[test]
+    fn no_damage_to_a_config_makes_it_panic() {
+        let whole = "import { pixiPipes as p } from '@assetpack/core/pixi'; const é = { compression: { png: `skip` } };
+            export default { pipes: [...p({ ...é, texturePacker: { resolutionOptions: 1 }, resolutions: [.5] })] } /* é */";
+        assert!(read(whole).is_ok());
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut still_read = 0;
+        for _ in 0..3000 {
+            let mut letters: Vec<char> = whole.chars().collect();
+            for _ in 0..random.u8(1..4) {
+                let [to, from] = [(); 2].map(|()| random.usize(..letters.len()));
+                letters[to] = letters[from];
+            }
+            still_read += usize::from(read(&String::from_iter(letters)).is_ok());
+        }
+        assert!((1..3000).contains(&still_read));
     }
 
     #[test]
