@@ -3,6 +3,7 @@
 //! Resampling crates choose SIMD code by CPU and fill their tables from the platform's `sin`. Here the table comes
 //! from `libm` and every sum has a fixed order, so the samples are the same on every machine.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 
 use super::sound::Sound;
@@ -17,6 +18,8 @@ const KAISER_BETA: f64 = 10.0;
 const PHASES: u64 = 1024;
 /// Running sums in a dot product: independent, so the compiler can use SIMD without reordering any of them.
 const LANES: usize = 8;
+/// The output frames that are worked out at once. Their sums just fit in the registers of SSE2.
+const TOGETHER: usize = 4;
 
 /// The frame at rate `to` that is nearest in time to `frame` at rate `from`.
 pub fn rescale(frame: u64, from: u32, to: u32) -> u64 {
@@ -68,23 +71,50 @@ impl Filter {
         Self { from, to, phases, taps, weights }
     }
 
+    /// Output frames that lie `to` apart fall at the same phase, so [`TOGETHER`] of them share each load of a weight.
     fn apply(&self, input: &[f32], loops: &[(u64, u64)], frames: u64) -> Vec<f32> {
+        let mut output = vec![0.0; frames as usize];
+        let mut edges: [Vec<f32>; TOGETHER] = Default::default();
+        let period = self.to as usize;
+        for (stripe, samples) in (0..).zip(output.chunks_mut(TOGETHER * period)) {
+            for offset in 0..period.min(samples.len()) {
+                let frame = stripe * TOGETHER as u64 * self.to + offset as u64;
+                let mut first = (frame * self.from / self.to) as i64 + 1 - self.taps as i64 / 2;
+                let windows = edges.each_mut().map(|edge| {
+                    let window = self.window(input, loops, first, edge);
+                    first += self.from as i64;
+                    window
+                });
+                for (sample, value) in samples[offset..].iter_mut().step_by(period).zip(self.weigh(windows, frame)) {
+                    *sample = value;
+                }
+            }
+        }
+        output
+    }
+
+    /// The frames under the filter, from `first` on. Those that reach past an end are put together in `edge`.
+    fn window<'a>(&self, input: &'a [f32], loops: &[(u64, u64)], first: i64, edge: &'a mut Vec<f32>) -> &'a [f32] {
+        if let Some(inside) = usize::try_from(first).ok().and_then(|first| input.get(first..first + self.taps)) {
+            return inside;
+        }
+        edge.clear();
+        edge.extend((first..).take(self.taps).map(|at| extended(input, loops, at)));
+        edge
+    }
+
+    /// The sample in the middle of each window, at the phase of this output frame.
+    fn weigh(&self, windows: [&[f32]; TOGETHER], frame: u64) -> [f32; TOGETHER] {
         let row = |phase: u64| &self.weights[phase as usize * self.taps..][..self.taps];
-        let mut edge = Vec::new();
-        let sample = |frame: u64| {
-            let (whole, part) = (frame * self.from / self.to, frame * self.from % self.to * self.phases);
-            let first = whole as i64 + 1 - self.taps as i64 / 2;
-            let inside = usize::try_from(first).ok().and_then(|first| input.get(first..first + self.taps));
-            let window = inside.unwrap_or_else(|| {
-                edge.clear();
-                edge.extend((first..).take(self.taps).map(|at| extended(input, loops, at)));
-                &edge
-            });
-            let (phase, between) = (part / self.to, (part % self.to) as f32 / self.to as f32);
-            let near = dot(window, row(phase));
-            if between == 0.0 { near } else { near + (dot(window, row(phase + 1)) - near) * between }
-        };
-        (0..frames).map(sample).collect()
+        let part = frame * self.from % self.to * self.phases;
+        let phase = part / self.to;
+        let between = (part % self.to) as f32 / self.to as f32;
+        let near = dots(windows, row(phase));
+        if between == 0.0 {
+            return near;
+        }
+        let far = dots(windows, row(phase + 1));
+        from_fn(|at| near[at] + (far[at] - near[at]) * between)
     }
 }
 
@@ -101,14 +131,17 @@ fn extended(input: &[f32], loops: &[(u64, u64)], at: i64) -> f32 {
     }
 }
 
-fn dot(samples: &[f32], weights: &[f32]) -> f32 {
-    let mut sums = [0.0; LANES];
-    for (samples, weights) in samples.as_chunks::<LANES>().0.iter().zip(weights.as_chunks::<LANES>().0) {
-        for lane in 0..LANES {
-            sums[lane] += samples[lane] * weights[lane];
+fn dots(windows: [&[f32]; TOGETHER], weights: &[f32]) -> [f32; TOGETHER] {
+    let weights = weights.as_chunks::<LANES>().0;
+    let windows = windows.map(|window| &window.as_chunks::<LANES>().0[..weights.len()]);
+    let mut sums = [[0.0; LANES]; TOGETHER];
+    for (at, weights) in weights.iter().enumerate() {
+        for (sums, window) in sums.iter_mut().zip(windows) {
+            *sums = from_fn(|lane| sums[lane] + window[at][lane] * weights[lane]);
         }
     }
-    sums.iter().sum()
+    // Without this, the compiler lays the lanes across the windows to suit the last sums, and the loop is mostly shuffles.
+    std::hint::black_box(sums).map(|sums| sums.iter().sum())
 }
 
 /// The modified Bessel function of order 0, by its power series. 25 terms are plenty up to `KAISER_BETA`.
