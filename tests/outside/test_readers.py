@@ -122,6 +122,16 @@ def test_pillow_reads_images_close_to_their_sources(build, settings, suffix, flo
         assert psnr(over_black(rgba((dist / name).with_suffix(suffix))), over_black(rgba(ASSETS / name))) > floor
 
 
+@pytest.mark.parametrize("quality", [80, 95])
+def test_pillow_reads_a_progressive_jpeg_as_it_reads_a_baseline_one(build, quality):
+    step = f"Image(format: Jpeg, scales: [1.0, 0.37], quality: {quality}"
+    baseline = {path: rgba(path) for path in build("portraits/*", f"{step})").rglob("*.jpg")}
+    build("portraits/*", f"{step}, progressive: true)")
+    assert len(baseline) >= 4
+    for path, pixels in baseline.items():
+        assert Image.open(path).info["progressive"] and np.array_equal(rgba(path), pixels)
+
+
 def snr(ours, wanted):
     return decibels(np.mean(wanted**2), ours - wanted)
 

@@ -2,18 +2,26 @@
 
 use image::ImageFormat;
 use image::metadata::Orientation;
-use jpeg_encoder::{ColorType, Encoder};
+use jpeg_encoder::{ChromaSubsamplingMethod, ColorType, Encoder};
 
 use super::decode::damaged;
 use super::{MediaError, Pixels, Result};
 
-/// Baseline JPEG at a quality of 1 to 100. JPEG has no alpha, so the image is laid over black.
-pub fn encode(image: &Pixels, quality: u8) -> Result<Vec<u8>> {
+/// JPEG at a quality of 1 to 100. JPEG has no alpha, so the image is laid over black.
+pub fn encode(image: &Pixels, quality: u8, progressive: bool) -> Result<Vec<u8>> {
     let mut flat = image.clone();
     flat.premultiply();
     let mut bytes = Vec::new();
+    let mut encoder = Encoder::new(&mut bytes, quality);
+    encoder.set_chroma_subsampling_method(ChromaSubsamplingMethod::Average);
+    if progressive {
+        // With tables fitted to the image, this encoder writes a baseline file as a scan for each channel, which not every
+        // engine reads. A progressive one is as small, if it has the fewest scans.
+        encoder.set_progressive_scans(2);
+        encoder.set_optimized_huffman_tables(true);
+    }
     // `limits::IMAGE_SIDE` is the largest u16.
-    Encoder::new(&mut bytes, quality)
+    encoder
         .encode(&flat.data, image.width as u16, image.height as u16, ColorType::Rgba)
         .map_err(|cause| MediaError::new("encode_failed", format!("cannot write it as JPEG: {cause}")))?;
     Ok(bytes)

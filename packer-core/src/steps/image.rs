@@ -83,7 +83,7 @@ impl Step for Image {
             let resized = scale != drawing.scale || self.max_size.is_some();
             let keep = match encoding.format {
                 Format::Png => !encoding.options.premultiply && encoding.options.effort != Effort::Smallest,
-                format => format == Format::Jpeg && self.quality.is_none(),
+                format => format == Format::Jpeg && self.quality.is_none() && !self.progressive,
             };
             let filter = resized.then_some(self.filter);
             let action = Convert {
@@ -96,8 +96,9 @@ impl Step for Image {
                 encoding,
             };
             let task = Task::new(action).variant(encoding.variant(scale)).deriving("format", &["formats"]);
-            let task =
-                task.deriving("keep", &["quality", "effort", "premultiply"]).deriving("source_scale", SCALE_SETTINGS);
+            let task = task
+                .deriving("keep", &["quality", "effort", "premultiply", "progressive"])
+                .deriving("source_scale", SCALE_SETTINGS);
             let task =
                 task.for_one_of(&["scales"], scale).for_one_of(&["format", "formats"], encoding.format.extension());
             task.input(input).inputs(linked.iter().copied()).inputs(picture.palette(cx, encoding.format))

@@ -16,7 +16,7 @@ pub enum Format {
     PalettePng,
     /// JPEG, laid over black.
     Jpeg,
-    /// Lossy WebP, with exact alpha.
+    /// Lossy WebP. Alpha is exact unless `alpha_quality` is lowered.
     Webp,
     /// WebP, with every pixel exact.
     WebpLossless,
@@ -70,6 +70,14 @@ pub struct Options {
     pub effort: Effort,
     /// The most colours in a palette PNG, from 2 to 256.
     pub colors: u16,
+    /// The PSNR in dB at which a palette PNG takes no more colours.
+    pub palette_psnr: Option<u8>,
+    /// Whether a palette PNG hides the bands in gradients with noise.
+    pub dither: bool,
+    /// From 1 to 100, for the alpha of lossy WebP. 100 is exact.
+    pub alpha_quality: u8,
+    /// Whether a JPEG is progressive, and not baseline.
+    pub progressive: bool,
     /// Whether a GPU texture holds every level down to 1×1.
     pub mipmaps: bool,
     /// Whether a GPU texture holds sRGB colour, and not linear data.
@@ -85,6 +93,10 @@ impl Options {
         quality: 90,
         effort: Effort::Normal,
         colors: 256,
+        palette_psnr: None,
+        dither: false,
+        alpha_quality: 100,
+        progressive: false,
         mipmaps: false,
         srgb: true,
         premultiply: false,
@@ -113,7 +125,9 @@ impl Format {
         match option {
             "quality" => matches!(self, Self::Jpeg | Self::Webp),
             "effort" => png_or_webp || self.gpu() == Some(Gpu::Bc7),
-            "colors" => self == Self::PalettePng,
+            "colors" | "palette_psnr" | "dither" => self == Self::PalettePng,
+            "alpha_quality" => self == Self::Webp,
+            "progressive" => self == Self::Jpeg,
             "mipmaps" => self.gpu().is_some(),
             "srgb" => colour_texture,
             "premultiply" => png_or_webp || colour_texture || self == Self::Rgba8,
@@ -173,13 +187,13 @@ impl Format {
             }};
         }
         const PNG: &str = "png writer 1";
-        const PALETTE_PNG: &str = "palette png writer 1";
+        const PALETTE_PNG: &str = "palette png writer 2";
         match (self, effort) {
             (Self::Png, Effort::Smallest) => list![PNG, versions::PNG, versions::OXIPNG],
             (Self::Png, _) => list![PNG, versions::PNG],
             (Self::PalettePng, Effort::Smallest) => list![PALETTE_PNG, versions::PNG, versions::OXIPNG],
             (Self::PalettePng, _) => list![PALETTE_PNG, versions::PNG],
-            (Self::Jpeg, _) => list!["jpeg writer 1", versions::JPEG],
+            (Self::Jpeg, _) => list!["jpeg writer 2", versions::JPEG],
             (Self::Webp | Self::WebpLossless, _) => list!["webp writer 1", versions::WEBP],
             (Self::Ktx2(_) | Self::Dds(_), _) => list!["texture writer 1", versions::GPU],
             (Self::Rgba8 | Self::Rgb565, _) => "raw writer 1",
@@ -219,11 +233,13 @@ impl Format {
     pub fn memory_needed(self, width: u32, height: u32, options: &Options) -> u64 {
         let smallest = options.effort == Effort::Smallest;
         let per_pixel = match self {
-            Self::Png | Self::PalettePng if smallest => 32,
+            Self::Png if smallest => 32,
             Self::Png => 12,
-            Self::PalettePng | Self::Webp => 24,
+            Self::PalettePng => 48,
+            Self::Webp => 24,
             Self::WebpLossless => 48,
             Self::Ktx2(_) | Self::Dds(_) if options.mipmaps => 10,
+            Self::Jpeg if options.progressive => 16,
             Self::Jpeg | Self::Rgb565 => 6,
             Self::Ktx2(_) | Self::Dds(_) | Self::Rgba8 => 4,
             Self::Indexed4 | Self::Indexed8 => 2,

@@ -1,5 +1,6 @@
 //! Every image format that whypack writes. `specs/formats.md` is the contract.
 
+mod dither;
 mod format;
 #[cfg(feature = "gpu")]
 mod gpu;
@@ -43,7 +44,7 @@ pub fn encode(image: &Pixels, format: Format, options: &Options, palette: Option
     match format {
         Format::Png => finish_png(png::encode(&samples()), options.effort),
         Format::PalettePng => finish_png(palette_png::encode(image, options), options.effort),
-        Format::Jpeg => jpeg::encode(image, options.quality),
+        Format::Jpeg => jpeg::encode(image, options.quality, options.progressive),
         #[cfg(feature = "webp")]
         Format::Webp | Format::WebpLossless => webp::encode(&samples(), format == Format::WebpLossless, options),
         #[cfg(not(feature = "webp"))]

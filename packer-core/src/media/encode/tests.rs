@@ -40,12 +40,16 @@ fn all_formats() -> impl Iterator<Item = Format> {
 
 #[test]
 fn a_format_uses_exactly_the_options_that_change_its_result() {
-    let (image, palette) = (painted(24, 24), Palette::read(b"000000\nffffff").unwrap());
-    let base = Options { effort: Effort::Fast, ..Options::default() };
+    let (image, palette) = (painted(32, 32), Palette::read(b"000000\nffffff").unwrap());
+    let base = Options { effort: Effort::Fast, colors: 100, ..Options::default() };
     let changes = [
         ("quality", Options { quality: 30, ..base }),
         ("effort", Options { effort: Effort::Smallest, ..base }),
         ("colors", Options { colors: 7, ..base }),
+        ("palette_psnr", Options { palette_psnr: Some(30), ..base }),
+        ("dither", Options { dither: true, ..base }),
+        ("alpha_quality", Options { alpha_quality: 10, ..base }),
+        ("progressive", Options { progressive: true, ..base }),
         ("mipmaps", Options { mipmaps: true, ..base }),
         ("srgb", Options { srgb: false, ..base }),
         ("premultiply", Options { premultiply: true, ..base }),
@@ -120,6 +124,90 @@ fn a_reduced_palette_stays_close_and_keeps_clear_and_opaque() {
             assert_eq!(a[3] == 0, b[3] == 0);
             assert!(a[3] < 255 || b[3] == 255 || colors == 2);
         }
+    }
+}
+
+/// The PSNR of the visible pixels, drawn over black and over white.
+fn psnr_on_screen(source: &Pixels, result: &Pixels) -> f64 {
+    let over =
+        |pixel: &Rgba, at: usize, ground: f64| ground + (f64::from(pixel[at]) - ground) * f64::from(pixel[3]) / 255.0;
+    let mut errors = Vec::new();
+    for (a, b) in source.as_rgba().iter().zip(result.as_rgba()).filter(|(a, _)| a[3] > 0) {
+        for ground in [0.0, 255.0] {
+            errors.extend((0..3).map(|at| (over(a, at, ground) - over(b, at, ground)).powi(2)));
+        }
+    }
+    10.0 * (255.0 * 255.0 * errors.len() as f64 / errors.iter().sum::<f64>()).log10()
+}
+
+#[test]
+fn a_palette_stops_growing_at_its_psnr() {
+    let image = painted(48, 64);
+    let mut smaller_than = plain(&image, Format::PalettePng).unwrap().len();
+    for wanted in [33, 28, 22] {
+        let options = Options { palette_psnr: Some(wanted), ..Options::default() };
+        let file = encode(&image, Format::PalettePng, &options, None).unwrap();
+        let found = psnr_on_screen(&image, &decode(&file).unwrap());
+        assert!((0.0..1.5).contains(&(found - f64::from(wanted))), "{found} dB for {wanted}");
+        assert!(file.len() < smaller_than);
+        smaller_than = file.len();
+    }
+}
+
+#[test]
+fn dither_brings_a_gradient_closer_on_average_and_leaves_flat_colour_alone() {
+    let image = drawn(128, 64, |x, y| if y < 32 { [x as u8, x as u8, x as u8, 255] } else { [250, 0, 0, 255] });
+    let [banded, dithered] = [false, true].map(|dither| {
+        decode(&encode(&image, Format::PalettePng, &Options { colors: 5, dither, ..Options::default() }, None).unwrap())
+            .unwrap()
+    });
+    // Between the darkest entry and the lightest, each column's mean should be its own shade.
+    let error = |result: &Pixels| -> u32 {
+        let column = |x: usize| (0..32).map(|y| u32::from(result.row(y)[x][0])).sum::<u32>();
+        (16..112).map(|x| column(x).abs_diff(32 * x as u32)).sum()
+    };
+    assert!(error(&dithered) * 3 < error(&banded) * 2, "{} against {}", error(&dithered), error(&banded));
+    assert!((32..64).all(|y| dithered.row(y) == image.row(y)));
+}
+
+#[test]
+fn any_colours_give_a_palette_that_keeps_clear_visible_and_opaque() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..300 {
+        let spread = random.u8(1..);
+        let alphas = [0, 1, 2, 127, 128, 253, 254, 255].map(|alpha| if random.bool() { alpha } else { 255 });
+        let pixel = |_| [random.u8(..spread), random.u8(..spread), 255, alphas[random.usize(..8)]];
+        let image = Pixels { width: 8, height: 5, data: (0..40).flat_map(pixel).collect() };
+        let palette_psnr = random.bool().then(|| random.u8(20..=70));
+        let options = Options { colors: random.u16(2..45), palette_psnr, dither: random.bool(), ..Options::default() };
+        let back = decode(&encode(&image, Format::PalettePng, &options, None).unwrap()).unwrap();
+        for (a, b) in image.as_rgba().iter().zip(back.as_rgba()) {
+            assert!((a[3] == 0) == (b[3] == 0) && (a[3] < 255 || b[3] == 255), "{a:?} became {b:?}");
+        }
+    }
+}
+
+#[test]
+#[cfg(feature = "webp")]
+fn lossy_alpha_is_smaller_and_keeps_clear_and_opaque() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let image = Pixels { width: 64, height: 64, data: (0..4096).flat_map(|_| [9, 99, 200, random.u8(..)]).collect() };
+    let file = encode(&image, Format::Webp, &Options { alpha_quality: 80, ..Options::default() }, None).unwrap();
+    assert!(file.len() < plain(&image, Format::Webp).unwrap().len());
+    for (a, b) in image.as_rgba().iter().zip(decode(&file).unwrap().as_rgba()) {
+        assert!(a[3].abs_diff(b[3]) <= if matches!(a[3], 0 | 255) { 0 } else { 3 }, "{a:?} became {b:?}");
+    }
+}
+
+#[test]
+fn a_progressive_jpeg_is_smaller_and_shows_the_same() {
+    for (width, height, quality) in [(1, 1, 80), (17, 9, 80), (40, 57, 80), (33, 47, 95)] {
+        let image = painted(width, height);
+        let write =
+            |progressive| encode(&image, Format::Jpeg, &Options { quality, progressive, ..Options::default() }, None);
+        let [baseline, progressive] = [false, true].map(|progressive| write(progressive).unwrap());
+        assert!(progressive.len() < baseline.len());
+        assert!(psnr(&decode(&baseline).unwrap(), &decode(&progressive).unwrap(), 3) > 50.0, "{width}×{height}");
     }
 }
 

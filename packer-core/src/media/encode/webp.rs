@@ -27,6 +27,11 @@ pub fn encode(image: &Pixels, lossless: bool, options: &Options) -> Result<Vec<u
         (false, Effort::Normal) => (4, options.quality.into()),
         (false, Effort::Smallest) => (if image.is_opaque() { 6 } else { 5 }, options.quality.into()),
     };
+    if !lossless && options.alpha_quality < 100 {
+        config.alpha_quality = options.alpha_quality.into();
+        // A prediction filter makes alpha of few levels larger, and trying one doubles the time that alpha takes.
+        config.alpha_filtering = (options.effort == Effort::Smallest).into();
+    }
     config.lossless = lossless.into();
     // Otherwise libwebp repaints clear pixels, and premultiplied blending would add that paint to the screen.
     config.exact = (lossless || options.premultiply).into();

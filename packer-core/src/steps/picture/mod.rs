@@ -40,6 +40,16 @@ macro_rules! picture_settings {
             /// The most colours in a palette PNG.
             #[schemars(range(min = 2, max = 256))]
             colors: u16 = 256,
+            /// The PSNR, in dB, at which a palette PNG takes no more colours. Unset, it takes all that `colors` allows.
+            #[schemars(range(min = 20, max = 70))]
+            palette_psnr: Option<u8> = None,
+            /// Whether a palette PNG hides the bands in gradients with noise.
+            dither: bool = false,
+            /// For the alpha of lossy WebP, from 1 to 100. 100 is exact.
+            #[schemars(range(min = 1, max = 100))]
+            alpha_quality: u8 = 100,
+            /// Whether a JPEG is progressive, which makes it smaller.
+            progressive: bool = false,
             /// Whether colour is stored multiplied by alpha.
             premultiply: bool = false,
             /// Whether a GPU texture holds every level down to 1×1.
@@ -57,6 +67,7 @@ macro_rules! picture_settings {
         impl $name {
             fn picture(&self) -> $crate::steps::picture::Picture<'_> {
                 let Self { effort, colors, mipmaps, srgb, premultiply, nearest_color, .. } = *self;
+                let Self { palette_psnr, dither, alpha_quality, progressive, .. } = *self;
                 let quality = self.quality.unwrap_or(90);
                 $crate::steps::picture::Picture {
                     scales: &self.scales,
@@ -64,7 +75,10 @@ macro_rules! picture_settings {
                     scale_in_name: self.scale_in_name,
                     format: self.format,
                     formats: &self.formats,
-                    options: $crate::media::encode::Options { quality, effort, colors, mipmaps, srgb, premultiply, nearest_color },
+                    options: $crate::media::encode::Options {
+                        quality, effort, colors, palette_psnr, dither, alpha_quality, progressive, mipmaps, srgb,
+                        premultiply, nearest_color,
+                    },
                     palette: self.palette.as_deref(),
                     linked: &self.linked,
                 }
@@ -126,6 +140,8 @@ impl Picture<'_> {
         BadSetting::unless_within("source_scale", Some(self.source_scale), SOURCE_SCALES)?;
         refuse(!(1..=100).contains(&self.options.quality), "quality", "`quality` must be from 1 to 100")?;
         refuse(!(2..=256).contains(&self.options.colors), "colors", "`colors` must be from 2 to 256")?;
+        BadSetting::unless_within("palette_psnr", self.options.palette_psnr, 20..=70)?;
+        BadSetting::unless_within("alpha_quality", Some(self.options.alpha_quality), 1..=100)?;
         refuse(self.format.is_some() && !self.formats.is_empty(), "formats", "set `format` or `formats`, not both")?;
         let (formats, setting) = (self.formats(Format::Png), if self.format.is_some() { "format" } else { "formats" });
         for (at, format) in formats.iter().enumerate() {
