@@ -6,7 +6,7 @@ use super::options::Table;
 use super::pipes::{self, Pipes};
 use super::text::{Settings, list};
 
-/// AssetPack's, for JPEG and WebP alike.
+/// AssetPack's, for JPEG, WebP and its alpha alike.
 const QUALITY: u32 = 80;
 
 const FILTERS: &[(&str, &str)] = &[
@@ -96,15 +96,27 @@ enum Own {
 pub struct Compression {
     png: Own,
     colors: u32,
+    palette_psnr: Option<u32>,
+    dither: bool,
     jpeg: Own,
     jpeg_quality: u32,
     webp: Option<&'static str>,
     webp_quality: u32,
+    alpha_quality: u32,
 }
 
 impl Compression {
-    pub const NONE: Self =
-        Self { png: Own::Kept, colors: 256, jpeg: Own::Kept, jpeg_quality: QUALITY, webp: None, webp_quality: QUALITY };
+    pub const NONE: Self = Self {
+        png: Own::Kept,
+        colors: 256,
+        palette_psnr: None,
+        dither: true,
+        jpeg: Own::Kept,
+        jpeg_quality: QUALITY,
+        webp: None,
+        webp_quality: QUALITY,
+        alpha_quality: 100,
+    };
 
     pub fn of_images(pipes: &Pipes) -> Self {
         let Some(mut table) = pipes.table(pipes::COMPRESS) else { return Self::NONE };
@@ -131,7 +143,8 @@ impl Compression {
             table.take_as("png", |value| own(value).or((value == true).then_some(Own::Kept))).unwrap_or_else(|| {
                 let mut png = table.table("png");
                 self.colors = png.whole("colors", 2..=256).or_else(|| png.whole("colours", 2..=256)).unwrap_or(256);
-                png.allow("quality", 90);
+                self.palette_psnr = palette_psnr(png.whole("quality", 0..=100).unwrap_or(90));
+                self.dither = png.take_as("dither", Value::as_f64).is_none_or(|amount| amount > 0.0);
                 if png.flag("palette") == Some(false) { Own::Kept } else { Own::Compressed }
             });
     }
@@ -139,7 +152,9 @@ impl Compression {
     fn read_jpeg(&mut self, table: &mut Table) {
         table.allow("jpg", true);
         self.jpeg = table.take_as("jpg", own).unwrap_or(Own::Compressed);
-        self.jpeg_quality = table.table("jpg").whole("quality", 1..=100).unwrap_or(QUALITY);
+        let mut jpeg = table.table("jpg");
+        self.jpeg_quality = jpeg.whole("quality", 1..=100).unwrap_or(QUALITY);
+        jpeg.allow("progressive", true);
     }
 
     fn read_webp(&mut self, table: &mut Table) {
@@ -148,8 +163,7 @@ impl Compression {
         }
         let mut webp = table.table("webp");
         self.webp_quality = webp.whole("quality", 1..=100).unwrap_or(QUALITY);
-        webp.allow("alphaQuality", 80);
-        webp.allow("alphaQuality", 100);
+        self.alpha_quality = webp.whole("alphaQuality", 1..=100).unwrap_or(QUALITY);
         let format = if webp.flag("lossless") == Some(true) { "WebpLossless" } else { "Webp" };
         self.webp = Some(format).filter(|_| cfg!(feature = "webp"));
     }
@@ -165,8 +179,14 @@ impl Compression {
 
     pub fn of_png(&self) -> Settings {
         let quality = self.webp.map_or_else(|| "None".to_owned(), |_| self.webp_quality.to_string());
-        let settings = Settings::default().with("formats", self.png_formats(), "[]");
-        settings.with("quality", quality, "None").with("colors", self.colors, "256")
+        let psnr = self.palette_psnr.filter(|_| self.png == Own::Compressed);
+        Settings::default()
+            .with("formats", self.png_formats(), "[]")
+            .with("quality", quality, "None")
+            .with("alpha_quality", if self.webp == Some("Webp") { self.alpha_quality } else { 100 }, "100")
+            .with("colors", self.colors, "256")
+            .with("palette_psnr", psnr.map_or_else(|| "None".to_owned(), |psnr| psnr.to_string()), "None")
+            .with("dither", self.png == Own::Compressed && self.dither, "false")
     }
 
     /// One quality serves both formats, so it is the higher.
@@ -174,8 +194,19 @@ impl Compression {
         let of_jpeg = Some(self.jpeg_quality).filter(|_| self.jpeg == Own::Compressed);
         let quality = of_jpeg.max(self.webp.map(|_| self.webp_quality));
         let quality = quality.map_or_else(|| "None".to_owned(), |quality| quality.to_string());
-        Settings::default().with("formats", self.formats(self.jpeg, "Jpeg"), "[]").with("quality", quality, "None")
+        Settings::default()
+            .with("formats", self.formats(self.jpeg, "Jpeg"), "[]")
+            .with("quality", quality, "None")
+            // Only a progressive file is as small as AssetPack's, whose Huffman tables are fitted to the image.
+            .with("progressive", self.jpeg == Own::Compressed, "false")
     }
+}
+
+/// The PSNR at which a palette is at least as close as sharp's at this `quality`. By measurement that is 51 dB at 90,
+/// and the error that sharp allows is about proportional to what the quality lacks of 100.
+fn palette_psnr(quality: u32) -> Option<u32> {
+    let relative_error = f64::from(100 - quality) / 10.0;
+    (quality < 100).then(|| (51.0 - 10.0 * libm::log10(relative_error)).round() as u32)
 }
 
 fn own(value: &Value) -> Option<Own> {
@@ -220,4 +251,9 @@ impl Packing {
             .and(Compression::of_pages(pipes, pipes::ATLAS_COMPRESS).of_png());
         Some(Self { settings, scales })
     }
+}
+
+#[test]
+fn a_png_quality_becomes_a_psnr_that_the_setting_takes() {
+    assert_eq!([0, 80, 90, 99, 100].map(palette_psnr), [Some(41), Some(48), Some(51), Some(61), None]);
 }

@@ -51,6 +51,11 @@ impl Encoding {
             rate: options.take_as("audioFrequency", |value| number(value).filter(is_rate)),
         })
     }
+
+    /// At AssetPack's default, whypack's encoder gives music up to 3% more bytes than FFmpeg's, so it is asked for less.
+    fn ogg_bitrate(&self) -> Option<u32> {
+        if (self.bitrate, self.rate) == (Some(32), Some(22_050)) { Some(31) } else { self.bitrate }
+    }
 }
 
 impl Sounds {
@@ -76,7 +81,7 @@ impl Sounds {
         let settings = Settings::default()
             .with("formats", list(FORMATS.iter().map(|&(_, format)| format).filter(|it| of(it).is_some())), "[]")
             .with("channels", spelt(first.channels), "None")
-            .with("ogg_bitrate", spelt(of("Ogg").and_then(|ogg| ogg.bitrate)), "None")
+            .with("ogg_bitrate", spelt(of("Ogg").and_then(Encoding::ogg_bitrate)), "None")
             .with("ogg_rate", spelt(of("Ogg").and_then(|ogg| ogg.rate)), "None")
             .with("mp3_bitrate", of("Mp3").and_then(|mp3| mp3.bitrate).unwrap_or(128), "128")
             .with("mp3_rate", spelt(of("Mp3").and_then(|mp3| mp3.rate)), "None")
