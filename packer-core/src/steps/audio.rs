@@ -169,7 +169,10 @@ impl Step for Audio {
         let input = &cx.group().inputs[0];
         let mut wanted: Vec<(usize, Format)> = self.formats().into_iter().enumerate().collect();
         wanted.retain(|&(_, format)| cx.wants(&id(input.name(), format)));
-        let task = |format: Format| Task::new(self.action(format)).variant(format.extension()).input(input);
+        let task = |format: Format| {
+            let task = Task::new(self.action(format)).variant(format.extension()).input(input);
+            task.for_one_of(&["format", "formats"], format.extension())
+        };
         let sounds = cx.run_all(wanted.iter().map(|&(_, format)| task(format)).collect());
         if sounds.iter().flatten().any(|sound| !sound.facts.portable) && self.is_portable(input.name()) {
             cx.warn(super::misnamed("MP3 or Ogg"));

@@ -15,6 +15,7 @@ fn loader(file: &File) -> &'static str {
     match (file.syntax(), &*file.format()) {
         _ if file.engine().is_some() => "multiatlas",
         _ if file.about.kind == "spine" => "spineAtlas",
+        (_, "woff2") if file.about.kind == "font" => "font",
         (_, "tmj") => "tilemapTiledJSON",
         (Some("json"), _) | (None, "json") => "json",
         (Some(_), _) | (_, "txt" | "ron" | "csv" | "md") => "text",
@@ -50,7 +51,11 @@ fn entries<'a>(asset: &Asset<'a>, scale: f64, named: &mut Vec<&'a File<'a>>) -> 
         files.retain(|file| if is_sound { loader(file) == "audio" } else { std::ptr::eq(*file, best) });
         let url: Value = if is_sound { files.iter().map(|file| file.url()).collect() } else { best.url().into() };
         named.extend(files);
-        entries.push(json!({"key": asset.name, "type": loader(best), "url": url}));
+        let mut entry = json!({"key": asset.name, "type": loader(best), "url": url});
+        if loader(best) == "font" {
+            entry["format"] = "woff2".into();
+        }
+        entries.push(entry);
     }
     let animations = asset.files.iter().filter(|file| file.notes.animations);
     named.extend(animations.clone());

@@ -67,13 +67,24 @@ fn source(asset: &Asset, file: &File) -> Source {
     Source::Picture { format: file.format(), resolution, src: file.url(), data: needed.then_some(data) }
 }
 
+/// What to register a `Font` as. PixiJS would take the family from the file's name, hash and all, and any face for regular.
+fn font_face(file: &File) -> Option<tag_data::Data> {
+    let meta = &file.about.meta;
+    let family = meta.get("family").filter(|_| file.about.kind == "font")?;
+    // PixiJS knows only the hundreds.
+    let weight = ((meta.get("weight")?.as_u64()? + 50) / 100).clamp(1, 9) * 100;
+    let style = if meta.get("italic")? == true { "italic" } else { "normal" };
+    let face = [("family", family.clone()), ("style", style.into()), ("weights", json!([weight.to_string()]))];
+    Some(face.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
+}
+
 fn entry<'a>(asset: &Asset<'a>, alias: &[&'a str], has_data: bool) -> Result<Vec<Entry<'a>>, Diagnostic> {
     let mut files = asset.alternatives(Engine::Pixi)?;
     // The first is taken when none is at the resolution that the game prefers.
     files.sort_by(|a, b| b.scale().total_cmp(&a.scale()));
     let parser = files.first().and_then(|file| file.syntax()).map(|it| if it == "json" { "json" } else { "text" });
     let src = files.iter().map(|file| source(asset, file)).collect();
-    let data = has_data.then(|| tag_data::of(asset.files[0]));
+    let data = if has_data { Some(tag_data::of(asset.files[0])) } else { font_face(asset.files[0]) };
     Ok(vec![Entry { alias: alias.to_vec(), src, data, parser }])
 }
 
@@ -123,7 +134,8 @@ pub fn write<'f>(
     for asset in assets {
         let tell = |file: &File<'f>| {
             let Notes { tagged, fallback, .. } = &file.notes;
-            let told = (asset.name, tagged, fallback, text::json(&source(asset, file)), file.syntax());
+            let told =
+                (asset.name, tagged, fallback, text::json(&(source(asset, file), font_face(file))), file.syntax());
             (file.input, Hash::brief_of(&told))
         };
         told.extend(asset.alternatives(Engine::Pixi).into_iter().flatten().map(tell));
