@@ -157,6 +157,7 @@ pub fn write(cx: &mut Context, atlas: &Atlas, sheet: &Sheet, layout: &Done<Vec<P
         file.task(Text::new(&file.text, &settings), layout, sheet.sprites)
             .variant(atlas.kind(&variant))
             .named_by(file.role.naming())
+            .for_one_of(&["scales"], sheet.scale)
     });
     for (file, outcome) in files.iter().zip(cx.run_all(tasks.collect())) {
         cx.output(&file.id, &outcome, |()| {
