@@ -13,6 +13,9 @@ use super::side::{Label, Naming, Side};
 use crate::record::{CauseId, Causes};
 use crate::trace::{Edge, Node, Role, Trace};
 
+/// Each action on a chain takes stack. Behind a longer chain, every difference in the group is named.
+const MOST_DEPTH: usize = 256;
+
 /// What became of an output that is to be explained.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Fate {
@@ -31,12 +34,14 @@ pub struct Comparison<'a, 'd> {
     /// By the action's index in the old trace and in the new, of which it may lack one.
     compared: HashMap<(Option<u32>, Option<u32>), CauseId>,
     whole_group: Option<CauseId>,
+    /// How many actions lie between the output and the one being compared.
+    depth: usize,
 }
 
 impl<'a, 'd> Comparison<'a, 'd> {
     pub fn new(old: &'a Trace, new: &'a Trace, differences: &'a mut Differences<'d>, causes: &'a mut Causes) -> Self {
         let compared = HashMap::new();
-        Self { old: Side::new(old), new: Side::new(new), differences, causes, compared, whole_group: None }
+        Self { old: Side::new(old), new: Side::new(new), differences, causes, compared, whole_group: None, depth: 0 }
     }
 
     /// Why an output differs, is new or is gone.
@@ -69,7 +74,12 @@ impl<'a, 'd> Comparison<'a, 'd> {
         if let Some(&known) = self.compared.get(&pair) {
             return known;
         }
+        if self.depth == MOST_DEPTH {
+            return self.whole_group();
+        }
+        self.depth += 1;
         let found = find(self);
+        self.depth -= 1;
         let cause = self.causes.all(found);
         self.compared.insert(pair, cause);
         cause

@@ -33,7 +33,7 @@ pub fn compare(
     let definition = record.and_then(|record| record.definition_in(generation));
     let declared = &builds.last.declared;
     let past = match definition {
-        Some(definition) => Past::Built(Differences::new(builds, index, definition, &versions, above)),
+        Some(definition) => Past::Built(Box::new(Differences::new(builds, index, definition, &versions, above))),
         None if declared.is_empty() || declared.contains(&block.name) => Past::Unbuilt(CauseId::NONE),
         None => Past::Unbuilt(causes.fact(&Reason::blocks_changed(None, Some(&block.name)))),
     };
@@ -59,7 +59,7 @@ fn former_self<'a>(builds: Builds<'a>, block: &Block) -> Option<(&'a str, &'a Bl
 }
 
 enum Past<'a> {
-    Built(Differences<'a>),
+    Built(Box<Differences<'a>>),
     /// There is nothing to compare with, and this is all that can be said.
     Unbuilt(CauseId),
 }

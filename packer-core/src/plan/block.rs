@@ -30,6 +30,7 @@ pub struct BlockPlanner<'a> {
 }
 
 /// Where a group stands before any step is walked.
+#[expect(clippy::large_enum_variant, reason = "the large one is the common one")]
 enum Standing<'a> {
     Settled(GroupPlan),
     Missing(Ready<'a>, Miss),

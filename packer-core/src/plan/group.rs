@@ -26,6 +26,7 @@ pub struct GroupPlanner<'a> {
     pub cache: BlockCache<'a>,
 }
 
+#[expect(clippy::large_enum_variant, reason = "it is matched at once, and never kept")]
 pub enum Readiness<'a> {
     Ready(Ready<'a>),
     Settled(GroupPlan),
