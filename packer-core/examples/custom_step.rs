@@ -86,7 +86,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     fs::write(game.path().join("whypack.ron"), PROJECT)?;
     fs::write(assets.join("cave.txt"), "###\n#.#\n")?;
     fs::write(assets.join("lake.txt"), ".~~\n..~\n")?;
-    let (packer, options) = (Packer::find(game.path())?.with_step::<TileMap>(), Options::default());
+    let packer = Packer::find(game.path())?.with_step::<TileMap>();
+    let options = Options::default();
 
     println!("There are {} outputs", packer.outputs(&options)?.outputs.len());
     println!("A preview of cave.map: {:?}", packer.preview("cave.map", &options)?.bytes);

@@ -100,7 +100,8 @@ pub type Sink<'a> = &'a mut dyn FnMut(u64, &[u8]) -> std::io::Result<()>;
 /// sink's, and `None` means that the bytes could not be read.
 pub fn stream(file: &std::fs::File, start: u64, size: u64, sink: Sink) -> std::io::Result<Option<Hash>> {
     const CHUNK: u64 = 256 << 10;
-    let (mut buffer, mut hasher) = (vec![0; size.min(CHUNK) as usize], blake3::Hasher::new());
+    let mut buffer = vec![0; size.min(CHUNK) as usize];
+    let mut hasher = blake3::Hasher::new();
     for offset in (0..size).step_by(CHUNK as usize) {
         let chunk = &mut buffer[..(size - offset).min(CHUNK) as usize];
         if crate::platform::read_at(file, chunk, start.saturating_add(offset)).is_err() {

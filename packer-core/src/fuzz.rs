@@ -208,7 +208,8 @@ mod tests {
             for _ in 0..120 {
                 let mut bytes = sample.clone();
                 for _ in 0..rng.u8(1..4) {
-                    let (at, from) = (rng.usize(1..=bytes.len()), rng.usize(..sample.len()));
+                    let at = rng.usize(1..=bytes.len());
+                    let from = rng.usize(..sample.len());
                     let new = match rng.u8(..4) {
                         0 => vec![rng.u8(..)],
                         1 => vec![255; rng.usize(1..9)],

@@ -51,7 +51,8 @@ impl Stamp {
     pub fn of(meta: &Metadata) -> Self {
         use std::os::unix::fs::MetadataExt;
         let time = |seconds: i64, nanos: i64| seconds.saturating_mul(1_000_000_000).saturating_add(nanos);
-        let (modified, changed) = (time(meta.mtime(), meta.mtime_nsec()), time(meta.ctime(), meta.ctime_nsec()));
+        let modified = time(meta.mtime(), meta.mtime_nsec());
+        let changed = time(meta.ctime(), meta.ctime_nsec());
         Self { size: meta.len(), modified, changed, inode: meta.ino() }
     }
 

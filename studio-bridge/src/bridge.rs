@@ -95,7 +95,8 @@ impl Bridge {
 
     /// The options for one call, with a `cancel` of their own.
     pub(crate) fn options(&self) -> Options {
-        let (mut options, mut state) = (self.options.clone(), lock(&self.state));
+        let mut options = self.options.clone();
+        let mut state = lock(&self.state);
         (options.cancel, options.on_event) = (Arc::new(self.is_stopped().into()), None);
         state.calls.retain(|flag| flag.strong_count() > 0);
         state.calls.push(Arc::downgrade(&options.cancel));
@@ -145,7 +146,8 @@ impl Bridge {
         let ids = |statuses: &[Status]| -> Vec<String> {
             report.outputs.iter().filter(|it| statuses.contains(&it.status)).map(|it| it.id.clone()).collect()
         };
-        let (mut changed, removed) = (ids(&[Status::Built, Status::Restored]), ids(&[Status::Removed]));
+        let mut changed = ids(&[Status::Built, Status::Restored]);
+        let removed = ids(&[Status::Removed]);
         changed.retain(|id| published.as_ref().is_some_and(|published| published.path(id).is_some()));
         if !changed.is_empty() || !removed.is_empty() {
             self.events.add(id, What::OutputsChanged { changed, removed });

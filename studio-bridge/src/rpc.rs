@@ -59,7 +59,8 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        let (code, message) = (if error.usage { 2 } else { 1 }, error.to_string());
+        let code = if error.usage { 2 } else { 1 };
+        let message = error.to_string();
         Self { code, message, data: Details { diagnostics: error.diagnostics } }
     }
 }

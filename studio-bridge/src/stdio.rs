@@ -16,7 +16,8 @@ const MOST_RUNNING: usize = 64;
 /// Answers requests from `input` on `output`, with events between them, and stops the bridge when `input` ends and
 /// every request has its answer.
 pub fn serve_streams(bridge: &Bridge, input: impl Read + Send + 'static, output: impl Write + Send) {
-    let (lines, done) = (lines(input), AtomicBool::new(false));
+    let lines = lines(input);
+    let done = AtomicBool::new(false);
     let outbox = Mutex::new(Outbox { bridge, output, seq: 0 });
     thread::scope(|scope| {
         scope.spawn(|| {
@@ -26,7 +27,8 @@ pub fn serve_streams(bridge: &Bridge, input: impl Read + Send + 'static, output:
                 lock(&outbox).send(None);
             }
         });
-        let (mut running, mut ended) = (Vec::<ScopedJoinHandle<()>>::new(), false);
+        let mut running = Vec::<ScopedJoinHandle<()>>::new();
+        let mut ended = false;
         while !(bridge.is_stopped() || (ended && running.is_empty())) {
             if ended || running.len() >= MOST_RUNNING {
                 thread::sleep(TICK / 10);

@@ -29,7 +29,8 @@ fn each_bad_asset_is_named_with_its_cause_and_the_rest_is_built() {
 #[test]
 fn a_failure_keeps_the_last_good_bytes_and_is_reported_until_it_is_mended() {
     let game = Project::built_game();
-    let (before, good) = (game.outputs(), game.read("assets/units/orcs/grunt.png"));
+    let before = game.outputs();
+    let good = game.read("assets/units/orcs/grunt.png");
     game.write("assets/units/orcs/grunt.png", &good[..60]);
     for _ in 0..2 {
         let report = game.run(&["build", "--json"]).exits(1).report();

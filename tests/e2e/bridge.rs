@@ -84,7 +84,9 @@ fn a_failure_is_traced_to_its_source() {
 #[test]
 fn a_trial_changes_one_preview_and_no_file_and_follows_a_new_format() {
     let game = Project::built_game();
-    let (client, outputs, written) = (Client::start(&game, &[]), game.outputs(), game.text("whypack.ron"));
+    let client = Client::start(&game, &[]);
+    let outputs = game.outputs();
+    let written = game.text("whypack.ron");
     let preview = |asset: &str, block: &str, setting: &str, value: &str| {
         let trial = json!([{"block": block, "setting": setting, "value": value}]);
         client.call("preview", json!({"asset": asset, "trial": trial, "display": true}))

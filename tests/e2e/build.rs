@@ -87,7 +87,9 @@ fn rehash_trusts_no_stamp_and_no_cache_keeps_no_state() {
 
 #[test]
 fn the_store_can_be_moved_and_shared() {
-    let (first, second, store) = (Project::small_game(), Project::small_game(), Project::empty());
+    let first = Project::small_game();
+    let second = Project::small_game();
+    let store = Project::empty();
     let environment = [("WHYPACK_CACHE_DIR", store.root().to_str().unwrap())];
     first.run_with(&environment, &["build"]).success();
     let report = second.run_with(&environment, &["build", "--json"]).success().report();

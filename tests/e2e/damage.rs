@@ -8,13 +8,16 @@ fn whichever_state_file_is_harmed_the_next_build_is_right_and_mends_it() {
     game.write("assets/units/orcs/grunt.png", sprite(90)).build(&[]);
     game.run(&["invalidate", "levels"]).success();
     game.build(&[]);
-    let (right, state) = (tree(&game.path("dist")), tree(&game.path(".whypack")));
+    let right = tree(&game.path("dist"));
+    let state = tree(&game.path(".whypack"));
     let mut rng = fastrand::Rng::with_seed(6);
     for (name, whole) in state.iter().filter(|(_, bytes)| !bytes.is_empty()) {
         for turn in 0..if name.ends_with(".seg") { 16 } else { 3 } {
             game.remove(".whypack").remove("dist");
             state.iter().for_each(|(name, bytes)| _ = game.write(&format!(".whypack/{name}"), bytes));
-            let (path, at, mut bytes) = (format!(".whypack/{name}"), rng.usize(..whole.len()), whole.clone());
+            let path = format!(".whypack/{name}");
+            let at = rng.usize(..whole.len());
+            let mut bytes = whole.clone();
             bytes[at] ^= 1 << rng.u8(..8);
             match turn {
                 0 => game.remove(&path),

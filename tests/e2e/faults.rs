@@ -25,10 +25,12 @@ fn restore(game: &Project, files: &Files) {
 /// Runs a command with a fault at its first change to the disk, then at its second, and so on to its last. Each time
 /// `judge` sees the run, and the next build must give the right bytes.
 fn at_every_change(game: &Project, fault: &str, command: &[&str], judge: impl Fn(&Run)) {
-    let (start, old) = (tree(game.root()), game.outputs());
+    let start = tree(game.root());
+    let old = game.outputs();
     let faulty = |fault: &str| game.run_with(&[("WHYPACK_FAULT", fault)], &[command, &["--json"]].concat());
     game.build(&[]);
-    let (right, new) = (tree(&game.path("dist")), game.outputs());
+    let right = tree(&game.path("dist"));
+    let new = game.outputs();
 
     let survives = |point: &u32| {
         restore(game, &start);

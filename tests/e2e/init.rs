@@ -40,7 +40,8 @@ fn the_example_game_gets_a_commented_project_file_that_builds() {
 #[test]
 fn a_mixed_folder_is_sorted_by_what_each_file_is() {
     let project = Project::empty();
-    let (large, gif) = (flat(600, 600, ImageFormat::Png), encode(&noise(1, 8, 8, 0), ImageFormat::Gif));
+    let large = flat(600, 600, ImageFormat::Png);
+    let gif = encode(&noise(1, 8, 8, 0), ImageFormat::Gif);
     for (name, bytes) in [
         ("cursor.png", sprite(1)),
         ("hero/idle.png", sprite(2)),

@@ -30,7 +30,8 @@ fn a_source_past_a_limit_is_refused_under_a_memory_cap_and_the_rest_is_built() {
     );
     let small = |format| encode(&noise(1, 4, 4, 0), format);
     let borrowed = |path: &str| fs::read(Project::example_root().join(path)).unwrap();
-    let (big_endian, little_endian) = ([0, 0, 255, 0, 0, 0, 255, 0], [0, 255, 0, 0, 0, 255, 0, 0]);
+    let big_endian = [0, 0, 255, 0, 0, 0, 255, 0];
+    let little_endian = [0, 255, 0, 0, 0, 255, 0, 0];
     let svg = |size: u32, inside: &str| {
         format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="{size}" height="{size}">{inside}</svg>"#).into_bytes()
     };

@@ -15,8 +15,10 @@ fn commands(project: &Project) -> Vec<String> {
 
 #[test]
 fn every_command_has_help_and_is_in_the_manual_and_the_completions() {
-    let (project, manual) = (Project::empty(), include_str!("../../specs/commands.md"));
-    let (commands, script) = (commands(&project), project.run(&["completions", "bash"]).success().stdout);
+    let project = Project::empty();
+    let manual = include_str!("../../specs/commands.md");
+    let commands = commands(&project);
+    let script = project.run(&["completions", "bash"]).success().stdout;
     assert!(commands.len() >= 17, "{commands:?}");
     for command in commands {
         let help = project.run(&[&command, "--help"]).success().stdout;
@@ -65,7 +67,8 @@ fn with_no_project_the_error_says_how_to_start() {
 
 #[test]
 fn the_project_is_found_from_a_subfolder_and_through_dash_c() {
-    let (game, elsewhere) = (Project::small_game(), Project::empty());
+    let game = Project::small_game();
+    let elsewhere = Project::empty();
     assert!(game.command(&["build"]).current_dir(game.path("assets/units/orcs")).output().unwrap().status.success());
     assert_eq!(game.outputs().len(), 9);
     let inside = game.path("assets/units");

@@ -141,7 +141,8 @@ fn a_source_folder_that_goes_away_removes_nothing_and_is_watched_when_it_returns
 #[test]
 fn a_broken_project_file_is_reported_and_the_outputs_stay_until_it_is_mended() {
     in_each_mode(|game, watch| {
-        let (before, good) = (game.outputs(), game.text("whypack.ron"));
+        let before = game.outputs();
+        let good = game.text("whypack.ron");
         game.write("whypack.ron", good.replace("padding: 2", "padding: two"));
         watch.until(|report| report["diagnostics"][0]["code"] == "bad_setting");
         assert_eq!(game.outputs(), before);
@@ -202,7 +203,8 @@ mod unix {
         if fs::read_dir(game.path(folder)).is_err() {
             return Running::start(plain);
         }
-        let (mut command, rights) = (std::process::Command::new("setpriv"), "-dac_override,-dac_read_search");
+        let mut command = std::process::Command::new("setpriv");
+        let rights = "-dac_override,-dac_read_search";
         command.args([format!("--bounding-set={rights}"), format!("--inh-caps={rights}")]);
         command.arg(plain.get_program()).args(plain.get_args()).current_dir(game.root()).env_clear();
         Running::start(command)

@@ -31,7 +31,8 @@ pub fn run(args: Args, context: &Context) -> Outcome {
         context.ui.bytes(format!("{:#}\n", studio_bridge::schema()).as_bytes());
         return Ok(true);
     }
-    let (packer, mut options) = (context.packer()?, context.options());
+    let packer = context.packer()?;
+    let mut options = context.options();
     args.work.apply(&mut options);
     let bridge = Bridge::new(packer, options);
     std::thread::scope(|scope| {

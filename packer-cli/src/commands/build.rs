@@ -32,7 +32,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, mut options) = (context.packer()?, context.options());
+    let packer = context.packer()?;
+    let mut options = context.options();
     args.work.apply(&mut options);
     options.blocks = args.blocks;
     options.dry_run = args.dry_run;

@@ -16,7 +16,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, mut options) = (context.packer()?, context.options());
+    let packer = context.packer()?;
+    let mut options = context.options();
     args.settings.apply(&mut options);
     let config = packer.config(&asset_name(&packer, &args.asset), &options)?;
     context.ui.answer(&config, |text| {

@@ -22,7 +22,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, ui) = (context.packer()?, &context.ui);
+    let packer = context.packer()?;
+    let ui = &context.ui;
     let to = args.to.or_else(|| Some(packer.history().builds.first()?.build)).ok_or_else(|| {
         Error::usage(Diagnostic::error("unknown_build", "nothing has been built yet").with_help("run `whypack build`"))
     })?;

@@ -15,7 +15,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, mut options, ui) = (context.packer()?, context.options(), &context.ui);
+    let packer = context.packer()?;
+    let mut options = context.options();
+    let ui = &context.ui;
     args.settings.apply(&mut options);
     let checkup = packer.doctor(args.repair, &options)?;
     ui.diagnostics(&checkup.diagnostics);

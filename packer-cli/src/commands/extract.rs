@@ -26,7 +26,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (extracted, ui) = (packer_core::extract(&args.pack, &args.globs, &args.output, args.force)?, &context.ui);
+    let extracted = packer_core::extract(&args.pack, &args.globs, &args.output, args.force)?;
+    let ui = &context.ui;
     ui.diagnostics(&extracted.diagnostics);
     ui.account(&extracted, |text| {
         extracted.files.iter().filter(|_| ui.verbose).for_each(|file| text.label(GOOD, "wrote").plain(file).end());

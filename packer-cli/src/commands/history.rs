@@ -13,7 +13,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, ui) = (context.packer()?, &context.ui);
+    let packer = context.packer()?;
+    let ui = &context.ui;
     if let Some(build) = args.build {
         ui.report(&packer.past_report(build)?, false);
         return Ok(true);
@@ -31,7 +32,8 @@ pub fn run(args: Args, context: &Context) -> Outcome {
                 (build.repeats > 1).then(|| format!("{} times", build.repeats)),
             ];
             let notes = notes.into_iter().flatten().collect::<Vec<_>>().join(", ");
-            let (when, took) = (words::ago(build.time_ms), words::duration(build.duration_ms));
+            let when = words::ago(build.time_ms);
+            let took = words::duration(build.duration_ms);
             let cells = [build.build.to_string(), when, took, ui::counts(build.counts), notes];
             table.styled_row(if build.ok { PLAIN } else { BAD }, cells);
         }

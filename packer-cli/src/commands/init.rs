@@ -26,7 +26,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (mut options, ui) = (context.options(), &context.ui);
+    let mut options = context.options();
+    let ui = &context.ui;
     options.dry_run = args.print;
     options.no_pack = args.no_pack;
     let made = ui.working("Reading", || packer_core::init(Path::new("."), args.source.as_deref(), &options))?;
@@ -41,7 +42,8 @@ pub fn run(args: Args, context: &Context) -> Outcome {
             text.label(NOTE, &block.step).plain(&block.name);
             text.add(DIM, format_args!(" ({})", words::count(block.sources, "source"))).end();
         }
-        let (source, output) = (&made.source, &made.output);
+        let source = &made.source;
+        let output = &made.output;
         text.label(GOOD, "Wrote").plain(match blocks().next() {
             Some(_) if source == "." => format!("whypack.ron: `whypack build` turns the assets here into {output}/"),
             Some(_) => format!("whypack.ron: `whypack build` turns {source}/ into {output}/"),

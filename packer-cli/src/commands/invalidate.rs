@@ -13,7 +13,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, mut options) = (context.packer()?, context.options());
+    let packer = context.packer()?;
+    let mut options = context.options();
     options.blocks = args.blocks;
     let marked = packer.invalidate(&options)?;
     context.ui.account(&marked, |text| {

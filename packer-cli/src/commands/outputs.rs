@@ -22,7 +22,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, mut options, ui) = (context.packer()?, context.options(), &context.ui);
+    let packer = context.packer()?;
+    let mut options = context.options();
+    let ui = &context.ui;
     args.work.apply(&mut options);
     options.blocks = args.blocks;
     let mut listing = ui.working("Listing", || packer.outputs(&options))?;

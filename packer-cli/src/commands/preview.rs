@@ -37,12 +37,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, mut options, ui) = (context.packer()?, context.options(), &context.ui);
+    let packer = context.packer()?;
+    let mut options = context.options();
+    let ui = &context.ui;
     args.work.apply(&mut options);
     options.blocks.extend(args.block);
     options.inspect = args.png;
     options.no_cache = args.no_cache;
-    let (file, piped) = (&args.output, args.output == Path::new("-"));
+    let file = &args.output;
+    let piped = args.output == Path::new("-");
     let refusal = match piped {
         true if ui.json => Some("standard output cannot hold both the asset and the JSON".to_owned()),
         true => io::stdout().is_terminal().then(|| "an asset's bytes would garble the terminal".to_owned()),
@@ -64,7 +67,8 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     written.map_err(|cause| Diagnostic::error("io", format!("cannot write {}: {cause}", file.display())))?;
     ui.account(report, |text| {
         for output in &report.outputs {
-            let (size, time) = (words::size(preview.bytes.len() as u64), words::duration(report.duration_ms));
+            let size = words::size(preview.bytes.len() as u64);
+            let time = words::duration(report.duration_ms);
             let how = match output.reasons[..] {
                 _ if output.status == Status::Built => "built",
                 [Reason::CacheHit { remote: true, .. }] => "from the remote cache",

@@ -12,7 +12,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, mut options) = (context.packer()?, context.options());
+    let packer = context.packer()?;
+    let mut options = context.options();
     args.settings.apply(&mut options);
     let stats = packer.stats(&options)?;
     context.ui.answer(&stats, |text| {
@@ -39,7 +40,8 @@ pub fn run(args: Args, context: &Context) -> Outcome {
         table.write(text);
         text.end();
         let saved = words::duration(stats.blocks.iter().map(|block| block.saved_ms).sum::<f64>().round() as u64);
-        let (held, most) = (words::size(stats.cache_bytes), words::size(stats.max_bytes));
+        let held = words::size(stats.cache_bytes);
+        let most = words::size(stats.max_bytes);
         text.plain(format_args!("The cache holds {held} of at most {most}. "));
         text.plain(format_args!("It saved {saved} of work in {}.", words::count(stats.builds, "build"))).end();
         let shared = stats.blocks.iter().filter(|block| block.remote_hits > 0);

@@ -36,11 +36,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, mut options, ui) = (context.packer()?, context.options(), &context.ui);
+    let packer = context.packer()?;
+    let mut options = context.options();
+    let ui = &context.ui;
     args.work.apply(&mut options);
     packer.describe(&options).err().filter(watch::blames_arguments).map_or(Ok(()), Err)?;
-    let (server, bridge) = (Server::bind(args.port, &args.allow_origin)?, Bridge::new(packer, options));
-    let (panel, game) = (server.panel_url(), server.game_url());
+    let server = Server::bind(args.port, &args.allow_origin)?;
+    let bridge = Bridge::new(packer, options);
+    let panel = server.panel_url();
+    let game = server.game_url();
     ui.answer(&serde_json::json!({"schema": 1, "panel": panel, "game": game}), |text| {
         text.label(GOOD, "Studio").plain(&panel).end();
         if !args.allow_origin.is_empty() || ui.verbose {

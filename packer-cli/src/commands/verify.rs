@@ -20,7 +20,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, mut options, ui) = (context.packer()?, context.options(), &context.ui);
+    let packer = context.packer()?;
+    let mut options = context.options();
+    let ui = &context.ui;
     args.work.apply(&mut options);
     options.blocks = args.blocks;
     let verdict = ui.working("Verifying", || packer.verify(&options))?;

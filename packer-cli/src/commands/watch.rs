@@ -43,7 +43,9 @@ fn period(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, mut options, ui) = (context.packer()?, context.options(), &context.ui);
+    let packer = context.packer()?;
+    let mut options = context.options();
+    let ui = &context.ui;
     args.work.apply(&mut options);
     options.blocks = args.blocks;
     options.remote_write = args.remote_write;

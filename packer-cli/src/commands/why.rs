@@ -19,7 +19,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
-    let (packer, ui) = (context.packer()?, &context.ui);
+    let packer = context.packer()?;
+    let ui = &context.ui;
     let why = packer.why(&asset_name(&packer, &args.asset))?;
     ui.answer(&why, |text| {
         if let Some(change) = &why.change {

@@ -28,7 +28,9 @@ pub fn render(diagnostics: &[Diagnostic], all: bool) -> Text {
     for diagnostic in diagnostics {
         sharing.entry(cause(diagnostic)).or_default().push(diagnostic);
     }
-    let (mut out, mut shown, mut hidden) = (String::new(), BTreeMap::new(), BTreeMap::new());
+    let mut out = String::new();
+    let mut shown = BTreeMap::new();
+    let mut hidden = BTreeMap::new();
     for diagnostic in diagnostics {
         let alike = &sharing[&cause(diagnostic)];
         let alike = if all || alike.len() <= MOST_ALIKE { std::slice::from_ref(&diagnostic) } else { alike };
@@ -68,7 +70,8 @@ fn drawable(alike: &[&Diagnostic]) -> miette::Report {
         ([], ..) | (_, 1, Some(_)) => prose(&first.message),
         ([path], 1, None) => format!("{path}: {}", prose(&first.message)),
         (_, count, _) => {
-            let (cause, named) = (prose(&first.message), paths.join(", "));
+            let cause = prose(&first.message);
+            let named = paths.join(", ");
             format!("{count} files: {cause}\n{named} and {} more (--verbose lists them)", count - paths.len())
         }
     };

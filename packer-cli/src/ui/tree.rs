@@ -71,6 +71,12 @@ pub fn branches<N: Node>(text: &mut Text, nodes: &[N], all: bool) {
     level(text, nodes, all, "");
 }
 
+enum Line<'a, N> {
+    Branch(&'a N),
+    /// The count of those that are not shown.
+    More(usize),
+}
+
 fn level<N: Node>(text: &mut Text, nodes: &[N], all: bool, indent: &str) {
     let mut runs: Vec<Vec<&N>> = Vec::new();
     for node in nodes {
@@ -82,19 +88,21 @@ fn level<N: Node>(text: &mut Text, nodes: &[N], all: bool, indent: &str) {
     let mut lines = Vec::new();
     for run in runs {
         let shown = if all || run.len() <= SHOWN + 2 { run.len() } else { SHOWN };
-        lines.extend(run[..shown].iter().map(|node| Ok(*node)));
-        lines.extend((shown < run.len()).then_some(Err(run.len() - shown)));
+        lines.extend(run[..shown].iter().map(|node| Line::Branch(*node)));
+        if shown < run.len() {
+            lines.push(Line::More(run.len() - shown));
+        }
     }
     for (index, line) in lines.iter().enumerate() {
         let (branch, under) = if index + 1 == lines.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
         text.add(DIM, format_args!("{indent}{branch}"));
         match line {
-            Ok(node) => {
+            Line::Branch(node) => {
                 node.write(text);
                 text.end();
                 level(text, node.children(), all, &format!("{indent}{under}"));
             }
-            Err(more) => text.add(DIM, format_args!("and {more} more like these (--verbose lists them)")).end(),
+            Line::More(more) => text.add(DIM, format_args!("and {more} more like these (--verbose lists them)")).end(),
         }
     }
 }

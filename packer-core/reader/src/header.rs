@@ -65,12 +65,14 @@ fn read_json(source: &Source, limits: Limits) -> Result<(Json, u64), Error> {
     let ([[_, _, _, _, version @ ..], length, payload, hash], _) = prelude.as_chunks::<8>() else {
         return Err(Error::Truncated { needed: PRELUDE, actual: source.len() });
     };
-    let (version, length) = (u32::from_le_bytes(*version), u64::from_le_bytes(*length));
+    let version = u32::from_le_bytes(*version);
+    let length = u64::from_le_bytes(*length);
     if version != 1 {
         return Err(Error::UnsupportedVersion(version));
     }
     limits::check("the header", length, limits.header_size)?;
-    let (end, payload) = (PRELUDE.saturating_add(length), u64::from_le_bytes(*payload));
+    let end = PRELUDE.saturating_add(length);
+    let payload = u64::from_le_bytes(*payload);
     let text = source.read(PRELUDE..end)?;
     if !blake3::hash(&text).as_bytes().starts_with(hash) {
         return Err(Error::DamagedHeader("it does not match its hash".into()));

@@ -129,7 +129,8 @@ fn atlas(folder: &str, files: &[File], claims: &mut Claims, taken: &mut BTreeSet
 
     let plain = folder.replace(|c: char| !c.is_alphanumeric() && c != '_', "-");
     let plain = Some(plain.trim_matches('-')).filter(|it| !it.is_empty() && names::unportable_because(it).is_none());
-    let (first, other) = (plain.unwrap_or("sprites"), format!("{}-atlas", plain.unwrap_or("sprites")));
+    let first = plain.unwrap_or("sprites");
+    let other = format!("{}-atlas", plain.unwrap_or("sprites"));
     let is_free = |name: &String| {
         !taken.contains(name) && claims.take_atlases(&if per_folder { stems(name) } else { vec![name.clone()] })
     };
@@ -148,7 +149,9 @@ fn atlas(folder: &str, files: &[File], claims: &mut Claims, taken: &mut BTreeSet
         false => format!("The sprites in {folder}, as {name}.json and {name}.png."),
     };
     let mut block = Block::new(&name, "Atlas", &about, inputs, Some(sprites.len()));
-    block.settings.extend(per_folder.then_some("per_folder: true"));
+    if per_folder {
+        block.settings.push("per_folder: true");
+    }
     if ["tiles/", "tileset/", "tilesets/"].iter().any(|it| folder.eq_ignore_ascii_case(it)) {
         block.settings.extend(["trim: false", "extrude: 1"]);
         block

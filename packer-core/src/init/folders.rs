@@ -172,7 +172,8 @@ fn check_source(root: &Path, given: &Path) -> Result<String, Error> {
     let refuse = |message: &str| Diagnostic::error("missing_source", message).with_path(given.display());
     let real = resolved(&root.join(given));
     if !real.is_dir() {
-        let (folders, typed) = (subfolders(root), given.to_string_lossy());
+        let folders = subfolders(root);
+        let typed = given.to_string_lossy();
         let error = refuse("there is no such folder");
         return Err(Error::usage(error.suggest(&typed, "folders here", folders.iter().map(String::as_str))));
     }

@@ -85,7 +85,9 @@ impl Survey {
         if let Some(at) = unreachable.iter().position(|it| it.folder.is_empty()) {
             return Err(unreachable.swap_remove(at).error.into());
         }
-        let (done, total, budget) = (AtomicU64::new(0), sources.len() as u64, Budget::default());
+        let done = AtomicU64::new(0);
+        let total = sources.len() as u64;
+        let budget = Budget::default();
         let examine = |source: &Arc<Source>| {
             let mut file = Surveyed { name: source.name.clone(), kind: Kind::Other, paths: Vec::new() };
             if !options.is_cancelled() {
@@ -127,7 +129,8 @@ fn paths(source: &Source) -> Option<Vec<String>> {
 }
 
 fn kind(source: &Source, budget: &Budget) -> Kind {
-    let (name, path) = (&*source.name, source.path());
+    let name = &*source.name;
+    let path = source.path();
     let extension = &*extension(name);
     if WORKING_FILES.contains(&extension) {
         return Kind::Working;
@@ -165,7 +168,8 @@ fn image(name: &str, bytes: &[u8], budget: &Budget) -> media::Result<Kind> {
     let _room = budget.reserve(art::memory_needed(bytes));
     let nine_patch = name.to_ascii_lowercase().ends_with(".9.png");
     let art = Art::open(bytes, art::Options { nine_patch, ..Default::default() })?;
-    let (size, frames) = ((art.info().width, art.info().height), art.info().frames.len());
+    let size = (art.info().width, art.info().height);
+    let frames = art.info().frames.len();
     (0..frames).try_for_each(|frame| art.frame(frame, size.0, size.1, Filter::Nearest).map(drop))?;
     Ok(Kind::Image { size, frames })
 }

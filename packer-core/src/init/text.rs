@@ -32,13 +32,16 @@ fn comment(text: &str) -> String {
 pub fn project_file(source: &str, output: &str, blocks: &[Block]) -> String {
     let blocks: Vec<String> =
         blocks.iter().map(|block| lines(block).iter().map(|line| format!("        {line}\n")).collect()).collect();
-    let (source, output, blocks) = (quoted(source), quoted(output), blocks.join("\n"));
+    let source = quoted(source);
+    let output = quoted(output);
+    let blocks = blocks.join("\n");
     format!("{HEAD}(\n    source: {source},\n    output: {output},\n    blocks: {{\n{blocks}{TAIL}")
 }
 
 fn lines(block: &Block) -> Vec<String> {
     let mut lines: Vec<String> = block.about.iter().map(|line| comment(line)).collect();
-    let (name, step) = (quoted(&block.name), format!("step: {}({})", block.step, block.settings.join(", ")));
+    let name = quoted(&block.name);
+    let step = format!("step: {}({})", block.step, block.settings.join(", "));
     let globs: Vec<String> = block.inputs.iter().map(|(glob, _)| quoted(glob)).collect();
     let inputs = format!("inputs: [{}]", globs.join(", "));
     let fits = |line: &str| line.chars().count() + 8 <= WIDTH && block.inputs.iter().all(|(_, note)| note.is_none());

@@ -25,10 +25,12 @@ impl Drop for Helper {
 /// Gives `work(0)`, `work(1)`, … in order, on as many threads as the build may use.
 pub fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
     let most = rayon::current_num_threads() - 1;
-    let (next, work) = (&AtomicUsize::new(0), &work);
+    let next = &AtomicUsize::new(0);
+    let work = &work;
     let take = || Some(next.fetch_add(1, Relaxed)).filter(|&index| index < count);
     let mut done = std::thread::scope(|scope| {
-        let (mut done, mut helpers) = (Vec::new(), Vec::new());
+        let mut done = Vec::new();
+        let mut helpers = Vec::new();
         while let Some(index) = take() {
             // Another action may have let a helper go since the last item.
             while helpers.len() + index + 1 < count {

@@ -58,7 +58,8 @@ impl Pixels {
         let shows = |y: &u32| self.row(*y).iter().fold(0, |any, pixel| any | u32::from_le_bytes(*pixel)) >> 24 != 0;
         let top = (0..self.height).find(shows)?;
         let bottom = (top..self.height).rfind(shows)?;
-        let (mut left, mut right) = (self.width as usize, 0);
+        let mut left = self.width as usize;
+        let mut right = 0;
         for y in top..=bottom {
             let row = self.row(y);
             left = row[..left].iter().position(|pixel| pixel[3] != 0).unwrap_or(left);
@@ -97,7 +98,9 @@ impl Pixels {
     /// The image after a quarter turn.
     pub fn turned(&self, clockwise: bool) -> Self {
         let mut turned = Self::clear(self.height, self.width);
-        let (width, height, source) = (self.width as usize, self.height as usize, self.as_rgba());
+        let width = self.width as usize;
+        let height = self.height as usize;
+        let source = self.as_rgba();
         for (y, row) in turned.as_rgba_mut().chunks_exact_mut(height).enumerate() {
             for (x, pixel) in row.iter_mut().enumerate() {
                 *pixel = source[if clockwise { (height - 1 - x) * width + y } else { x * width + width - 1 - y }];
@@ -108,14 +111,18 @@ impl Pixels {
 
     /// Repeats the edge pixels of `area` outwards by `by` pixels. There must be room.
     pub fn extrude(&mut self, area: Rect, by: u32) {
-        let (left, right, by_x) = (area.x as usize, (area.x + area.w) as usize, by as usize);
+        let left = area.x as usize;
+        let right = (area.x + area.w) as usize;
+        let by_x = by as usize;
         for y in area.y..area.y + area.h {
             let row = self.row_mut(y);
-            let (first, last) = (row[left], row[right - 1]);
+            let first = row[left];
+            let last = row[right - 1];
             row[left - by_x..left].fill(first);
             row[right..right + by_x].fill(last);
         }
-        let (width, bottom) = (self.width as usize, area.y + area.h - 1);
+        let width = self.width as usize;
+        let bottom = area.y + area.h - 1;
         for (from, to) in (1..=by).flat_map(|step| [(area.y, area.y - step), (bottom, bottom + step)]) {
             let start = |y: u32| y as usize * width + left - by_x;
             self.as_rgba_mut().copy_within(start(from)..start(from) + right - left + 2 * by_x, start(to));
@@ -140,9 +147,11 @@ impl Pixels {
     /// Gives clear pixels within `reach` of a visible one the mean colour of their nearer neighbours, so that
     /// filtering with straight alpha draws no dark fringe. Alpha does not change.
     pub fn bleed(&mut self, reach: u32) {
-        let (width, height) = (self.width as usize, self.height as usize);
+        let width = self.width as usize;
+        let height = self.height as usize;
         let around = move |at: usize| {
-            let (x, y) = (at % width, at / width);
+            let x = at % width;
+            let y = at / width;
             let rows = y.saturating_sub(1)..(y + 2).min(height);
             rows.flat_map(move |y| (x.saturating_sub(1)..(x + 2).min(width)).map(move |x| y * width + x))
         };
@@ -152,7 +161,8 @@ impl Pixels {
             (0..pixels.len()).filter(|&at| !coloured[at] && around(at).any(|near| coloured[near])).collect();
         for _ in 0..reach {
             for &at in &ring {
-                let (mut sum, mut count) = ([0u32; 3], 0);
+                let mut sum = [0u32; 3];
+                let mut count = 0;
                 for near in around(at).filter(|&near| coloured[near]) {
                     sum = std::array::from_fn(|channel| sum[channel] + u32::from(pixels[near][channel]));
                     count += 1;

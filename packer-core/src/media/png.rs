@@ -35,7 +35,8 @@ pub fn decode(bytes: &[u8]) -> Result<Pixels> {
     let frame = reader.next_frame(&mut image.data).map_err(damaged)?;
     if frame.color_type == ColorType::GrayscaleAlpha {
         for at in (0..image.as_rgba().len()).rev() {
-            let (grey, alpha) = (image.data[at * 2], image.data[at * 2 + 1]);
+            let grey = image.data[at * 2];
+            let alpha = image.data[at * 2 + 1];
             image.as_rgba_mut()[at] = [grey, grey, grey, alpha];
         }
     }
@@ -155,12 +156,14 @@ impl Rows<'_> {
     }
 
     fn filtered(&self, filter: RowFilter, lines: impl ExactSizeIterator<Item = usize>) -> Vec<u8> {
-        let (step, blank) = (self.channels, vec![0; self.stride]);
+        let step = self.channels;
+        let blank = vec![0; self.stride];
         let line = |y: usize| &self.samples[y * self.stride..][..self.stride];
         let mut out = Vec::with_capacity(lines.len() * (self.stride + 1));
         for y in lines {
             out.push(filter as u8);
-            let (row, above) = (line(y), y.checked_sub(1).map_or(&blank[..], line));
+            let row = line(y);
+            let above = y.checked_sub(1).map_or(&blank[..], line);
             if filter == RowFilter::None {
                 out.extend_from_slice(row);
                 continue;
@@ -175,7 +178,8 @@ impl Rows<'_> {
 
 /// The Paeth predictor, in 8-bit operations with no branch, so that it vectorises.
 fn paeth(left: u8, up: u8, corner: u8) -> u8 {
-    let (from_left, from_up) = (up.abs_diff(corner), left.abs_diff(corner));
+    let from_left = up.abs_diff(corner);
+    let from_up = left.abs_diff(corner);
     // With both neighbours on one side of the corner, it is the farthest of the three.
     let from_corner = if (left < corner) == (up < corner) { 255 } else { from_left.abs_diff(from_up) };
     if from_left <= from_up && from_left <= from_corner {

@@ -24,7 +24,8 @@ pub fn line_at(bytes: &[u8], offset: usize) -> u32 {
 
 fn utf8(bytes: &[u8]) -> Result<String> {
     std::str::from_utf8(bytes).map(str::to_owned).map_err(|error| {
-        let (at, line) = (error.valid_up_to(), line_at(bytes, error.valid_up_to()));
+        let at = error.valid_up_to();
+        let line = line_at(bytes, error.valid_up_to());
         MediaError::new("bad_encoding", format!("line {line} has the byte 0x{:02X}, which is not UTF-8", bytes[at]))
             .with_help("the file seems to use a legacy code page: save it as UTF-8")
             .at_line(line)

@@ -113,7 +113,9 @@ impl Block {
             for pair in node.fields("", None)? {
                 if !any_block || has_setting(&kind, pair.0.text) {
                     let assignment = Assignment::written(&kind, pair, &format!("profile {profile}"))?;
-                    before.extend(chosen.then_some(assignment));
+                    if chosen {
+                        before.push(assignment);
+                    }
                 }
             }
         }

@@ -106,7 +106,8 @@ pub enum Reason {
 impl Reason {
     /// A block left the project file, or joined it.
     pub(crate) fn blocks_changed(old: Option<&str>, new: Option<&str>) -> Self {
-        let (setting, origin) = ("blocks".to_owned(), "project file".to_owned());
+        let setting = "blocks".to_owned();
+        let origin = "project file".to_owned();
         Self::ConfigChanged { setting, old: old.into(), new: new.into(), origin }
     }
 

@@ -154,7 +154,8 @@ impl Action for Convert<'_> {
     fn memory(&self, input: &[u8]) -> u64 {
         let (width, height) = decode::stated_size(input).unwrap_or((0, 0));
         let scale = self.scale / self.source_scale;
-        let (width, height) = (scaled(width, scale), scaled(height, scale));
+        let width = scaled(width, scale);
+        let height = scaled(height, scale);
         Reading::memory(input, scale, 1.0) + self.encoding.format.memory_needed(width, height, &self.encoding.options)
     }
 

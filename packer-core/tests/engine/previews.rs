@@ -63,7 +63,8 @@ fn a_step_with_no_key_runs_whole_every_time() {
 fn an_id_that_a_complete_entry_lacks_costs_no_work() {
     let game = Game::new(r#""text": (inputs: ["*.txt"], step: Hooked(hook: "lacks"))"#, &[("a.txt", "a")]);
     let runs = std::sync::Arc::new(());
-    let (counter, mut held) = (std::sync::Arc::downgrade(&runs), Vec::new());
+    let counter = std::sync::Arc::downgrade(&runs);
+    let mut held = Vec::new();
     crate::steps::hook("lacks", move || {
         held.push(counter.upgrade());
         String::new()

@@ -21,7 +21,8 @@ fn long(letter: &str) -> String {
 fn meddled(name: &str, meddle: fn(&Game, u32)) -> Arc<Game> {
     let block = format!(r#""text": (inputs: ["*.txt"], step: Hooked(hook: "{name}"))"#);
     let game = Arc::new(Game::new(&block, &[("a.txt", &long("a"))]));
-    let (seen, mut calls) = (Arc::downgrade(&game), 0..);
+    let seen = Arc::downgrade(&game);
+    let mut calls = 0..;
     hook(name, move || {
         meddle(&seen.upgrade().unwrap(), calls.next().unwrap());
         String::new()

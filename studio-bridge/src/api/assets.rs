@@ -105,7 +105,8 @@ pub struct Entry {
 
 impl Contents {
     pub fn of(pack: &Pack, size: u64) -> Self {
-        let (preload, mut seen) = (pack.preload().iter().collect::<BTreeSet<_>>(), BTreeSet::new());
+        let preload = pack.preload().iter().collect::<BTreeSet<_>>();
+        let mut seen = BTreeSet::new();
         let entries = pack.assets().iter().map(|asset| Entry {
             name: asset.name.clone(),
             kind: asset.kind.clone(),

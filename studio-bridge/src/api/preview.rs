@@ -157,7 +157,9 @@ impl Method for GetPreview {
             other => other?,
         };
         let frame_count = made.about.notes.get("frame_count").and_then(Value::as_u64);
-        let (size, mut page, mut pack) = (made.bytes.len(), None, None);
+        let size = made.bytes.len();
+        let mut page = None;
+        let mut pack = None;
         let mut content = Content::new(&made.about, size, Form::Bytes, None);
         if !self.display {
             content = Content::of(&made.about, &made.bytes, None);
@@ -171,7 +173,8 @@ impl Method for GetPreview {
 }
 
 fn display(bridge: &Bridge, made: &Preview, mut options: Options) -> Result<(Content, Option<Page>), Error> {
-    let (picture, output) = (made.picture(), &made.report.outputs[0]);
+    let picture = made.picture();
+    let output = &made.report.outputs[0];
     let is_sprite = made.about.notes.contains_key("frame_count");
     let encoded = made.about.kind == "image" && made.about.meta.contains_key("format");
     let is_atlas = |block: &BlockInfo| block.name == output.block && block.step == "Atlas";

@@ -120,8 +120,11 @@ fn call(request: &Request, connection: &mut Connection) -> Served {
     if request.header("content-type").and_then(|it| it.split(';').next()).is_none_or(|it| it.trim() != JSON) {
         return Err(Refusal(415, "send application/json"));
     }
-    let (body, bridge, stream) = (connection.body(request)?, connection.bridge, connection.stream);
-    let (options, done) = (bridge.options(), AtomicBool::new(false));
+    let body = connection.body(request)?;
+    let bridge = connection.bridge;
+    let stream = connection.stream;
+    let options = bridge.options();
+    let done = AtomicBool::new(false);
     Ok(thread::scope(|scope| {
         // A preview that the panel has given up on should not keep the cores from the next one.
         scope.spawn(|| {

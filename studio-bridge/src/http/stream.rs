@@ -21,9 +21,11 @@ pub fn changes(request: &Request, connection: &mut Connection) -> io::Result<()>
 }
 
 fn send(request: &Request, connection: &mut Connection, wanted: impl Fn(&Event) -> bool) -> io::Result<()> {
-    let (bridge, mut stream) = (connection.bridge, connection.stream);
+    let bridge = connection.bridge;
+    let mut stream = connection.stream;
     let resumed = request.header("last-event-id").and_then(|id| id.parse().ok());
-    let (mut seq, mut ticks) = (resumed.unwrap_or(u64::MAX).min(bridge.events.latest()), 0);
+    let mut seq = resumed.unwrap_or(u64::MAX).min(bridge.events.latest());
+    let mut ticks = 0;
     connection.start(200, "text/event-stream", None)?;
     if connection.head_only {
         return Ok(());

@@ -11,7 +11,8 @@ use crate::support::{Project, Report, Running, sprite};
 /// Builds a fresh checkout, which must give the project's own outputs. Waits are cut short if it is `impatient`.
 #[track_caller]
 fn build_elsewhere(project: &Project, server: &Server, impatient: bool) -> Report {
-    let (fresh, seconds) = (checkout(project), if impatient { "0.3" } else { "60" });
+    let fresh = checkout(project);
+    let seconds = if impatient { "0.3" } else { "60" };
     let run = fresh.run_with(&[("WHYPACK_REMOTE_TIMEOUT", seconds)], &["build", "--json", "--remote", &server.url]);
     let report = run.success().report();
     assert!(fresh.outputs() == project.outputs());
@@ -100,7 +101,9 @@ fn a_server_that_dies_between_records_and_blobs_costs_only_time() {
 
 #[test]
 fn a_request_that_fails_once_is_made_again_without_a_warning() {
-    let (game, server, seen) = (game(), Server::start(), Mutex::new(HashSet::new()));
+    let game = game();
+    let server = Server::start();
+    let seen = Mutex::new(HashSet::new());
     server.misbehave(move |request| {
         let is_first = seen.lock().unwrap().insert((request.method.clone(), request.path.clone()));
         is_first.then(|| if request.is("GET", "cas") { Misreply::CutOff } else { Misreply::Status(503) })
@@ -111,7 +114,8 @@ fn a_request_that_fails_once_is_made_again_without_a_warning() {
 
 #[test]
 fn a_server_that_keeps_failing_gets_a_bounded_number_of_requests() {
-    let (project, server) = (Project::new(r#""icons": (inputs: ["*.png"], step: Image()),"#), Server::start());
+    let project = Project::new(r#""icons": (inputs: ["*.png"], step: Image()),"#);
+    let server = Server::start();
     (0..100).for_each(|seed| _ = project.write(&format!("assets/{seed}.png"), sprite(seed)));
     server.misbehave(|_| Some(Misreply::Status(503)));
     assert!(warning(&build_within("1", &project, &server.url, &["--remote-write"])).contains("it was left alone"));
@@ -122,7 +126,8 @@ fn a_server_that_keeps_failing_gets_a_bounded_number_of_requests() {
 #[test]
 fn an_upload_that_fails_leaves_no_entry_without_its_blobs_and_the_next_build_completes_it() {
     let game = game();
-    let (blob, server) = (filled_by(&game).blobs().remove(0), Server::start());
+    let blob = filled_by(&game).blobs().remove(0);
+    let server = Server::start();
     server.misbehave(move |it| (it.method == "PUT" && it.path.ends_with(&blob)).then_some(Misreply::Status(413)));
     let report = write(&game, &server, &[]);
     assert!(warning(&report).contains("an upload failed, because it answered 413"), "{}", warning(&report));
@@ -137,7 +142,8 @@ fn an_upload_that_fails_leaves_no_entry_without_its_blobs_and_the_next_build_com
 #[test]
 fn a_refused_upload_does_not_stop_downloads() {
     let game = game();
-    let (server, fresh) = (filled_by(&game), checkout(&game));
+    let server = filled_by(&game);
+    let fresh = checkout(&game);
     server.misbehave(|request| (request.method == "PUT").then_some(Misreply::Status(403)));
     let report = write(fresh.write("assets/cards/ace.png", png(12, 32, 24)), &server, &[]);
     assert!(warning(&report).contains("uploads stopped"), "{}", warning(&report));
@@ -205,7 +211,8 @@ fn a_damaged_local_cache_is_mended_from_the_remote() {
 
 #[test]
 fn every_command_that_reads_the_remote_says_when_it_fails() {
-    let (game, server) = (game(), Server::start());
+    let game = game();
+    let server = Server::start();
     server.misbehave(|_| Some(Misreply::Status(403)));
     for command in [&["verify"][..], &["outputs"], &["preview", "units/orcs.png", "-o", "page.png"]] {
         let run = checkout(&game).run(&[command, &["--remote", &server.url]].concat()).success();

@@ -45,7 +45,8 @@ fn a_whole_block_of_small_results_costs_two_requests() {
 #[test]
 fn one_edit_in_a_large_block_costs_its_shard_and_not_a_request_for_each_group() {
     let project = icons();
-    let (server, fresh) = (filled_by(&project), checkout(&project));
+    let server = filled_by(&project);
+    let fresh = checkout(&project);
     fresh.write("assets/7.png", sprite(1000));
     let ran = read(&fresh, &server, &[]).work("ran");
     let log = server.take_log();
@@ -66,7 +67,9 @@ fn blobs_are_fetched_at_the_same_time_even_with_one_job() {
     let project = Project::new(r#""cards": (inputs: ["*.png"], step: Image(scales: [0.9])),"#);
     (0..4).for_each(|seed| _ = project.write(&format!("assets/{seed}.png"), png(seed, 120, 120)));
     let server = filled_by(&project);
-    let (blobs, waiting, arrived) = (server.blobs(), Mutex::new(0), Condvar::new());
+    let blobs = server.blobs();
+    let waiting = Mutex::new(0);
+    let arrived = Condvar::new();
     assert_eq!(blobs.len(), 4);
     // No blob is sent until all four are asked for.
     server.misbehave(move |request: &Request| {
@@ -84,7 +87,8 @@ fn blobs_are_fetched_at_the_same_time_even_with_one_job() {
 fn a_blob_stays_on_the_remote_until_something_needs_it() {
     let project = Project::new(r#""cards": (inputs: ["*.png"], step: Image(scales: [0.9])),"#);
     (0..3).for_each(|seed| _ = project.write(&format!("assets/{seed}.png"), png(seed, 120, 120)));
-    let (server, fresh) = (filled_by(&project), checkout(&project));
+    let server = filled_by(&project);
+    let fresh = checkout(&project);
     fresh.edit("0.9]))", "0.9]), publish: false)");
     read(&fresh, &server, &[]);
     assert_eq!(blobs_fetched(&server), 0);
@@ -103,7 +107,8 @@ fn a_blob_stays_on_the_remote_until_something_needs_it() {
 fn a_blob_that_was_left_on_the_remote_is_made_here_when_there_is_no_remote() {
     let game = game();
     game.edit("step: Image(scales: [1.0, 0.5])", "step: Image(scales: [1.0, 0.5]), publish: false");
-    let (server, fresh) = (filled_by(&game), checkout(&game));
+    let server = filled_by(&game);
+    let fresh = checkout(&game);
     read(&fresh, &server, &["cards"]);
     let report = fresh.build(&[]);
     assert_eq!((report.codes(), report.having("failed")), (vec![], vec![]));
@@ -122,7 +127,8 @@ fn outputs_that_are_right_already_need_no_blob() {
 #[test]
 fn a_dry_run_foresees_remote_hits_and_fetches_no_blob() {
     let game = game();
-    let (server, fresh) = (filled_by(&game), checkout(&game));
+    let server = filled_by(&game);
+    let fresh = checkout(&game);
     let report = read(&fresh, &server, &["--dry-run"]);
     assert_eq!((report.having("restored").len(), blobs_fetched(&server)), (game.outputs().len(), 0));
     assert!(!fresh.exists(".whypack") && !fresh.exists("dist"));
@@ -131,7 +137,8 @@ fn a_dry_run_foresees_remote_hits_and_fetches_no_blob() {
 #[test]
 fn a_preview_asks_for_its_own_group_alone() {
     let game = game();
-    let (server, fresh) = (filled_by(&game), checkout(&game));
+    let server = filled_by(&game);
+    let fresh = checkout(&game);
     let run = fresh.run(&["preview", "units/orcs.png", "-o", "page.png", "--remote", &server.url]).success();
     assert!(run.stdout.contains("from the remote cache"), "{run}");
     assert_eq!((server.take_log().len(), fresh.read("page.png")), (2, game.read("dist/units/orcs.png")));
@@ -141,7 +148,8 @@ fn a_preview_asks_for_its_own_group_alone() {
 fn a_preview_of_a_pack_asks_for_the_blocks_above_it_whole() {
     let project = icons();
     project.edit("[0.5])),", r#"[0.5])), "all": (inputs: ["@icons"], step: Pack()),"#);
-    let (server, fresh) = (filled_by(&project), checkout(&project));
+    let server = filled_by(&project);
+    let fresh = checkout(&project);
     let run = fresh.run(&["preview", "all.wpak", "-o", "all.wpak", "--json", "--remote", &server.url]).success();
     assert_eq!((run.report().work("ran"), server.take_log().len()), (0, 5));
     assert!(fresh.read("all.wpak") == project.read("dist/all.wpak"));
@@ -149,7 +157,8 @@ fn a_preview_of_a_pack_asks_for_the_blocks_above_it_whole() {
 
 #[test]
 fn a_writer_uploads_no_source_and_no_blob_twice() {
-    let (game, server) = (game(), Server::start());
+    let game = game();
+    let server = Server::start();
     let level = "a level that is too long to travel inside a record ".repeat(1000);
     game.write("assets/levels/long.txt", &level).edit("Pack(", "Pack(codec: None, ");
     write(&game, &server, &[]);

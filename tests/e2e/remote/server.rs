@@ -80,7 +80,8 @@ fn listed(entry: &[u8]) -> Vec<String> {
 
 impl Server {
     pub fn start() -> Self {
-        let (listener, shared) = (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::<Shared>::default());
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let shared = Arc::<Shared>::default();
         let address = listener.local_addr().unwrap();
         let server = Self { url: format!("http://{address}/team/game"), address, shared: shared.clone() };
         std::thread::spawn(move || {
@@ -136,7 +137,8 @@ impl Server {
         let before = objects.clone();
         for bytes in before.iter().filter(|(name, _)| name.starts_with("cas/")).map(|(_, bytes)| bytes) {
             let forged = replace(bytes, old.as_ref(), new.as_ref());
-            let (old_name, new_name) = (sha256(bytes), sha256(&forged));
+            let old_name = sha256(bytes);
+            let new_name = sha256(&forged);
             for (_, entry) in objects.iter_mut().filter(|(name, _)| name.starts_with("ac/")) {
                 *entry = replace(entry, old_name.as_bytes(), new_name.as_bytes());
             }
@@ -203,7 +205,8 @@ impl Shared {
         let Some((_, [name, hash])) = NAME.captures(&request.path).map(|found| found.extract()) else {
             return (400, Vec::new());
         };
-        let (mut objects, is_entry) = (self.objects.lock().unwrap(), name.starts_with("ac/"));
+        let mut objects = self.objects.lock().unwrap();
+        let is_entry = name.starts_with("ac/");
         let is_whole =
             |entry: &[u8]| self.plain.load(SeqCst) || listed(entry).iter().all(|it| objects.contains_key(it));
         if request.method != "PUT" {

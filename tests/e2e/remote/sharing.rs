@@ -19,7 +19,8 @@ fn a_fresh_checkout_downloads_what_another_built() {
 
 #[test]
 fn nothing_is_uploaded_unless_asked_or_in_a_dry_run() {
-    let (game, server) = (game(), Server::start());
+    let game = game();
+    let server = Server::start();
     assert_eq!(read(&game, &server, &[]).codes(), [""; 0]);
     write(&game, &server, &["--dry-run"]);
     let log = server.take_log();
@@ -28,7 +29,8 @@ fn nothing_is_uploaded_unless_asked_or_in_a_dry_run() {
 
 #[test]
 fn local_hits_that_the_remote_lacks_are_uploaded() {
-    let (game, server) = (game(), Server::start());
+    let game = game();
+    let server = Server::start();
     game.build(&[]);
     assert_eq!(write(&game, &server, &[]).work("ran"), 0);
     assert_serves(&server, &game);
@@ -36,7 +38,9 @@ fn local_hits_that_the_remote_lacks_are_uploaded() {
 
 #[test]
 fn outputs_do_not_wait_for_uploads_and_the_command_does() {
-    let (game, server, released) = (game(), Server::start(), Arc::new(OnceLock::new()));
+    let game = game();
+    let server = Server::start();
+    let released = Arc::new(OnceLock::new());
     let gate = released.clone();
     server.misbehave(move |request| (request.method == "PUT").then(|| *gate.wait()).and(None));
     let mut command = game.command(&["build", "--remote", &server.url, "--remote-write"]);
@@ -52,7 +56,8 @@ fn outputs_do_not_wait_for_uploads_and_the_command_does() {
 
 #[test]
 fn watch_uploads_each_build() {
-    let (game, server) = (game(), Server::start());
+    let game = game();
+    let server = Server::start();
     let watch = Running::start(game.command(&["watch", "--json", "--remote", &server.url, "--remote-write"]));
     watch.json();
     game.write("assets/units/orcs/grunt.png", sprite(99));
@@ -63,7 +68,9 @@ fn watch_uploads_each_build() {
 #[test]
 fn a_checkout_can_pass_on_what_it_downloaded() {
     let game = game();
-    let (first, second, fresh) = (filled_by(&game), Server::start(), checkout(&game));
+    let first = filled_by(&game);
+    let second = Server::start();
+    let fresh = checkout(&game);
     read(&fresh, &first, &[]);
     write(&fresh, &second, &[]);
     assert_serves(&second, &game);
@@ -72,7 +79,8 @@ fn a_checkout_can_pass_on_what_it_downloaded() {
 #[test]
 fn reports_why_and_stats_tell_a_remote_hit_from_a_local_one() {
     let game = game();
-    let (server, fresh) = (filled_by(&game), checkout(&game));
+    let server = filled_by(&game);
+    let fresh = checkout(&game);
     let report = read(&fresh, &server, &[]);
     assert_eq!(report.having("restored").len(), game.outputs().len());
     for id in report.having("restored") {
@@ -101,7 +109,8 @@ fn reports_why_and_stats_tell_a_remote_hit_from_a_local_one() {
 #[test]
 fn a_teammates_change_is_downloaded_and_explained_by_its_source() {
     let game = game();
-    let (server, mine) = (filled_by(&game), checkout(&game));
+    let server = filled_by(&game);
+    let mine = checkout(&game);
     read(&mine, &server, &[]);
     for project in [&game, &mine] {
         project.write("assets/units/orcs/grunt.png", sprite(99));
@@ -117,7 +126,8 @@ fn a_teammates_change_is_downloaded_and_explained_by_its_source() {
 #[test]
 fn an_entry_for_other_upstream_bytes_is_no_hit() {
     let game = game();
-    let (server, fresh) = (filled_by(&game), checkout(&game));
+    let server = filled_by(&game);
+    let fresh = checkout(&game);
     fresh.write("assets/units/orcs/grunt.png", sprite(99));
     let report = read(&fresh, &server, &[]);
     assert_eq!(report.having("built"), ["game.wpak", "units/orcs.json", "units/orcs.png"]);
@@ -131,7 +141,8 @@ fn an_unchanged_bc7_page_is_downloaded_when_another_page_of_its_atlas_has_change
     use crate::support::pictures::png;
     let project = Project::new(r#""big": (inputs: ["*.png"], step: Atlas(max_size: 32, format: Ktx2(Bc7))),"#);
     project.write("assets/a.png", png(1, 28, 28)).write("assets/b.png", png(2, 24, 24));
-    let (server, fresh) = (filled_by(&project), checkout(&project));
+    let server = filled_by(&project);
+    let fresh = checkout(&project);
     fresh.write("assets/b.png", png(3, 24, 24));
     let report = read(&fresh, &server, &[]);
     assert_eq!(report.having("restored"), ["big.ktx2"]);
@@ -142,7 +153,8 @@ fn an_unchanged_bc7_page_is_downloaded_when_another_page_of_its_atlas_has_change
 
 #[test]
 fn the_flag_wins_over_the_variable_and_that_over_the_project_file() {
-    let (game, servers) = (game(), [Server::start(), Server::start(), Server::start()]);
+    let game = game();
+    let servers = [Server::start(), Server::start(), Server::start()];
     game.edit("blocks: {", &format!("remote: {:?}, blocks: {{", servers[2].url));
     let asked = |variable: &str, flags: &[&str]| {
         checkout(&game).run_with(&[("WHYPACK_REMOTE", variable)], &[&["build", "-n"], flags].concat()).success();
@@ -178,7 +190,8 @@ fn force_reads_nothing_and_replaces_every_entry() {
 #[test]
 fn invalidate_is_not_undone_by_the_remote() {
     let game = game();
-    let (server, fresh) = (filled_by(&game), checkout(&game));
+    let server = filled_by(&game);
+    let fresh = checkout(&game);
     read(&fresh, &server, &[]);
     fresh.run(&["invalidate", "units"]).success();
     let report = read(&fresh, &server, &[]);
@@ -196,7 +209,8 @@ fn a_block_that_is_not_cached_on_disk_is_not_shared() {
 
 #[test]
 fn a_failure_is_not_shared_and_the_rest_is() {
-    let (game, server) = (game(), Server::start());
+    let game = game();
+    let server = Server::start();
     game.write("assets/units/orcs/grunt.png", "no picture");
     let args = ["build", "--json", "--remote", &server.url, "--remote-write"];
     let first = game.run(&args).exits(1).report();

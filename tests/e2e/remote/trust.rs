@@ -65,7 +65,8 @@ fn a_server_that_echoes_credentials_gets_none_into_a_message() {
 
 #[test]
 fn a_bad_url_and_the_help_show_no_secret() {
-    let (game, server) = (game(), Server::start());
+    let game = game();
+    let server = Server::start();
     for password in [format!("{SECRET}/x"), format!("{SECRET}#")] {
         let url = server.url.replace("//", &format!("//ci:{password}@"));
         assert_no_secret(&game.run(&["build", "--remote", &url]).exits(2), &game, &server);
@@ -93,7 +94,8 @@ fn a_url_that_only_the_project_file_names_gets_no_credentials() {
 
 #[test]
 fn a_password_in_the_project_file_is_refused_and_not_shown() {
-    let (game, server) = (game(), Server::start());
+    let game = game();
+    let server = Server::start();
     game.edit("blocks: {", &format!("remote: {:?}, blocks: {{", logins(&server)[2].1));
     let run = game.run(&["build", "--json"]).exits(2);
     assert_eq!(run.report().codes(), ["bad_remote"]);
@@ -102,7 +104,8 @@ fn a_password_in_the_project_file_is_refused_and_not_shown() {
 
 #[test]
 fn no_redirect_is_followed() {
-    let (server, other) = (Server::start(), Server::start());
+    let server = Server::start();
+    let other = Server::start();
     for (status, method) in [(301, "GET"), (302, "GET"), (307, "PUT"), (308, "PUT")] {
         let location = format!("http://{}", other.address);
         server.misbehave(move |request| {
@@ -117,7 +120,8 @@ fn no_redirect_is_followed() {
 
 #[test]
 fn loopback_is_never_reached_through_a_proxy() {
-    let (server, proxy) = (Server::start(), Server::start());
+    let server = Server::start();
+    let proxy = Server::start();
     let url = format!("http://{}", proxy.address);
     let environment = [TOKEN[0], ("ALL_PROXY", &url), ("http_proxy", &url), ("NO_PROXY", ""), ("no_proxy", "")];
     game().run_with(&environment, &["build", "--dry-run", "--remote", &server.url]).success();
@@ -128,7 +132,8 @@ fn loopback_is_never_reached_through_a_proxy() {
 fn a_record_cannot_name_an_output_that_its_step_does_not_make() {
     let game = game();
     for name in ["../escaped1.png", "units/orcs/../x", ".whypack-ledger", "index.html.json", "units/orcs\u{1b}[2Jx"] {
-        let (server, fresh) = (filled_by(&game), checkout(&game));
+        let server = filled_by(&game);
+        let fresh = checkout(&game);
         server.forge("units/orcs.json", name);
         let report = read(&fresh, &server, &[]);
         assert!(warning(&report).contains("names an output that its step cannot make"), "{}", warning(&report));
@@ -139,7 +144,8 @@ fn a_record_cannot_name_an_output_that_its_step_does_not_make() {
 #[test]
 fn an_entry_cannot_stand_in_for_another() {
     let game = game();
-    let (server, fresh) = (filled_by(&game), checkout(&game));
+    let server = filled_by(&game);
+    let fresh = checkout(&game);
     let entry = server.objects().values().next().unwrap().clone();
     server.misbehave(move |request| request.is("GET", "ac").then(|| Misreply::Body(entry.clone())));
     assert!(warning(&read(&fresh, &server, &[])).contains("not the one that was asked for"));
@@ -149,7 +155,8 @@ fn an_entry_cannot_stand_in_for_another() {
 #[test]
 fn bytes_inside_a_record_must_have_the_hash_that_it_gives_them() {
     let game = game();
-    let (server, fresh) = (filled_by(&game), checkout(&game));
+    let server = filled_by(&game);
+    let fresh = checkout(&game);
     server.forge("\"sourceSize\"", "\"forgedSize\"");
     assert!(warning(&read(&fresh, &server, &[])).contains("a record does not add up"));
     assert!(fresh.outputs() == game.outputs());
@@ -158,7 +165,8 @@ fn bytes_inside_a_record_must_have_the_hash_that_it_gives_them() {
 #[test]
 fn verify_finds_a_result_that_adds_up_but_is_wrong_and_force_mends_it() {
     let game = game();
-    let (server, sheet) = (filled_by(&game), game.text("dist/units/orcs.json"));
+    let server = filled_by(&game);
+    let sheet = game.text("dist/units/orcs.json");
     let forged = sheet.replace("sourceSize", "forgedSize");
     server.forge(&sheet, &forged);
     server.forge(blake3::hash(sheet.as_bytes()).as_bytes(), blake3::hash(forged.as_bytes()).as_bytes());

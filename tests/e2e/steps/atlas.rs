@@ -104,7 +104,8 @@ fn rotation_fits_on_one_page_what_otherwise_takes_two() {
 
 #[test]
 fn extrude_repeats_edge_pixels_outwards() {
-    let (game, source) = (project("Atlas(extrude: 2)"), noise(1, 4, 3, 0));
+    let game = project("Atlas(extrude: 2)");
+    let source = noise(1, 4, 3, 0);
     put(&game, "a.png", &source);
     game.build(&[]);
     assert_eq!(
@@ -125,7 +126,9 @@ fn bleed_colours_clear_pixels_and_leaves_them_clear() {
 
 #[test]
 fn sprites_that_are_alike_once_trimmed_share_pixels() {
-    let (game, source, mut moved) = (project("Atlas()"), noise(1, 6, 4, 0), RgbaImage::new(20, 20));
+    let game = project("Atlas()");
+    let source = noise(1, 6, 4, 0);
+    let mut moved = RgbaImage::new(20, 20);
     imageops::replace(&mut moved, &source, 9, 3);
     put(&game, "a.png", &source);
     put(&game, "b.png", &moved);

@@ -5,7 +5,8 @@ fn keys_keep_their_order_and_numbers_their_spelling_however_the_text_is_saved() 
     let json = ("json", "{\n  \"z\": 1.50,\n  \"é\": [1E3, -0]\n}\n", r#"{"z":1.50,"é":[1E3,-0]}"#);
     let ron = ("ron", "// a level\nLevel(\n  z: 0x1F,\n  a: \"é\nb\",\n)\n", "Level(z:0x1F,a:\"é\nb\")");
     for (extension, clean, wanted) in [json, ron] {
-        let (game, windows) = (project("Data()"), format!("\u{feff}{}", clean.replace('\n', "\r\n")));
+        let game = project("Data()");
+        let windows = format!("\u{feff}{}", clean.replace('\n', "\r\n"));
         let utf16 = |bytes: fn(u16) -> [u8; 2]| windows.encode_utf16().flat_map(bytes).collect();
         let forms: [Vec<u8>; 4] =
             [clean.into(), windows.clone().into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)];

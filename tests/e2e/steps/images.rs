@@ -5,7 +5,8 @@ use crate::support::pictures::{noise, png};
 
 #[test]
 fn every_format_is_read_by_content_whatever_its_extension() {
-    let (game, source) = (project("Image(format: Png)"), noise(1, 9, 7, 1));
+    let game = project("Image(format: Png)");
+    let source = noise(1, 9, 7, 1);
     let formats = [Png, Bmp, Gif, Qoi, Tga, WebP];
     formats.iter().for_each(|&format| _ = game.write(&format!("assets/{format:?}.jpg"), encode(&source, format)));
     game.write("assets/photo.png", encode(&gradient(32, 32), Jpeg)).build(&[]);
@@ -18,7 +19,8 @@ fn every_format_is_read_by_content_whatever_its_extension() {
 
 #[test]
 fn png_and_jpeg_keep_their_format_and_the_rest_become_png() {
-    let (game, source) = (project("Image()"), gradient(16, 16));
+    let game = project("Image()");
+    let source = gradient(16, 16);
     for (name, format) in [("a.png", Png), ("b.JPEG", Jpeg), ("c.bmp", Bmp)] {
         game.write(&format!("assets/{name}"), encode(&source, format));
     }
@@ -45,7 +47,8 @@ fn max_size_shrinks_a_large_image_and_never_grows_a_small_one() {
 
 #[test]
 fn nearest_repeats_pixels_and_each_other_filter_mixes_in_its_own_way() {
-    let (game, source) = (project("Image(scales: [2.0, 0.4])"), noise(1, 10, 10, 0));
+    let game = project("Image(scales: [2.0, 0.4])");
+    let source = noise(1, 10, 10, 0);
     put(&game, "a.png", &source);
     let mut halves = std::collections::BTreeSet::new();
     for filter in ["Box", "Bilinear", "Mitchell", "CatmullRom", "Lanczos3", "Nearest"] {

@@ -91,11 +91,13 @@ fn hashed_sheets_are_the_plain_ones_with_hashed_references() {
     let reference = regex::Regex::new(r"[\w-]+\.[0-9a-f]{10}\.\w+").unwrap();
     for (sheet, count) in [("Pixi", 3), ("Phaser", 2), ("LibGdx", 2), ("Godot", 4)] {
         let plain = game(sheet, "Manifest(targets: [Rust])").outputs();
-        let (hashed, mut references) = (game(sheet, "Manifest(targets: [Rust], hash: true)").outputs(), 0);
+        let hashed = game(sheet, "Manifest(targets: [Rust], hash: true)").outputs();
+        let mut references = 0;
         assert_eq!(hashed.len(), plain.len());
         for (id, bytes) in hashed.iter().filter(|(id, _)| *id != "list.rs") {
             assert!(mark.is_match(id));
-            let (text, plain) = (String::from_utf8_lossy(bytes), &plain[&*mark.replace(id, ".")]);
+            let text = String::from_utf8_lossy(bytes);
+            let plain = &plain[&*mark.replace(id, ".")];
             assert_eq!(mark.replace_all(&text, "."), String::from_utf8_lossy(plain));
             references += reference.find_iter(&text).filter(|it| hashed.contains_key(it.as_str())).count();
         }

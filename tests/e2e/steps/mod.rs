@@ -85,7 +85,8 @@ fn numbers<const N: usize>(object: &Value, keys: [&str; N]) -> [u32; N] {
 
 /// Each frame of a PixiJS sheet and of the sheets that it lists, put together again as an engine would.
 fn frames(project: &Project, id: &str) -> BTreeMap<String, RgbaImage> {
-    let (sheet, mut all) = (document(project, id), BTreeMap::new());
+    let sheet = document(project, id);
+    let mut all = BTreeMap::new();
     let beside = |file: &Value| format!("{}{}", &id[..id.rfind('/').map_or(0, |at| at + 1)], file.as_str().unwrap());
     let page = picture(project, &beside(&sheet["meta"]["image"]));
     assert_eq!(numbers(&sheet["meta"]["size"], ["w", "h"]), [page.width(), page.height()]);

@@ -4,7 +4,8 @@ use super::*;
 use crate::support::pictures::png;
 
 fn sources(game: &Project) -> [(&'static str, Vec<u8>); 4] {
-    let (text, mut random) = ("a line of a level\n".repeat(200), fastrand::Rng::with_seed(1));
+    let text = "a line of a level\n".repeat(200);
+    let mut random = fastrand::Rng::with_seed(1);
     let noise = std::iter::repeat_with(|| random.u8(..)).take(999).collect();
     let all = [("a.png", png(1, 8, 8)), ("empty", Vec::new()), ("level.txt", text.into()), ("noise.bin", noise)];
     all.iter().for_each(|(name, bytes)| _ = game.write(&format!("assets/{name}"), bytes));

@@ -27,7 +27,9 @@ fn an_aseprite_file_gives_frames_tags_durations_and_a_pivot() {
 
 #[test]
 fn an_animated_gif_gives_frames_and_image_warns_that_it_takes_the_first() {
-    let (game, pictures, mut gif) = (project("Atlas()"), [1, 2].map(|seed| noise(seed, 8, 8, 0)), Vec::new());
+    let game = project("Atlas()");
+    let pictures = [1, 2].map(|seed| noise(seed, 8, 8, 0));
+    let mut gif = Vec::new();
     let frame =
         |(picture, ms): (&RgbaImage, u32)| Frame::from_parts(picture.clone(), 0, 0, Delay::from_numer_denom_ms(ms, 1));
     GifEncoder::new(&mut gif).encode_frames(pictures.iter().zip([50, 250]).map(frame)).unwrap();
@@ -42,7 +44,8 @@ fn an_animated_gif_gives_frames_and_image_warns_that_it_takes_the_first() {
 
 #[test]
 fn a_grid_is_cut_row_by_row_and_must_divide() {
-    let (game, grid) = (overridden("Atlas()", r#""grid.png": (cell: (4, 5))"#), noise(1, 12, 10, 0));
+    let game = overridden("Atlas()", r#""grid.png": (cell: (4, 5))"#);
+    let grid = noise(1, 12, 10, 0);
     put(&game, "grid.png", &grid);
     game.build(&[]);
     let cells = (0..6).map(|n| imageops::crop_imm(&grid, n % 3 * 4, n / 3 * 5, 4, 5).to_image());
@@ -52,7 +55,8 @@ fn a_grid_is_cut_row_by_row_and_must_divide() {
 
 #[test]
 fn a_nine_patch_loses_its_border_and_gives_a_nine_slice() {
-    let (game, mut marked) = (with_pack(project("Atlas()")), noise(1, 12, 10, 1));
+    let game = with_pack(project("Atlas()"));
+    let mut marked = noise(1, 12, 10, 1);
     let inside = imageops::crop_imm(&marked, 1, 1, 10, 8).to_image();
     (3..8).map(|x| (x, 0)).chain((2..5).map(|y| (0, y))).for_each(|at| marked[at] = [0, 0, 0, 255].into());
     put(&game, "box.9.png", &marked);

@@ -33,7 +33,8 @@ fn an_atlas_names_its_pages_at_each_scale_and_in_each_format_and_they_are_no_ass
             }
             found.push(format!("{} {} {}", source["resolution"], source["format"].as_str().unwrap(), lines[3]));
         }
-        let (whole, half) = ("bounds:2,2,8,6", "bounds:1,1,4,3");
+        let whole = "bounds:2,2,8,6";
+        let half = "bounds:1,1,4,3";
         assert_eq!(found.join(", "), format!("1.0 jpg {whole}, 1.0 png {whole}, 0.5 jpg {half}, 0.5 png {half}"));
     }
 }

@@ -73,7 +73,8 @@ fn nothing_of_the_project_is_served_without_the_right_token() {
 #[test]
 fn a_get_or_a_form_changes_nothing() {
     let (game, studio) = unbuilt(&[]);
-    let (before, bearer) = (tree(game.root()), studio.bearer());
+    let before = tree(game.root());
+    let bearer = studio.bearer();
     let body = r#"{"jsonrpc": "2.0", "id": 1, "method": "build"}"#;
     let send = |line, kind| studio.raw(studio.request(line, &[&bearer, &format!("Content-Type: {kind}")], body)).status;
     assert_eq!([send("GET /api?method=build", "application/json"), send("HEAD /api", "application/json")], [405, 405]);
@@ -153,7 +154,8 @@ fn a_trial_can_neither_supply_nor_alter_a_command() {
         "pack": (inputs: ["@tool"], step: Pack()),"#,
     );
     game.write("assets/a.txt", "a");
-    let (studio, written) = (Studio::start(&game, &["--no-watch"]), game.text("whypack.ron"));
+    let studio = Studio::start(&game, &["--no-watch"]);
+    let written = game.text("whypack.ron");
     let run = format!(r#"["touch", "{}"]"#, game.path("ran").display());
     for (block, setting, value, code) in [
         ("tool", "run", &*run, "trial_refused"),
@@ -199,7 +201,8 @@ fn the_panel_has_a_strict_policy_and_all_else_is_sandboxed() {
 #[test]
 fn a_request_that_is_too_large_or_no_request_is_refused_and_the_server_goes_on() {
     let (_game, studio) = unbuilt(&[]);
-    let (bearer, json) = (studio.bearer(), "Content-Type: application/json");
+    let bearer = studio.bearer();
+    let json = "Content-Type: application/json";
     let post = |size: usize, more: &str| studio.request("POST /api", &[&bearer, json, more], &" ".repeat(size));
     for (request, status) in [
         (post(256 << 10, "A: b"), 200),

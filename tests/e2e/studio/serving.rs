@@ -58,7 +58,8 @@ fn outputs_are_served_by_any_name_in_part_and_while_the_project_file_is_broken()
 
 #[test]
 fn a_port_that_is_taken_or_a_bad_profile_is_a_clear_error() {
-    let (game, taken) = (Project::small_game(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let game = Project::small_game();
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
     let port = taken.local_addr().unwrap().port().to_string();
     assert!(game.run(&["studio", "--port", &port]).exits(1).stderr.contains(&format!("cannot listen on port {port}")));
     game.run(&["studio", "--port=0", "--profile=none"]).exits(2);
@@ -90,7 +91,8 @@ fn a_preview_is_cancelled_when_its_client_leaves() {
     let studio = Studio::start(&game, &["--no-watch"]);
     let body = r#"{"jsonrpc": "2.0", "id": 1, "method": "preview", "params": {"asset": "slow"}}"#;
     let request = studio.request("POST /api", &[&studio.bearer(), "Content-Type: application/json"], body);
-    let (mut stream, mut response) = (std::net::TcpStream::connect(&studio.host).unwrap(), String::new());
+    let mut stream = std::net::TcpStream::connect(&studio.host).unwrap();
+    let mut response = String::new();
     stream.write_all(request.as_bytes()).unwrap();
     studio.process.until_exists(&game.path("begun"));
     stream.shutdown(std::net::Shutdown::Write).unwrap();

@@ -166,7 +166,8 @@ impl Project {
             fs::copy(self.path(path), twin.path(path)).unwrap();
         }
         twin.build(&[&["--no-cache"], args].concat());
-        let (ours, clean) = (tree(&self.path("dist")), tree(&twin.path("dist")));
+        let ours = tree(&self.path("dist"));
+        let clean = tree(&twin.path("dist"));
         let differ: Vec<_> = ours.keys().chain(clean.keys()).filter(|id| ours.get(*id) != clean.get(*id)).collect();
         assert!(differ.is_empty(), "these differ from a clean build: {differ:?}");
     }
@@ -176,7 +177,8 @@ impl Project {
 pub fn tree(folder: &Path) -> BTreeMap<String, Vec<u8>> {
     let mut files = BTreeMap::new();
     for entry in fs::read_dir(folder).into_iter().flatten().map(Result::unwrap) {
-        let (name, kind) = (entry.file_name().to_string_lossy().into_owned(), entry.file_type().unwrap());
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let kind = entry.file_type().unwrap();
         if kind.is_dir() {
             files.extend(tree(&entry.path()).into_iter().map(|(path, bytes)| (format!("{name}/{path}"), bytes)));
         } else if kind.is_file() {

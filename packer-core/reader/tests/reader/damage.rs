@@ -78,7 +78,9 @@ fn a_wrong_decoded_size_is_an_error_however_large() {
 
 #[test]
 fn mutated_packs_never_panic_or_give_wrong_bytes() {
-    let (sound, mut rng, mut opened) = (sample(), fastrand::Rng::with_seed(1), 0);
+    let sound = sample();
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut opened = 0;
     let mutate = |rng: &mut fastrand::Rng, bytes: &mut Vec<u8>| {
         for _ in 0..rng.usize(1..4) {
             let at = rng.usize(..bytes.len());
@@ -95,7 +97,8 @@ fn mutated_packs_never_panic_or_give_wrong_bytes() {
         match round % 4 {
             0 => mutate(&mut rng, &mut parts.payload),
             1 => {
-                let (name, field) = (contents()[rng.usize(..5)].0, ["offset", "size", "decoded_size"][rng.usize(..3)]);
+                let name = contents()[rng.usize(..5)].0;
+                let field = ["offset", "size", "decoded_size"][rng.usize(..3)];
                 parts =
                     parts.with(name, field, json!((u64::MAX - rng.u64(..99)) >> [0, 1, 32, 57, 60][rng.usize(..5)]));
             }

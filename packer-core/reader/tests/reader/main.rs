@@ -30,7 +30,8 @@ impl Parts {
 
 fn seal(header: &[u8], payload: &[u8]) -> Vec<u8> {
     let start = (32 + header.len()).next_multiple_of(16);
-    let (length, offset) = ((header.len() as u64).to_le_bytes(), (start as u64).to_le_bytes());
+    let length = (header.len() as u64).to_le_bytes();
+    let offset = (start as u64).to_le_bytes();
     let mut pack = [b"WPAK\x01\0\0\0", &length, &offset, &blake3::hash(header).as_bytes()[..8], header].concat();
     pack.resize(start, 0);
     [&pack, payload].concat()
@@ -48,7 +49,8 @@ fn contents() -> [(&'static str, &'static str, Vec<u8>); 5] {
 }
 
 fn sample() -> Parts {
-    let (mut assets, mut payload) = (Vec::new(), Vec::new());
+    let mut assets = Vec::new();
+    let mut payload = Vec::new();
     for (name, codec, bytes) in contents() {
         let stored = match codec {
             "zstd" => zstd::bulk::compress(&bytes, 3).unwrap(),

@@ -194,7 +194,8 @@ impl Art {
     }
 
     fn cut(self, (width, height): (u32, u32)) -> Result<Self> {
-        let (whole_width, whole_height) = (self.info.width, self.info.height);
+        let whole_width = self.info.width;
+        let whole_height = self.info.height;
         if !whole_width.is_multiple_of(width) || !whole_height.is_multiple_of(height) {
             let message = format!("{whole_width}×{whole_height} does not divide into cells of {width}×{height}");
             return Err(MediaError::new("bad_cell", message)
@@ -212,7 +213,9 @@ impl Art {
 
     /// Where a frame lies in a sheet of that width.
     fn cell(&self, index: usize, sheet_width: u32) -> Rect {
-        let (w, h, index) = (self.info.width, self.info.height, index as u32);
+        let w = self.info.width;
+        let h = self.info.height;
+        let index = index as u32;
         let columns = sheet_width / w;
         Rect { x: index % columns * w, y: index / columns * h, w, h }
     }

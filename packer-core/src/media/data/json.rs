@@ -72,7 +72,8 @@ impl Copier<'_> {
     }
 
     fn string(&mut self) -> Result<()> {
-        let (bytes, mut end) = (self.text.as_bytes(), self.at + 1);
+        let bytes = self.text.as_bytes();
+        let mut end = self.at + 1;
         loop {
             end += match &bytes[end..] {
                 [b'"', ..] => break,

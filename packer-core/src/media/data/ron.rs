@@ -17,7 +17,9 @@ pub fn minify(text: &str) -> Result<String> {
 
 /// Drops white space, comments and trailing commas. Valid RON has punctuation between any two words.
 fn strip(text: &str) -> Result<String> {
-    let (mut out, mut at, mut depth) = (String::with_capacity(text.len()), 0, 0_usize);
+    let mut out = String::with_capacity(text.len());
+    let mut at = 0;
+    let mut depth = 0_usize;
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
         let (length, keep) = match first {
@@ -58,7 +60,8 @@ fn strip(text: &str) -> Result<String> {
 
 /// The length of the comment that `text` starts with. Comments nest.
 fn block_comment(text: &str) -> Option<usize> {
-    let (mut at, mut open) = (2, 1);
+    let mut at = 2;
+    let mut open = 1;
     while open > 0 {
         (at, open) = match text.as_bytes().get(at..at + 2)? {
             b"/*" => (at + 2, open + 1),

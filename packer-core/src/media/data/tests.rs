@@ -120,7 +120,8 @@ fn tokens(rng: &mut Rng, syntax: Syntax, depth: u32, out: &mut Vec<&'static str>
 /// A random value as someone might type it, and as it should come out.
 fn document(rng: &mut Rng, syntax: Syntax, trailing_commas: bool) -> (String, String) {
     const GAPS: [&str; 8] = ["", "", " ", "\n\t", "\r\n", "// it's \"(\n", "/* /* ] */ \" */", "\u{2028}"];
-    let (mut all, mut typed) = (Vec::new(), String::new());
+    let mut all = Vec::new();
+    let mut typed = String::new();
     tokens(rng, syntax, 3, &mut all);
     for token in &all {
         typed += if token.is_empty() && trailing_commas && rng.bool() { "," } else { token };
@@ -148,7 +149,8 @@ fn random_documents_lose_only_their_layout() {
 
 #[test]
 fn mistyped_json_is_judged_as_serde_json_judges_it() {
-    let (mut rng, mut accepted) = (Rng::with_seed(2), 0);
+    let mut rng = Rng::with_seed(2);
+    let mut accepted = 0;
     for _ in 0..6000 {
         let text = document(&mut rng, Json, false).0;
         let text = mistyped(&mut rng, &text);
@@ -169,7 +171,8 @@ fn mistyped_json_is_judged_as_serde_json_judges_it() {
 
 #[test]
 fn mistyped_ron_is_judged_as_ron_judges_it() {
-    let (mut rng, mut accepted) = (Rng::with_seed(3), 0);
+    let mut rng = Rng::with_seed(3);
+    let mut accepted = 0;
     for _ in 0..6000 {
         let text = document(&mut rng, Ron, true).0;
         let text = mistyped(&mut rng, &text);

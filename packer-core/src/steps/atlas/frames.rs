@@ -184,7 +184,8 @@ impl<'a> Frames<'a> {
     }
 
     pub fn check_fit(&self, layout: &Layout) -> Result<(), Vec<Diagnostic>> {
-        let (most, room) = (layout.side(), layout.side().saturating_sub(2 * layout.extrude));
+        let most = layout.side();
+        let room = layout.side().saturating_sub(2 * layout.extrude);
         let error = |frame: &Frame| {
             let extruded = if layout.extrude > 0 { " with its `extrude`" } else { "" };
             let message =

@@ -130,7 +130,8 @@ pub fn unpack(bytes: &[u8]) -> Result<Pixels, Diagnostic> {
     let read = || {
         let (width, rest) = bytes.split_first_chunk()?;
         let (height, data) = rest.split_first_chunk()?;
-        let (width, height) = (u32::from_le_bytes(*width), u32::from_le_bytes(*height));
+        let width = u32::from_le_bytes(*width);
+        let height = u32::from_le_bytes(*height);
         crate::media::limits::check_size(width.into(), height.into()).ok()?;
         let mut pixels = Pixels::clear(width, height);
         (lz4_flex::block::decompress_into(data, &mut pixels.data).ok()? == pixels.data.len()).then_some(pixels)

@@ -56,6 +56,7 @@ fn tail(log: &File) -> io::Result<String> {
     let size = log.metadata()?.len();
     let mut bytes = vec![0; size.min(SHOWN) as usize];
     platform::read_at(log, &mut bytes, size.saturating_sub(SHOWN))?;
-    let (text, cut) = (String::from_utf8_lossy(&bytes).replace("\r\n", "\n"), if size > SHOWN { "…" } else { "" });
+    let text = String::from_utf8_lossy(&bytes).replace("\r\n", "\n");
+    let cut = if size > SHOWN { "…" } else { "" };
     Ok(if text.trim().is_empty() { String::new() } else { format!(":\n{cut}{}", text.trim_end()) })
 }

@@ -63,7 +63,8 @@ impl Scratch {
 
     /// The files under `out/`, by id.
     pub fn written(&self) -> Result<BTreeMap<String, PathBuf>, Diagnostic> {
-        let (mut files, mut left) = (BTreeMap::new(), vec![(String::new(), self.folder().join(OUTPUTS))]);
+        let mut files = BTreeMap::new();
+        let mut left = vec![(String::new(), self.folder().join(OUTPUTS))];
         while let Some((id, path)) = left.pop() {
             let refuse = |why: &str| Diagnostic::error("bad_output", format!("the tool wrote {OUTPUTS}/{id}, {why}"));
             let failed = |cause| Diagnostic::io("read", &path, &cause);

@@ -105,7 +105,8 @@ pub fn gather<'a>(files: &'a [File<'a>]) -> Result<Vec<Asset<'a>>, Vec<Diagnosti
     for file in files.iter().filter(|file| file.is_listed() && !linked.contains(file.input.name())) {
         named.entry(file.notes.asset.as_deref().unwrap_or(file.input.name())).or_default().push(file);
     }
-    let (mut assets, mut errors) = (Vec::new(), Vec::new());
+    let mut assets = Vec::new();
+    let mut errors = Vec::new();
     for (name, mut files) in named {
         files.sort_by_key(|file| file.notes.fallback);
         let kind = &*files[0].about.kind;

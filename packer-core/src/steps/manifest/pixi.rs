@@ -52,7 +52,8 @@ fn source(asset: &Asset, file: &File) -> Source {
     if !matches!(asset.kind, "image" | "sheet" | "spine") {
         return Source::Plain(file.url());
     }
-    let (mut resolution, mut data) = (file.scale(), BTreeMap::new());
+    let mut resolution = file.scale();
+    let mut data = BTreeMap::new();
     if let Some(own) = named_resolution(asset.name).filter(|_| asset.kind == "image") {
         resolution *= own;
         data.insert("resolution", resolution.into());

@@ -6,7 +6,9 @@ use crate::media::{Result, limits};
 
 /// What the file says of its frames.
 pub fn info(document: &Document) -> Result<Info> {
-    let (width, height, last) = (document.width, document.height, document.frames.len() as u32 - 1);
+    let width = document.width;
+    let height = document.height;
+    let last = document.frames.len() as u32 - 1;
     let centres = marks(document, |key| key.centre);
     let pivots = marks(document, |key| key.pivot);
     let frames = document.frames.iter().zip(centres).zip(pivots).map(|((frame, centre), pivot)| FrameInfo {

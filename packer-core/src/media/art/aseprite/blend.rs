@@ -60,7 +60,9 @@ impl Mode {
             }
         };
         // The mode counts for as much as there is paint below; Aseprite moves towards it in two rounded steps.
-        let (plain, full, cover) = (over(below, colour, alpha), over(below, mixed, alpha), i32::from(below[3]));
+        let plain = over(below, colour, alpha);
+        let full = over(below, mixed, alpha);
+        let cover = i32::from(below[3]);
         towards(towards(plain, full, cover), full, times(cover, alpha))
     }
 }
@@ -102,7 +104,8 @@ fn divide(a: i32, b: i32) -> i32 {
 }
 
 fn soft_light(below: i32, above: i32) -> i32 {
-    let (base, strength) = (f64::from(below) / 255.0, 2.0 * (f64::from(above) / 255.0) - 1.0);
+    let base = f64::from(below) / 255.0;
+    let strength = 2.0 * (f64::from(above) / 255.0) - 1.0;
     let lightest = if base <= 0.25 { ((16.0 * base - 12.0) * base + 4.0) * base } else { libm::sqrt(base) };
     let change = if strength <= 0.0 { strength * base * (1.0 - base) } else { strength * (lightest - base) };
     ((base + change) * 255.0 + 0.5) as i32
@@ -143,7 +146,8 @@ fn with_saturation(mut colour: Colour, model: Colour) -> Colour {
         (false, true) if blue > red => 2,
         _ => 0,
     };
-    let (range, saturation) = (colour[high] - colour[low], most - least);
+    let range = colour[high] - colour[low];
+    let saturation = most - least;
     colour[middle] = if range > 0.0 { (colour[middle] - colour[low]) * saturation / range } else { 0.0 };
     colour[high] = if range > 0.0 { saturation } else { 0.0 };
     colour[low] = 0.0;

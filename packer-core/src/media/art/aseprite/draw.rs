@@ -37,7 +37,9 @@ impl Painter<'_> {
 
     /// The layers to draw, from the bottom up. A group is among them only if it is flattened alone.
     fn stack(&self, layers: Range<usize>) -> Vec<usize> {
-        let (mut stack, mut index, mut place) = (Vec::new(), layers.start, 0);
+        let mut stack = Vec::new();
+        let mut index = layers.start;
+        let mut place = 0;
         while index < layers.end {
             let layer = &self.document.layers[index];
             let opens = layer.kind == LayerKind::Group && layer.shown && !self.document.flatten_groups;
@@ -61,8 +63,10 @@ impl Painter<'_> {
     }
 
     fn cel(&self, canvas: &mut Pixels, index: usize, cel: &Cel) -> Result<()> {
-        let (layer, grid) = (&self.document.layers[index], &cel.grid);
-        let (corner, opacity) = ((cel.x, cel.y), times(cel.opacity.into(), layer.opacity.into()) as u8);
+        let layer = &self.document.layers[index];
+        let grid = &cel.grid;
+        let corner = (cel.x, cel.y);
+        let opacity = times(cel.opacity.into(), layer.opacity.into()) as u8;
         let Some(masks) = cel.tiles else {
             let colours = self.colours(grid, layer.background)?;
             let colours = colours.as_chunks().0;
@@ -74,8 +78,10 @@ impl Painter<'_> {
             MediaError::new("bad_image", "a tilemap layer uses a tileset that is not in this file")
                 .with_help("embed the tileset, or convert the tilemap to a plain layer")
         })?;
-        let (map, colours) = (self.unpack(grid)?, self.colours(&tileset.grid, layer.background)?);
-        let (width, height) = (tileset.grid.width, tileset.tile_height);
+        let map = self.unpack(grid)?;
+        let colours = self.colours(&tileset.grid, layer.background)?;
+        let width = tileset.grid.width;
+        let height = tileset.tile_height;
         let count = tileset.grid.height / height;
         let pixel = |x: usize, y: usize| {
             let bytes = &map[(y / height * grid.width + x / width) * grid.depth..][..grid.depth];
@@ -106,7 +112,8 @@ impl Painter<'_> {
     }
 
     fn unpack(&self, grid: &Grid) -> Result<Vec<u8>> {
-        let (packed, length) = (&self.file[grid.bytes.clone()], grid.width * grid.height * grid.depth);
+        let packed = &self.file[grid.bytes.clone()];
+        let length = grid.width * grid.height * grid.depth;
         if !grid.zlib {
             return Ok(packed[..length].to_vec());
         }
@@ -134,7 +141,8 @@ fn paint(
     opacity: u8,
     pixel: impl Fn(usize, usize) -> Rgba,
 ) {
-    let (left, top) = (i64::from(left), i64::from(top));
+    let left = i64::from(left);
+    let top = i64::from(top);
     let columns = left.max(0)..(left + width as i64).min(canvas.width.into());
     for y in top.max(0)..(top + height as i64).min(canvas.height.into()) {
         let row = canvas.row_mut(y as u32);

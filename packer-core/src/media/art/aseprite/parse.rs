@@ -18,8 +18,12 @@ const DEFLATE_RATIO: u64 = 1032;
 pub fn parse(bytes: &[u8]) -> Result<Document> {
     let mut file = Reader::new(bytes);
     file.skip(6)?;
-    let (count, width, height, bits) = (file.u16()?, file.u16()?.into(), file.u16()?.into(), file.u16()?);
-    let (flags, speed) = (file.u32()?, file.u16()?);
+    let count = file.u16()?;
+    let width = file.u16()?.into();
+    let height = file.u16()?.into();
+    let bits = file.u16()?;
+    let flags = file.u32()?;
+    let speed = file.u16()?;
     file.skip(8)?;
     let clear_index = file.u8()?;
     file.skip(99)?;
@@ -28,15 +32,20 @@ pub fn parse(bytes: &[u8]) -> Result<Document> {
         return Err(damaged("it has no frames"));
     }
 
-    let (depth, flatten_groups) = (usize::from(bits / 8), flags & 2 != 0);
+    let depth = usize::from(bits / 8);
+    let flatten_groups = flags & 2 != 0;
     let mut document = Document { width, height, depth, clear_index, flatten_groups, ..Document::default() };
-    let (mut palette, mut has_new_palette) = (Arc::new([[0, 0, 0, 255]; 256]), false);
+    let mut palette = Arc::new([[0, 0, 0, 255]; 256]);
+    let mut has_new_palette = false;
     for number in 1..=count {
         let mut frame = file.part()?;
         if frame.u16()? != 0xf1fa {
             return Err(damaged(format!("frame {number} does not start as a frame")));
         }
-        let (old_chunks, duration, _, chunks) = (frame.u16()?, frame.u16()?, frame.u16()?, frame.u32()?);
+        let old_chunks = frame.u16()?;
+        let duration = frame.u16()?;
+        let _ = frame.u16()?;
+        let chunks = frame.u32()?;
         let mut cels = BTreeMap::new();
         for _ in 0..if chunks == 0 { old_chunks.into() } else { chunks } {
             let chunk = &mut frame.part()?;
@@ -64,9 +73,12 @@ pub fn parse(bytes: &[u8]) -> Result<Document> {
 }
 
 fn layer(chunk: &mut Reader, below: &[Layer], has_opacity: bool) -> Result<Layer> {
-    let (flags, kind, level) = (chunk.u16()?, chunk.u16()?, chunk.u16()?);
+    let flags = chunk.u16()?;
+    let kind = chunk.u16()?;
+    let level = chunk.u16()?;
     chunk.skip(4)?;
-    let (mode, opacity) = (chunk.u16()?, chunk.u8()?);
+    let mode = chunk.u16()?;
+    let opacity = chunk.u8()?;
     chunk.skip(3)?;
     let name = chunk.string()?;
     limits::check_count(below.len() as u64 + 1, limits::LAYERS, "layers or more", "merge some layers")?;
@@ -81,7 +93,8 @@ fn layer(chunk: &mut Reader, below: &[Layer], has_opacity: bool) -> Result<Layer
         _ => return Err(unknown(format!("the layer `{name}` is of type {kind}"))),
     };
     let mode = Mode::numbered(mode).ok_or_else(|| unknown(format!("the layer `{name}` has blend mode {mode}")))?;
-    let (shown, background) = (flags & 1 != 0 && flags & 64 == 0, flags & 8 != 0);
+    let shown = flags & 1 != 0 && flags & 64 == 0;
+    let background = flags & 8 != 0;
     // Aseprite reads neither the mode nor the opacity of a background.
     let (mode, opacity) =
         if background { (Mode::Normal, 255) } else { (mode, if has_opacity { opacity } else { 255 }) };
@@ -90,8 +103,12 @@ fn layer(chunk: &mut Reader, below: &[Layer], has_opacity: bool) -> Result<Layer
 
 /// A cel with its layer, unless it is empty.
 fn cel(chunk: &mut Reader, document: &Document) -> Result<Option<(usize, Cel)>> {
-    let (layer, x, y, opacity) = (usize::from(chunk.u16()?), chunk.i16()?, chunk.i16()?, chunk.u8()?);
-    let (kind, z_index) = (chunk.u16()?, chunk.i16()?);
+    let layer = usize::from(chunk.u16()?);
+    let x = chunk.i16()?;
+    let y = chunk.i16()?;
+    let opacity = chunk.u8()?;
+    let kind = chunk.u16()?;
+    let z_index = chunk.i16()?;
     chunk.skip(5)?;
     if layer >= document.layers.len() {
         return Err(damaged(format!("a cel is on layer {layer}, which is missing")));
@@ -104,11 +121,16 @@ fn cel(chunk: &mut Reader, document: &Document) -> Result<Option<(usize, Cel)>> 
             frame.cels.get(&layer).map_or((None, None), |linked| (Some(linked.grid.clone()), linked.tiles))
         }
         3 => {
-            let (width, height, bits) = (chunk.u16()?, chunk.u16()?, chunk.u16()?);
+            let width = chunk.u16()?;
+            let height = chunk.u16()?;
+            let bits = chunk.u16()?;
             if !matches!(bits, 8 | 16 | 32) {
                 return Err(unknown(format!("a tilemap has {bits} bits in a tile")));
             }
-            let (id, flip_x, flip_y, flip_diagonal) = (chunk.u32()?, chunk.u32()?, chunk.u32()?, chunk.u32()?);
+            let id = chunk.u32()?;
+            let flip_x = chunk.u32()?;
+            let flip_y = chunk.u32()?;
+            let flip_diagonal = chunk.u32()?;
             chunk.skip(10)?;
             let grid = grid(width, height.into(), usize::from(bits / 8), true, chunk.rest())?;
             (grid, Some(TileMasks { id, flip_x, flip_y, flip_diagonal }))
@@ -130,7 +152,11 @@ fn grid(width: u16, height: u64, depth: usize, zlib: bool, bytes: Range<usize>) 
 
 /// A tileset with its id, if its tiles are in this file.
 fn tileset(chunk: &mut Reader, depth: usize) -> Result<Option<(u32, Tileset)>> {
-    let (id, flags, count, width, height) = (chunk.u32()?, chunk.u32()?, chunk.u32()?, chunk.u16()?, chunk.u16()?);
+    let id = chunk.u32()?;
+    let flags = chunk.u32()?;
+    let count = chunk.u32()?;
+    let width = chunk.u16()?;
+    let height = chunk.u16()?;
     chunk.skip(16)?;
     chunk.string()?;
     if flags & 2 == 0 {
@@ -143,7 +169,9 @@ fn tileset(chunk: &mut Reader, depth: usize) -> Result<Option<(u32, Tileset)>> {
 }
 
 fn new_palette(chunk: &mut Reader, palette: &mut [Rgba; 256]) -> Result<()> {
-    let (_, first, last) = (chunk.u32()?, chunk.u32()?, chunk.u32()?);
+    let _ = chunk.u32()?;
+    let first = chunk.u32()?;
+    let last = chunk.u32()?;
     chunk.skip(8)?;
     // A pixel is one byte, so it cannot name the later entries.
     for index in first..=last.min(255) {
@@ -176,22 +204,34 @@ fn tags(chunk: &mut Reader, tags: &mut Vec<TagRange>) -> Result<()> {
     let count = chunk.u16()?;
     chunk.skip(8)?;
     for _ in 0..count {
-        let (from, to, direction, repeat) = (chunk.u16()?.into(), chunk.u16()?.into(), chunk.u8()?, chunk.u16()?);
+        let from = chunk.u16()?.into();
+        let to = chunk.u16()?.into();
+        let direction = chunk.u8()?;
+        let repeat = chunk.u16()?;
         chunk.skip(10)?;
-        let (reverse, ping_pong) = (matches!(direction, 1 | 3), matches!(direction, 2 | 3));
+        let reverse = matches!(direction, 1 | 3);
+        let ping_pong = matches!(direction, 2 | 3);
         tags.push(TagRange { name: chunk.string()?, from, to, reverse, ping_pong, repeat });
     }
     Ok(())
 }
 
 fn slice(chunk: &mut Reader) -> Result<Slice> {
-    let (count, flags, _, _) = (chunk.u32()?, chunk.u32()?, chunk.u32()?, chunk.string()?);
+    let count = chunk.u32()?;
+    let flags = chunk.u32()?;
+    let _ = chunk.u32()?;
+    let _ = chunk.string()?;
     let mut keys = Slice::new();
     for _ in 0..count {
-        let (frame, x, y, width, height) = (chunk.u32()?, chunk.long()?, chunk.long()?, chunk.u32()?, chunk.u32()?);
+        let frame = chunk.u32()?;
+        let x = chunk.long()?;
+        let y = chunk.long()?;
+        let width = chunk.u32()?;
+        let height = chunk.u32()?;
         let mut key = SliceKey::default();
         if flags & 1 != 0 {
-            let (left, top) = (x + chunk.long()?, y + chunk.long()?);
+            let left = x + chunk.long()?;
+            let top = y + chunk.long()?;
             key.centre = Some([left, top, left + chunk.long()?, top + chunk.long()?]);
         }
         if flags & 2 != 0 {

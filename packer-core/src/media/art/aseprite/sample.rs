@@ -64,7 +64,8 @@ pub fn on(layer: u16) -> Place {
 
 impl Place {
     fn cel(self, kind: u16, body: &[&[u8]]) -> Vec<u8> {
-        let (place, order) = (words(&[self.layer, self.x as u16, self.y as u16]), words(&[kind, self.z_index as u16]));
+        let place = words(&[self.layer, self.x as u16, self.y as u16]);
+        let order = words(&[kind, self.z_index as u16]);
         chunk(0x2005, &[&place, &[self.opacity], &order, &[0; 5], &body.concat()])
     }
 
@@ -93,7 +94,8 @@ impl Place {
 
 /// Tileset 0, of tiles of 2×2 in one column.
 pub fn tileset(rows: &[&str]) -> Vec<u8> {
-    let (head, data) = (longs(&[0, 2 | 4, rows.len() as u32 / 2]), deflate(&drawn(rows).data, 6));
+    let head = longs(&[0, 2 | 4, rows.len() as u32 / 2]);
+    let data = deflate(&drawn(rows).data, 6);
     chunk(0x2023, &[&head, &words(&[2, 2, 1]), &[0; 14], &string("tiles"), &longs(&[data.len() as u32]), &data])
 }
 

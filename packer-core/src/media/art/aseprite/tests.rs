@@ -129,7 +129,9 @@ fn old_palettes_and_grey_are_read() {
 
 #[test]
 fn tiles_are_flipped_and_unknown_ones_are_empty() {
-    let (x, y, diagonal) = (1 << 31, 1 << 30, 1 << 29);
+    let x = 1 << 31;
+    let y = 1 << 30;
+    let diagonal = 1 << 29;
     let map = on(0).tiles(&[1, 1 | x, 1 | y, 1 | diagonal, 1 | x | diagonal, 0, 2]);
     let chunks = [tileset(&["kk", "kk", "rg", "bk"]), layer(VISIBLE, 2, 0, 0, 255), map];
     assert_eq!(shown(&file((14, 2), 32, PLAIN, &[&chunks])), [drawn(&["rggrbkrbbr....", "bkkbrggkkg...."])]);
@@ -214,7 +216,10 @@ fn a_file_cut_short_anywhere_is_an_error() {
 
 #[test]
 fn mutated_files_give_frames_or_an_error_and_never_panic() {
-    let (seeds, mut random, mut drew, mut failed) = (seeds(), fastrand::Rng::with_seed(0xa5e0), 0, 0);
+    let seeds = seeds();
+    let mut random = fastrand::Rng::with_seed(0xa5e0);
+    let mut drew = 0;
+    let mut failed = 0;
     for round in 0..20_000 {
         let mut file = seeds[round % seeds.len()].clone();
         for _ in 0..random.usize(1..5) {

@@ -29,7 +29,8 @@ impl Svg {
         limits::check_size(width.into(), height.into())?;
         let mut canvas = Pixmap::new(width, height)
             .ok_or_else(|| MediaError::new("too_large", format!("it cannot be drawn at {width}×{height}")))?;
-        let (exact, whole) = (self.0.size(), self.size());
+        let exact = self.0.size();
+        let whole = self.size();
         let transform = Transform::from_scale(whole.0 as f32 / exact.width(), whole.1 as f32 / exact.height())
             .post_translate(-(area.x as f32), -(area.y as f32))
             .post_scale(width as f32 / area.w as f32, height as f32 / area.h as f32);

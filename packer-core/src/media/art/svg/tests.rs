@@ -32,7 +32,8 @@ fn font() -> Vec<u8> {
         (b"maxp", words(&[1, 0, 2, 4, 1, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0])),
         (b"name", [words(&[0, 2, 30, 3, 1, 0x409, 1, 8, 0, 3, 1, 0x409, 6, 8, 0]), words(&name)].concat()),
     ];
-    let (mut directory, mut data) = (words(&[1, 0, 8, 128, 3, 0]), Vec::new());
+    let mut directory = words(&[1, 0, 8, 128, 3, 0]);
+    let mut data = Vec::new();
     for (tag, table) in tables {
         directory.extend([&tag[..], &words(&[0, 0, 0, 140 + data.len() as u16, 0, table.len() as u16])].concat());
         data.extend(table);
@@ -71,7 +72,8 @@ fn every_way_of_saving_gives_the_same_pixels() {
 #[test]
 fn images_come_from_the_links_relative_to_each_svg() {
     let image = |href: &str| svg(&format!("<image href='{href}' width='2' height='1' image-rendering='pixelated'/>"));
-    let (picture, inner) = (png::encode(&drawn(&["gb"])), image("my%20art.png"));
+    let picture = png::encode(&drawn(&["gb"]));
+    let inner = image("my%20art.png");
     let files = [("ui/my art.png", &picture[..]), ("ui/inner.svg", &inner)];
     let embedded: String = picture.iter().map(|byte| format!("%{byte:02x}")).collect();
     for href in ["../my art.png", "..\\inner.svg", &format!("data:image/png,{embedded}")] {

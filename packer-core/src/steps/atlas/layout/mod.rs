@@ -141,7 +141,8 @@ impl Layout {
     fn smallest(&self, images: &[usize], known: Option<Spots>) -> Option<Placed> {
         let narrow =
             |&image: &usize| if self.rotate { self.cell(image).0.min(self.cell(image).1) } else { self.cell(image).0 };
-        let (side, area) = (u64::from(self.side()), self.area(images.iter().copied()));
+        let side = u64::from(self.side());
+        let area = self.area(images.iter().copied());
         let least = u64::from(images.iter().map(narrow).max().unwrap_or(1).saturating_sub(self.bin_length(0)))
             .max(area * 51 / 50 / side);
         let cost = |page: &Placed| (u64::from(page.size.0) * u64::from(page.size.1), page.size.0.max(page.size.1));
@@ -155,7 +156,8 @@ impl Layout {
             };
             let width = width.max(least).min(side) as u32;
             let width = if self.power_of_two { width.next_power_of_two() } else { width.next_multiple_of(self.align) };
-            let (order, both) = (index as u32 / 3, images.len() <= FEW || index.is_multiple_of(8));
+            let order = index as u32 / 3;
+            let both = images.len() <= FEW || index.is_multiple_of(8);
             let filled = both.then(|| self.fill(&mut self.bin(width), images, order, None)).flatten();
             self.stack(width, images, order).into_iter().chain(filled).map(|spots| self.placed(spots)).min_by_key(cost)
         };
@@ -203,7 +205,8 @@ impl Layout {
     fn full_page(&self, left: &mut Vec<Vec<usize>>, room: u64) -> Spots {
         let least = left.iter().flatten().map(|&image| self.cell(image).0.min(self.cell(image).1)).min();
         // Images pack best in order of size, so the first clusters go in together, as many as will.
-        let (mut short, mut tried) = (1, 0);
+        let mut short = 1;
+        let mut tried = 0;
         let (mut spots, taken) = loop {
             let mut area = 0;
             let fitting = left.iter().take_while(|cluster| {

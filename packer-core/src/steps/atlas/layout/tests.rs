@@ -1,8 +1,13 @@
 use super::*;
 
 fn random(rng: &mut fastrand::Rng) -> Layout {
-    let (max_size, extrude, align) = (rng.u32(24..200), rng.u32(..3), [1, 4][rng.usize(..2)]);
-    let (padding, rotate, power_of_two, tries) = (rng.u32(..6), rng.bool(), rng.bool(), rng.u32(1..6));
+    let max_size = rng.u32(24..200);
+    let extrude = rng.u32(..3);
+    let align = [1, 4][rng.usize(..2)];
+    let padding = rng.u32(..6);
+    let rotate = rng.bool();
+    let power_of_two = rng.bool();
+    let tries = rng.u32(1..6);
     let (sizes, clusters) = Default::default();
     let mut layout = Layout { max_size, padding, extrude, rotate, power_of_two, tries, align, sizes, clusters };
     let most = layout.side() - 2 * extrude;
@@ -18,7 +23,8 @@ fn every_image_is_placed_inside_a_page_and_apart_from_the_rest() {
     let mut rng = fastrand::Rng::with_seed(2);
     for _ in 0..300 {
         let layout = random(&mut rng);
-        let (pages, margin) = (layout.pages(), layout.extrude);
+        let pages = layout.pages();
+        let margin = layout.extrude;
         for Placed { size, places } in &pages {
             assert!(size.0.max(size.1) <= layout.max_size && size.0 % layout.align == 0);
             assert!(!layout.power_of_two || (size.0.is_power_of_two() && size.1.is_power_of_two()));
@@ -62,8 +68,13 @@ fn hundreds_of_sprites_cover_nearly_all_of_their_pages() {
     let sizes: Vec<_> = (0..900).map(|_| (rng.u32(20..70), rng.u32(20..70))).collect();
     let covered: u32 = sizes.iter().map(|(width, height)| width * height).sum();
     for max_size in [2048, 768] {
-        let (sizes, clusters) = (sizes.clone(), (0..900).map(|image| vec![image]).collect());
-        let (padding, extrude, power_of_two, tries, align) = (0, 0, false, 3, 1);
+        let sizes = sizes.clone();
+        let clusters = (0..900).map(|image| vec![image]).collect();
+        let padding = 0;
+        let extrude = 0;
+        let power_of_two = false;
+        let tries = 3;
+        let align = 1;
         let layout = Layout { max_size, padding, extrude, rotate: true, power_of_two, tries, align, sizes, clusters };
         let area: u32 = layout.pages().iter().map(|page| page.size.0 * page.size.1).sum();
         assert!(covered > area / 100 * 96, "{covered} of {area}");

@@ -108,7 +108,8 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>>
 }
 
 pub fn names(text: &str) -> Names {
-    let (mut names, lines) = (Names::default(), text.lines().collect::<Vec<_>>());
+    let mut names = Names::default();
+    let lines = text.lines().collect::<Vec<_>>();
     for entry in lines.chunk_by(|_, next| next.contains(':')) {
         let has = |field: &str| entry.iter().any(|line| line.starts_with(field));
         let list = if has("  index:") { &mut names.animations } else { &mut names.frames };

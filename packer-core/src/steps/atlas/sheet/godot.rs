@@ -109,9 +109,13 @@ fn resource(
 }
 
 fn sprite_frames(sheet: &Sheet, format: Format) -> File {
-    let (mut body, mut used, mut seen, mut animations) = (String::new(), Vec::new(), BTreeSet::new(), Vec::new());
+    let mut body = String::new();
+    let mut used = Vec::new();
+    let mut seen = BTreeSet::new();
+    let mut animations = Vec::new();
     for animation in sheet.animations {
-        let (beat, mut steps) = (f64::from(sheet.beat_ms(animation)), Vec::new());
+        let beat = f64::from(sheet.beat_ms(animation));
+        let mut steps = Vec::new();
         for (index, (page, frame)) in animation.frames.iter().zip(sheet.frames_of(animation)) {
             if seen.insert(index) {
                 body +=
@@ -121,7 +125,9 @@ fn sprite_frames(sheet: &Sheet, format: Format) -> File {
             let duration = f64::from(frame.shown_ms()) / beat;
             steps.push(format!("{{\n\"duration\": {duration:?},\n\"texture\": SubResource(\"frame_{index}\")\n}}"));
         }
-        let (steps, looping, speed) = (steps.join(", "), animation.looping, 1000.0 / beat);
+        let steps = steps.join(", ");
+        let looping = animation.looping;
+        let speed = 1000.0 / beat;
         let name = text::json(&animation.name);
         animations
             .push(format!("{{\n\"frames\": [{steps}],\n\"loop\": {looping},\n{NAME}{name},\n\"speed\": {speed:?}\n}}"));
@@ -138,7 +144,8 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>>
     if !errors.is_empty() {
         return Err(errors);
     }
-    let (format, mut files) = (atlas.page_formats()[0], Vec::new());
+    let format = atlas.page_formats()[0];
+    let mut files = Vec::new();
     for (index, page) in sheet.pages.iter().enumerate() {
         files.extend(page.frames.iter().map(|frame| {
             let body = format!("[resource]\n{}", texture(index, frame));

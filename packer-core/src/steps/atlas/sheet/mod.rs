@@ -130,7 +130,8 @@ fn bad_name(engine: Engine, name: &str, why: &str) -> Diagnostic {
 
 /// The ids of the sheets that every atlas has, whatever its pages and animations.
 pub fn first_ids(atlas: &Atlas, stem: &str, scale: f64) -> Vec<String> {
-    let (stem, formats) = (page_stem(stem, 0, scale), atlas.page_formats());
+    let stem = page_stem(stem, 0, scale);
+    let formats = atlas.page_formats();
     match atlas.engine() {
         Engine::Pixi | Engine::Phaser => formats.iter().map(|&format| json::id(&stem, atlas, format)).collect(),
         Engine::LibGdx => vec![gdx::id(&stem)],

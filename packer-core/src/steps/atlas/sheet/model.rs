@@ -81,7 +81,9 @@ impl<'a> Sheet<'a> {
             let places = &placed[page].places;
             let place = places[places.partition_point(|place| place.image < frame.image)];
             let Frame { source, sprite, trim, size, duration_ms, pivot, borders, .. } = *frame;
-            let (name, rect, rotated) = (&*frame.name, Rect { x: place.x, y: place.y, ..trim }, place.turned);
+            let name = &*frame.name;
+            let rect = Rect { x: place.x, y: place.y, ..trim };
+            let rotated = place.turned;
             order.push((page, pages[page].frames.len()));
             pages[page].frames.push(SheetFrame {
                 name,

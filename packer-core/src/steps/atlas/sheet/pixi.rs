@@ -80,7 +80,8 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Vec<File> {
         let url = |id: &String| text::url(file_name(id));
         // Only the first page lists the others: pages that list each other have hung the loader.
         let others: Vec<String> = (1..sheet.pages.len()).filter(|_| index == 0).map(id).collect();
-        let (page, image) = (&sheet.pages[index], sheet.page_id(index, format));
+        let page = &sheet.pages[index];
+        let image = sheet.page_id(index, format);
         let document = Document {
             frames: page.frames.iter().map(|it| (it.name, frame(it))).collect(),
             animations: sheet.animations_on(index).map(|(it, frames)| (&*it.name, frames)).collect(),
