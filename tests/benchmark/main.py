@@ -9,12 +9,14 @@ import features
 import growth
 import peers
 import scaling
+import web
 from timing import Table
 
 PARTS = [
     peers.versus,
     peers.painted,
     peers.atlases,
+    web.web,
     scaling.tenfold,
     scaling.threads,
     scaling.layout,

@@ -10,12 +10,17 @@ from timing import BUILD, Table, cold, cold_with_peak, edits, in_turns, once, se
 PACKAGES = ["@assetpack/core@1.7.0", "free-tex-packer-core@0.3.9"]
 
 
-def node(script: str) -> list[str]:
-    """The command for one of the scripts here, with the packages that it imports."""
+def installed() -> Path:
+    """The folder whose node_modules holds the other tools."""
     folder = HOME / "node"
     if not (folder / "package-lock.json").exists():
         subprocess.run(["npm", "install", "--silent", "--prefix", folder, *PACKAGES], check=True)
-    return ["node", shutil.copy(Path(__file__).with_name(script), folder)]
+    return folder
+
+
+def node(script: str) -> list[str]:
+    """The command for one of the scripts here, with the packages that it imports."""
+    return ["node", shutil.copy(Path(__file__).with_name(script), installed())]
 
 
 def beside_ninja(art: Project) -> list[str]:
