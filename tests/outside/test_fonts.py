@@ -52,9 +52,12 @@ def test_a_woff2_source_is_kept_as_it_is(sources: Path, convert: Convert) -> Non
 
 
 def test_the_mark_of_overlapping_contours_survives(sources: Path, convert: Convert) -> None:
-    make(Design(overlaps=True)).save(sources / "a.ttf")
+    make(Design(glyphs=20, overlaps=True)).save(sources / "a.ttf")
     ours = TTFont(convert("Font()") / "a.woff2")
-    assert ours["glyf"]["A"].flags[0] & flagOverlapSimple
+    assert is_transformed(ours)
+    assert_same_font(ours, TTFont(sources / "a.ttf"))
+    simple = [name for name in ours.getGlyphOrder() if not ours["glyf"][name].isComposite()]
+    assert [name for name in simple if ours["glyf"][name].flags[0] & flagOverlapSimple] == ["A"]
 
 
 def test_outlines_that_would_outgrow_short_offsets_are_stored_as_they_are(sources: Path, convert: Convert) -> None:

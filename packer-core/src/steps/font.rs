@@ -80,7 +80,7 @@ impl Action for ToWoff2 {
     type Facts = Face;
 
     fn codecs(&self) -> Vec<&'static str> {
-        vec![versions::WOFF2]
+        vec!["woff2 writer 2", versions::WOFF2]
     }
 
     fn memory(&self, input: &[u8]) -> u64 {

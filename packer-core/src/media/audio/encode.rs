@@ -77,7 +77,7 @@ pub fn ogg(sound: &Sound, quality: u8) -> Result<Vec<u8>> {
 /// Ogg Vorbis at the quality that gives typical music this many kb/s.
 pub fn ogg_at_bitrate(sound: &Sound, kbits: u32) -> Result<Vec<u8>> {
     let refusal = no_mode(sound, &format!(" at {kbits} kb/s"))
-        .with_help("set `ogg_bitrate` from 32 to 224 a channel at 44100 Hz, and from 16 to 80 at 22050 Hz");
+        .with_help("set `ogg_bitrate` from 32 to 224 a channel at 44100 Hz, and from 24 to 80 at 22050 Hz");
     let Some(target_bitrate) = NonZero::new(kbits.saturating_mul(1000)) else { return Err(refusal) };
     vorbis(sound, VorbisBitrateManagementStrategy::Vbr { target_bitrate }, refusal)
 }

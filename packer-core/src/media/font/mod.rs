@@ -1,5 +1,6 @@
 //! Reads a font from TrueType, OpenType, WOFF or WOFF2, and writes it as WOFF2.
 
+mod overlaps;
 mod woff2;
 
 use std::fmt::Display;

@@ -8,7 +8,7 @@ use skrifa::raw::{FontRef, TableProvider};
 use skrifa::{GlyphId, Tag};
 use ttf2woff2::EncodeOptions;
 
-use super::{Font, damaged};
+use super::{Font, damaged, overlaps};
 use crate::media::{MediaError, Result};
 
 /// The most bytes of outlines that a `loca` table of 16-bit offsets can reach.
@@ -17,35 +17,44 @@ const SHORT_OFFSETS_REACH: usize = 2 * u16::MAX as usize;
 impl Font {
     /// The whole font, with every table and glyph.
     pub fn to_woff2(&self) -> Result<Vec<u8>> {
-        if outlines_can_be_transformed(&self.parsed()?)? {
-            let smaller = self.encode(true)?;
-            if unpacks_whole(&smaller) {
-                return Ok(smaller);
-            }
+        match self.transformed()?.filter(|file| unpacks_whole(file)) {
+            Some(file) => Ok(file),
+            None => self.encode(EncodeOptions::default()),
         }
-        self.encode(false)
     }
 
-    fn encode(&self, transform_glyf_loca: bool) -> Result<Vec<u8>> {
-        // The default is Brotli's best quality on one thread. More threads would change the bytes.
-        let options = EncodeOptions { transform_glyf_loca, ..EncodeOptions::default() };
+    /// The file with its TrueType outlines in WOFF2's own form, if it has any.
+    fn transformed(&self) -> Result<Option<Vec<u8>>> {
+        let Some(bitmap) = overlap_bitmap(&self.parsed()?)? else { return Ok(None) };
+        let options = EncodeOptions { transform_glyf_loca: true, ..EncodeOptions::default() };
+        if bitmap.iter().all(|&byte| byte == 0) {
+            return self.encode(options).map(Some);
+        }
+        let draft = self.encode(EncodeOptions { quality: 2.into(), ..options })?;
+        Ok(overlaps::add(&draft, &bitmap))
+    }
+
+    /// The default options are Brotli's best quality on one thread. More threads would change the bytes.
+    fn encode(&self, options: EncodeOptions) -> Result<Vec<u8>> {
         ttf2woff2::encode_with_options(&self.tables, options)
             .map_err(|cause| MediaError::new("encode_failed", format!("cannot write it as WOFF2: {cause}")))
     }
 }
 
-/// Whether it has TrueType outlines, and none with the mark of overlapping contours, which the encoder would drop.
-fn outlines_can_be_transformed(font: &FontRef) -> Result<bool> {
-    let Ok(outlines) = font.glyf() else { return Ok(false) };
+/// A bit for each glyph, set if its contours are marked as overlapping. None if it has no TrueType outlines.
+fn overlap_bitmap(font: &FontRef) -> Result<Option<Vec<u8>>> {
+    let Ok(outlines) = font.glyf() else { return Ok(None) };
     let offsets = font.loca(None).map_err(|_| damaged("its `loca` table is missing or cannot be read"))?;
-    let mut overlaps = false;
-    for id in 0..font.maxp().map_or(0, |maxp| maxp.num_glyphs()) {
+    let count = font.maxp().map_or(0, |maxp| maxp.num_glyphs());
+    let mut bitmap = vec![0; usize::from(count).div_ceil(8)];
+    for id in 0..count {
         let glyph = offsets.get_glyf(GlyphId::from(id), &outlines);
-        if let Some(Glyph::Simple(glyph)) = glyph.map_err(|_| damaged(format!("glyph {id} cannot be read")))? {
-            overlaps |= glyph.has_overlapping_contours();
+        let glyph = glyph.map_err(|_| damaged(format!("glyph {id} cannot be read")))?;
+        if matches!(glyph, Some(Glyph::Simple(glyph)) if glyph.has_overlapping_contours()) {
+            bitmap[usize::from(id / 8)] |= 0x80 >> (id % 8);
         }
     }
-    Ok(!overlaps)
+    Ok(Some(bitmap))
 }
 
 /// Outlines that are built again are padded, and may then outgrow the font's offsets. Browsers refuse such a font.
