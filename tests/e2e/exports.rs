@@ -1,6 +1,7 @@
 //! `exports` and `displace`: the two ways in which a project may write where whypack has not written before.
 
-use crate::support::Project;
+use crate::support::pictures::png;
+use crate::support::{Project, tree};
 
 fn game(fields: &str) -> Project {
     let game = Project::new(r#""all": (inputs: ["**"], step: Copy()),"#);
@@ -59,4 +60,21 @@ fn with_displace_every_file_that_was_in_the_way_is_kept_and_the_others_stay() {
     let kept = ["a.txt", "copy.txt", "copy.txt.2"].map(|name| game.text(&format!(".whypack/displaced/{name}")));
     assert_eq!(kept, ["theirs", "first", "second"]);
     assert_eq!(["dist/a.txt", "src/copy.txt", "dist/other.txt"].map(|path| game.text(path)), ["one", "one", "other"]);
+}
+
+#[test]
+fn an_exported_sheet_takes_along_every_page_and_sheet_that_it_names() {
+    for (sheet, copies) in
+        [("Phaser", &["ui-1.png", "ui.json", "ui.png"][..]), ("Pixi", &["ui-1.json", "ui-1.png", "ui.json", "ui.png"])]
+    {
+        let game = Project::new(&format!(r#""ui": (inputs: ["*"], step: Atlas(sheet: {sheet}, max_size: 32))"#));
+        game.edit("blocks:", r#"exports: {"ui.json": "game/ui.json"}, blocks:"#);
+        game.write("assets/ok.png", png(1, 28, 28)).build(&[]);
+        for seed in [2, 3] {
+            assert_eq!(game.write("assets/quit.png", png(seed, 28, 28)).build(&[]).codes(), [""; 0]);
+            let exported = tree(&game.path("game"));
+            assert_eq!(exported.keys().collect::<Vec<_>>(), copies);
+            assert!(exported.iter().all(|(id, bytes)| *bytes == game.read(&format!("dist/{id}"))));
+        }
+    }
 }

@@ -207,3 +207,19 @@ fn a_chain_of_thousands_of_maps_is_renamed_from_its_far_end() {
     let first = report.having("built").into_iter().find(|id| id.starts_with("0.")).unwrap();
     assert_eq!(report.reasons(first)[0]["path"], "3999.tmx");
 }
+
+#[test]
+fn a_named_page_that_gets_another_scale_is_a_warning_with_or_without_hashed_names() {
+    let blocks =
+        r#""fonts": (inputs: ["*.fnt"], step: Copy()), "pages": (inputs: ["*.png"], step: Image(source_scale: 2.0)),"#;
+    let hashed = blocks.replace("(inputs", "(publish: false, inputs")
+        + r#""list": (inputs: ["@fonts", "@pages"], step: Manifest(hash: true))"#;
+    for blocks in [blocks, &hashed] {
+        let game = Project::new(blocks);
+        let font = "info face=\"a\"\ncommon pages=1\npage id=0 file=\"a.png\"\n";
+        let report = game.write("assets/a.fnt", font).write("assets/a.png", sprite(1)).build(&[]);
+        assert_eq!(report.codes(), ["broken_reference"]);
+        assert!(report["diagnostics"][0]["message"].as_str().unwrap().contains("a.png, which the block `pages` gives"));
+        assert_eq!(game.edit("source_scale: 2.0", "").build(&[]).codes(), [""; 0]);
+    }
+}

@@ -288,3 +288,18 @@ fn a_leftover_file_or_a_named_folder_gives_the_usual_project() {
     assert!(!game.run(&["init", "--print"]).success().stdout.contains("Pack("));
     assert!(game.run(&["init", "--print", "assets"]).success().stdout.contains("Pack("));
 }
+
+#[test]
+fn a_frame_that_is_only_named_like_a_nine_patch_is_a_frame() {
+    let game = game("ui.tps", &Tps::new("pixijs4", "public/ui.json", &["ui"]), &["ui/hp.8.png", "ui/hp.9.png"]);
+    assert_eq!(switch(&game), [""; 0]);
+    assert_eq!(frame_names(&game, "public/ui.json"), ["hp.8.png", "hp.9.png"]);
+}
+
+#[test]
+fn art_that_an_import_leaves_out_is_named() {
+    let tps = Tps::new("pixijs4", "out/x.json", &["sprites"]);
+    let game = game("tools/old/x.tps", &tps, &["tools/old/sprites/a.png", "assets/hero.png"]);
+    let run = game.run(&["init"]).success();
+    assert!(run.stderr.contains("whypack init assets"), "{run}");
+}

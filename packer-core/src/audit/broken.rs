@@ -18,7 +18,8 @@ use crate::hash::Hash;
 use crate::plan::PlannedOutput;
 use crate::project::Block;
 use crate::references::{self, Format};
-use crate::{Diagnostic, disk};
+use crate::step::Settings;
+use crate::{Diagnostic, disk, tags};
 
 /// The paths in each file, by a brief hash of its content and of how it was read.
 #[derive(Default, Clone, PartialEq, Serialize, Deserialize)]
@@ -55,7 +56,47 @@ pub fn check(request: Request, known: &KnownPaths, warnings: &mut Vec<Diagnostic
             }
         }
     }
-    KnownPaths(found.into_iter().flatten().collect())
+    let mut all: BTreeMap<u64, Arc<[String]>> = found.into_iter().flatten().collect();
+
+    let rescaled = rescaled_images(request);
+    let is_copy = |output: &PlannedOutput| request.project.blocks[output.block].kind.name == "Copy";
+    let copies = request.plan.outputs().take_while(|_| !rescaled.is_empty()).filter(is_copy);
+    for file in copies.filter_map(|output| Naming::of(request, output)) {
+        let Some((key, paths)) = paths(&file) else { continue };
+        for name in paths.iter().filter_map(|path| references::resolve(file.output.id, path)) {
+            warnings.extend(rescaled.get(&*name).map(|block| wrong_scale(file.output.id, &name, block)));
+        }
+        all.insert(key, paths);
+    }
+    KnownPaths(all)
+}
+
+/// The images that have their source's name and another scale, each with its block. A file that is copied as it is, and
+/// that gives places in one, gives them in the source's pixels.
+fn rescaled_images(request: Request<'_>) -> BTreeMap<&str, &Block> {
+    let mut images = BTreeMap::new();
+    for (index, plan) in request.plan.planned() {
+        let block = &request.project.blocks[index];
+        let is_rescaling = |settings: &Settings| settings.values.get("source_scale").is_some_and(|scale| *scale != 1.0);
+        if block.kind.name != "Image" || (block.overrides.is_empty() && !is_rescaling(&block.settings)) {
+            continue;
+        }
+        for output in plan.outputs(index) {
+            let source = &output.group.entry.name;
+            if tags::stripped(source) == tags::stripped(output.id)
+                && block.settings_for(source).is_ok_and(|it| is_rescaling(&it))
+            {
+                images.insert(&**output.id, block);
+            }
+        }
+    }
+    images
+}
+
+fn wrong_scale(id: &str, name: &str, block: &Block) -> Diagnostic {
+    let message = format!("it names {name}, which the block `{}` gives another size", block.name);
+    let help = "override `source_scale` with 1.0 for that image, or name the file that has the source's scale";
+    Diagnostic::warning("broken_reference", message).with_path(id).with_help(help)
 }
 
 /// The outputs that are published, and the inputs of each pack that the game gets.

@@ -7,6 +7,7 @@ use super::{FILE_NAME, Project};
 use crate::disk::resolved;
 use crate::{Diagnostic, names};
 
+#[derive(Clone)]
 pub struct Export {
     pub id: String,
     /// From the project's folder, as the file gives it.

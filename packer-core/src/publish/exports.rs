@@ -1,20 +1,23 @@
 //! Copies of outputs at other paths, such as a manifest that the game's code imports.
 //!
 //! A copy has no ledger of its own. It is whypack's while it holds bytes that the ledger or the last build gives its
-//! output, so it is judged before the ledger is updated, and written after its output is.
+//! output, so it is judged before the ledger is updated, and written after its output is. An atlas's sheet
+//! takes along the pages and sheets that it names, since only a build knows how many there are.
 
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::io;
 
 use super::survey::{Row, Survey};
 use super::{Ledger, Request, displaced};
 use crate::disk::{self, Draft, resolved};
 use crate::project::{Export, Project};
+use crate::references::{self, Format};
 use crate::signature::Signature;
 use crate::{Diagnostic, Error};
 
 /// A copy that is to be written.
-pub struct Due<'a> {
-    export: &'a Export,
+pub struct Due {
+    export: Export,
     /// The index of its output's row.
     row: usize,
     /// Whether someone else's file is in its place.
@@ -29,23 +32,36 @@ enum Found {
     Foreign,
 }
 
-pub fn survey<'a>(request: Request<'a>, survey: &mut Survey) -> Vec<Due<'a>> {
+pub fn survey(request: Request, survey: &mut Survey) -> Vec<Due> {
     let project = request.project;
     let mut due = Vec::new();
-    for export in &project.exports {
-        let Some(index) = survey.rows.iter().position(|row| row.block.publish && **row.output.id == *export.id) else {
+    if project.exports.is_empty() {
+        return due;
+    }
+    let published = survey.rows.iter().enumerate().filter(|(_, row)| row.block.publish);
+    let indices: HashMap<&str, usize> = published.map(|(index, row)| (&**row.output.id, index)).collect();
+    let mut paths: HashSet<_> = project.exports.iter().map(|export| export.path.clone()).collect();
+    let declared: HashSet<&str> = project.exports.iter().map(|export| &*export.id).collect();
+    let mut left: VecDeque<Export> = project.exports.iter().cloned().collect();
+    while let Some(export) = left.pop_front() {
+        let Some(&index) = indices.get(&*export.id) else {
             if request.plan.blocks.iter().all(|block| block.as_ref().is_some_and(|block| block.is_complete())) {
                 let error = Diagnostic::error("bad_export", format!("no block publishes `{}`", export.id));
                 survey.diagnostics.push(export.spot.mark(error.with_help("`whypack outputs` lists the ids")));
             }
             continue;
         };
-        if is_an_output(project, export, &survey.rows) {
+        if is_an_output(project, &export, &survey.rows) {
             let error = Diagnostic::error("bad_export", format!("`{}` is the path of another output", export.name));
             survey.diagnostics.push(export.spot.mark(error));
             continue;
         }
-        match look(export, &survey.rows[index], &survey.ledger) {
+        for named in named_by(request, &export, &survey.rows[index]) {
+            if !declared.contains(&*named.id) && paths.insert(named.path.clone()) {
+                left.push_back(named);
+            }
+        }
+        match look(&export, &survey.rows[index], &survey.ledger) {
             None | Some(Found::Right) => {}
             Some(Found::Replaceable) => due.push(Due { export, row: index, displaces: false }),
             Some(Found::Foreign) if project.displaces => due.push(Due { export, row: index, displaces: true }),
@@ -57,6 +73,23 @@ pub fn survey<'a>(request: Request<'a>, survey: &mut Survey) -> Vec<Due<'a>> {
         }
     }
     due
+}
+
+/// The copies that must be beside the copy of a sheet.
+fn named_by(request: Request, export: &Export, row: &Row) -> Vec<Export> {
+    let Some(made) = row.output.made.filter(|_| row.block.kind.name == "Atlas") else { return Vec::new() };
+    let read = || {
+        if request.options.dry_run { request.store.blob(made.content.hash) } else { request.blobs.read(&made.content) }
+    };
+    let paths = Format::of(&export.id, made.content.size).and_then(|format| format.paths(&read()?).ok());
+    let beside = |path: String| {
+        let id = references::resolve(&export.id, &path).filter(|id| row.output.group.made(id).is_some())?;
+        let name = references::resolve(&export.name, &path).unwrap_or_else(|| path.clone());
+        let path = export.path.parent()?.join(path);
+        let is_in_place = resolved(&path) == resolved(&request.project.output.join(&*id));
+        (!is_in_place).then(|| Export { id: id.to_string(), name: name.to_string(), path, spot: export.spot.clone() })
+    };
+    paths.unwrap_or_default().into_iter().filter_map(beside).collect()
 }
 
 fn is_an_output(project: &Project, export: &Export, rows: &[Row]) -> bool {
@@ -84,7 +117,7 @@ fn is_claimed(export: &Export, ledger: &Ledger) -> bool {
 pub fn write(project: &Project, due: &[Due], survey: &mut Survey) -> u64 {
     let mut written = 0;
     for due in due.iter().filter(|due| !survey.rows[due.row].is_refused) {
-        let Export { name, path, .. } = due.export;
+        let Export { name, path, .. } = &due.export;
         if due.displaces {
             let file = path.file_name().unwrap_or_default().to_string_lossy();
             match displaced::keep(project, path, &file) {
@@ -99,7 +132,7 @@ pub fn write(project: &Project, due: &[Due], survey: &mut Survey) -> u64 {
                 }
             }
         }
-        match copy(project, due.export) {
+        match copy(project, &due.export) {
             Ok(()) => written += 1,
             Err(cause) => survey.diagnostics.push(Diagnostic::io("write", path, &cause).with_path(name)),
         }

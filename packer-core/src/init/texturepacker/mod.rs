@@ -21,6 +21,7 @@ use std::path::{Path, PathBuf};
 use self::block::{Block, quoted};
 use self::places::Places;
 use self::sheet::Sheet;
+use super::folders::Sources;
 use super::{Initialized, NewBlock, write_new};
 use crate::project::FILE_NAME;
 use crate::report::SCHEMA;
@@ -68,6 +69,7 @@ pub fn import(root: &Path, options: &Options) -> Result<Import, Error> {
         write_new(&root.join(FILE_NAME), &text)?;
     }
     let mut warnings = skipped;
+    warnings.extend(art_elsewhere(root, &places));
     for block in &blocks {
         let warning = |loss: &String| Diagnostic::warning("not_imported", loss).with_path(&block.origin);
         warnings.extend(block.losses.0.iter().map(warning));
@@ -84,6 +86,21 @@ pub fn import(root: &Path, options: &Options) -> Result<Import, Error> {
         blocks: blocks.into_iter().map(summary).collect(),
         diagnostics,
     }))
+}
+
+/// Names each folder that plain `init` would take and the import has no dealings with. The `.tps` may be a leftover.
+fn art_elsewhere(root: &Path, places: &Places) -> Vec<Diagnostic> {
+    let Ok(usual) = Sources::of(root, None) else { return Vec::new() };
+    let written = places.exports.iter().map(|export| &export.path);
+    let used: Vec<&PathBuf> = [&places.source, &places.output].into_iter().chain(written).collect();
+    let is_unused = |folder: &PathBuf| used.iter().all(|path| !path.starts_with(folder) && !folder.starts_with(path));
+    let folders = usual.roots.iter().map(|inner| paths::join(&paths::join(root, &usual.folder), inner));
+    let warning = |folder: PathBuf| {
+        let name = paths::relative(root, &folder);
+        let help = format!("to build it in place of the `.tps` files, start again with `whypack init {name}`");
+        Diagnostic::warning("skipped", "left out, since no `.tps` file takes it").with_path(name + "/").with_help(help)
+    };
+    folders.filter(|folder| folder.is_dir() && is_unused(folder)).map(warning).collect()
 }
 
 /// Sorted by path.

@@ -141,7 +141,6 @@ impl Places {
         for variant in &sheet.published {
             let mut wanted = self.wanted(index, sheet, variant);
             let page = &wanted[1];
-            let is_page_copied = self.output.join(&page.id) != page.path;
             let is_page_renamed = page.path != variant.page;
             let new_page = paths::relative(root, &page.path);
             self.displaces |= wanted.iter().any(|file| self.output.join(&file.id).exists());
@@ -162,9 +161,6 @@ impl Places {
             }
             if is_page_renamed && sheet.exporter.may_name_pages() {
                 sheet.losses.add(&paths::relative(root, &variant.page), format_args!("is now {new_page}"));
-            }
-            if is_page_copied && sheet.is_multipack {
-                sheet.losses.add("multiPack", "needs a line in `exports` for each file of a page after the first");
             }
             self.displaces |= wanted.iter().any(|file| file.path.exists());
             self.exports.extend(wanted);

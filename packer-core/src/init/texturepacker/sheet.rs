@@ -29,7 +29,7 @@ pub struct Sheet {
     pub page_extension: &'static str,
     pub normal_suffix: Option<String>,
     /// Whether it may have several pages.
-    pub is_multipack: bool,
+    is_multipack: bool,
     /// The data file's name, without the variant or the extension.
     pub stem: String,
     /// One for each variant.

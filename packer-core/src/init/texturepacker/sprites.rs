@@ -36,6 +36,9 @@ impl<'a> Sprites<'a> {
     /// The settings in which a sprite differs from its block.
     pub fn settings_of(&self, file: &Path, losses: &mut Losses) -> Result<Settings> {
         let mut settings = Settings::default();
+        if is_named_as_nine_patch(file) && !is_nine_patch(file) {
+            settings.set("nine_patch", "false");
+        }
         let name = paths::source_name(self.folder, file);
         let Some(&own) = self.own.get(&name) else { return Ok(settings) };
         let pivot = own.get("pivotPoint").numbers()?;
@@ -66,14 +69,23 @@ pub fn point([x, y]: [f64; 2]) -> String {
     format!("({}, {})", float(x), float(y))
 }
 
+/// A frame such as `hp.9.png` has the name of one, and no markers.
 pub fn is_nine_patch(file: &Path) -> bool {
+    is_named_as_nine_patch(file) && open(file, art::Options { nine_patch: true, ..Default::default() }).is_some()
+}
+
+fn open(file: &Path, options: art::Options) -> Option<Art> {
+    let bytes = disk::read(file, MOST_BYTES).ok()?;
+    guarded(|| Art::open(&bytes, options).map_err(Diagnostic::from)).flatten().ok()
+}
+
+fn is_named_as_nine_patch(file: &Path) -> bool {
     paths::file_name(file).to_ascii_lowercase().ends_with(".9.png")
 }
 
 /// TexturePacker gives the centre of a nine-slice, so the right and bottom borders follow from the picture's size.
 fn borders([x, y, w, h]: [f64; 4], file: &Path) -> Option<[u32; 4]> {
-    let bytes = disk::read(file, MOST_BYTES).ok()?;
-    let art = guarded(|| Art::open(&bytes, art::Options::default()).map_err(Diagnostic::from)).flatten().ok()?;
+    let art = open(file, art::Options::default())?;
     let borders = [x, y, f64::from(art.info().width) - x - w, f64::from(art.info().height) - y - h];
     let fits = borders.iter().chain([&w, &h]).all(|&length| length >= 0.0);
     fits.then(|| borders.map(|length| length as u32))

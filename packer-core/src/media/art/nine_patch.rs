@@ -36,6 +36,6 @@ fn margins(image: &Pixels, edge: &str, places: impl Iterator<Item = (u32, u32)>)
 
 fn bad(cause: String) -> MediaError {
     MediaError::new("bad_nine_patch", format!("it is named as a nine-patch, but {cause}")).with_help(
-        "draw one black line on the top and one on the left of a clear 1-pixel border, or take `.9` out of the name",
+        "draw one black line on the top and one on the left of a clear 1-pixel border, or set `nine_patch: false`",
     )
 }

@@ -34,7 +34,7 @@ pub fn find(sprites: &[Prepared]) -> Vec<Animation> {
         if count > 1 && sprite.tags.is_empty() {
             let frames = (first..first + count).collect();
             found.push(Animation { name: stem.to_owned(), frames, numbers: None, looping: true });
-        } else if count == 1 && own.animations && !stem.ends_with(".9") {
+        } else if count == 1 && own.animations && !(own.nine_patch && stem.ends_with(".9")) {
             // Sizes at scale 1, so that every scale has the same animations.
             let size = sprite.size_at_one(member.source_scale);
             stills.push(Still { stem, size, rule: own.sequences, index: first });

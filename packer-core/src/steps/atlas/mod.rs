@@ -229,6 +229,7 @@ impl Step for Atlas {
         "trim_margin",
         "source_scale",
         "scale_in_name",
+        "nine_patch",
         "frame_names",
         "frame_extension",
         "animations",

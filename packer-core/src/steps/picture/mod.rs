@@ -26,6 +26,8 @@ macro_rules! picture_settings {
             source_scale: f64 = 1.0,
             /// Whether `hero@2x.png` is `hero.png` drawn at scale 2.
             scale_in_name: bool = false,
+            /// Whether a file named `*.9.png` has the marker border of a nine-patch.
+            nine_patch: bool = true,
             /// How pixels are mixed when the size changes. Use Nearest for pixel art.
             filter: $crate::media::resize::Filter = Default::default(),
             /// The file format.
@@ -73,6 +75,7 @@ macro_rules! picture_settings {
                     scales: &self.scales,
                     source_scale: self.source_scale,
                     scale_in_name: self.scale_in_name,
+                    nine_patch: self.nine_patch,
                     format: self.format,
                     formats: &self.formats,
                     options: $crate::media::encode::Options {
@@ -108,6 +111,7 @@ pub struct Picture<'a> {
     pub scales: &'a [f64],
     pub source_scale: f64,
     pub scale_in_name: bool,
+    pub nine_patch: bool,
     pub format: Option<Format>,
     pub formats: &'a [Format],
     pub options: Options,
@@ -191,7 +195,7 @@ impl Picture<'_> {
         files.sort_by_key(|file| file.name());
         files.dedup_by_key(|file| file.name());
         let folder = stem.rsplit_once('/').filter(|_| !files.is_empty()).map_or("", |(folder, _)| folder).to_owned();
-        let nine_patch = stem.ends_with(".9") && extension.eq_ignore_ascii_case("png");
+        let nine_patch = self.nine_patch && stem.ends_with(".9") && extension.eq_ignore_ascii_case("png");
         let (svg, linked) = (is_svg(input.name()), files.iter().map(|file| file.name()).collect());
         (Reading { cell, nine_patch, svg, linked, folder }, files)
     }
