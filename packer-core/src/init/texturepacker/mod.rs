@@ -59,6 +59,7 @@ pub fn import(root: &Path, options: &Options) -> Result<Import, Error> {
     if sheets.is_empty() {
         return Ok(Import::Nothing(skipped));
     }
+    let written: Vec<PathBuf> = sheets.iter().flat_map(|sheet| &sheet.published).map(|it| it.data.clone()).collect();
     let places = Places::choose(root, &mut sheets);
     let blocks: Vec<Block> =
         sheets.into_iter().enumerate().map(|(index, it)| block(root, &places, index, it)).collect();
@@ -69,7 +70,7 @@ pub fn import(root: &Path, options: &Options) -> Result<Import, Error> {
         write_new(&root.join(FILE_NAME), &text)?;
     }
     let mut warnings = skipped;
-    warnings.extend(art_elsewhere(root, &places));
+    warnings.extend(art_elsewhere(root, &places, &written));
     for block in &blocks {
         let warning = |loss: &String| Diagnostic::warning("not_imported", loss).with_path(&block.origin);
         warnings.extend(block.losses.0.iter().map(warning));
@@ -89,9 +90,9 @@ pub fn import(root: &Path, options: &Options) -> Result<Import, Error> {
 }
 
 /// Names each folder that plain `init` would take and the import has no dealings with. The `.tps` may be a leftover.
-fn art_elsewhere(root: &Path, places: &Places) -> Vec<Diagnostic> {
+/// `written` has the paths at which TexturePacker wrote the sheets.
+fn art_elsewhere(root: &Path, places: &Places, written: &[PathBuf]) -> Vec<Diagnostic> {
     let Ok(usual) = Sources::of(root, None) else { return Vec::new() };
-    let written = places.exports.iter().map(|export| &export.path);
     let used: Vec<&PathBuf> = [&places.source, &places.output].into_iter().chain(written).collect();
     let is_unused = |folder: &PathBuf| used.iter().all(|path| !path.starts_with(folder) && !folder.starts_with(path));
     let folders = usual.roots.iter().map(|inner| paths::join(&paths::join(root, &usual.folder), inner));
