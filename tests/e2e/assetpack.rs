@@ -161,6 +161,117 @@ fn sources_that_assetpack_lets_pass_do_not_fail_the_first_build() {
     assert_eq!(["dist/hit.mp3", "dist/hit.ogg"].map(|path| game.text(path)), ["one", "two"]);
 }
 
+/// A game with the default pipes, these `assetSettings`, and a picture or an empty object for each name.
+fn game_of(settings: &str, names: &[&str]) -> Project {
+    let game = project(&format!("pipes: pixiPipes({{}}), {settings}"));
+    game.remove("raw");
+    for (seed, name) in (1..).zip(names) {
+        let bytes = match name.rsplit('.').next() {
+            Some("png") => png(seed, 8, 8),
+            Some("jpg") => encode(&noise(1, 8, 8, 0), ImageFormat::Jpeg),
+            _ => b"{}".to_vec(),
+        };
+        game.write(&format!("raw/{name}"), bytes);
+    }
+    game
+}
+
+/// What `init` warns of, and then what a build without warnings offers.
+fn switched(game: &Project) -> String {
+    let answer = import(game);
+    let line = |it: &Value| format!("{}: {}\n", it["path"].as_str().unwrap(), it["message"].as_str().unwrap());
+    let warnings = String::from_iter(answer["diagnostics"].as_array().unwrap().iter().map(line));
+    assert_eq!(game.build(&[]).codes(), [""; 0], "{}", game.text("whypack.ron"));
+    format!("{warnings}\n{}", offered(game, "dist/manifest.json"))
+}
+
+#[test]
+fn an_atlas_and_a_file_of_its_name_are_both_offered() {
+    let names = ["a{tps}/1.png", "a.png", "b{tps}/2.png", "b.json", "ui{m}/c{tps}/3.png", "ui{m}/c.jpg"];
+    assert_snapshot!(switched(&game_of("", &names)));
+}
+
+#[test]
+fn sources_that_would_make_one_file_are_named_and_the_rest_builds() {
+    let names = [
+        "x.png",
+        "x@0.5x.png",
+        "a.json",
+        "a.json5",
+        "l{lang=en}/y.png",
+        "l{lang=fr}/y.png",
+        "z.png",
+        "z{nomip}.png",
+        "s{tps}/1.png",
+        "s{tps}/1{a}.png",
+        "s{tps}{fix}/2.png",
+        "w.png",
+        "w{copy}.webp",
+    ];
+    assert_snapshot!(switched(&game_of("", &names)));
+}
+
+#[test]
+fn a_glob_is_for_the_folders_that_it_matches_whatever_their_names() {
+    let settings = "ignore: ['v2.0'], assetSettings: [
+        { files: ['ui.v2'], metaData: { tps: true } },
+        { files: ['keep/*', 'also'], metaData: { copy: true } },
+    ]";
+    assert_snapshot!(switched(&game_of(settings, &["v2.0/a.png", "ui.v2/b.png", "keep/d/c.png", "also/e.png"])));
+}
+
+#[test]
+fn only_its_own_jpg_tag_makes_an_atlas_a_jpeg() {
+    let settings = "assetSettings: [
+        { files: ['g', 'h{tps}'], metaData: { jpg: true } },
+        { files: ['own{jpg}'], metaData: { tps: true } },
+    ]";
+    let names = ["s{jpg}/q{tps}/1.png", "r{jpg}{tps}/2.png", "g/p{tps}/3.png", "h{tps}/4.png", "own{jpg}/5.png"];
+    let game = game_of(settings, &names);
+    switched(&game);
+    let jpegs = game.outputs().into_keys().filter(|id| id.ends_with(".jpg") && !id.contains('@'));
+    assert_eq!(Vec::from_iter(jpegs.map(|id| id.split('.').next().unwrap().to_owned())), ["h", "own", "r"]);
+}
+
+#[test]
+fn a_glob_unlists_all_that_is_made_of_its_files_and_nothing_else() {
+    let settings =
+        "assetSettings: [{ files: ['lv/one', 'lv/two{tps}', '{hud,map}/*.png'], metaData: { mIgnore: true } }]";
+    let unlisted = ["lv/one/a.png", "lv/two{tps}/b.png", "hud/c.png", "map/d.png"];
+    let listed = ["lv/one.png", "lv/two.txt", "hud/p.jpg"];
+    assert_snapshot!(switched(&game_of(settings, &[&unlisted[..], &listed].concat())));
+}
+
+#[test]
+fn a_tag_that_is_set_to_false_is_taken_back_or_named() {
+    let settings = "assetSettings: [
+        { files: ['a/**'], metaData: { nomip: true } },
+        { files: ['a/hi/**'], metaData: { nomip: false } },
+        { files: ['s/*'], metaData: { tps: true } },
+        { files: ['s/loose'], metaData: { tps: false } },
+        { files: ['**/kept.png'], metaData: { nc: false } },
+    ]";
+    let names = ["a/x.png", "a/lo/w.png", "a/hi/y.png", "s/packed/1.png", "s/loose/2.png", "n{nc}/kept.png"];
+    assert_snapshot!(switched(&game_of(settings, &names)));
+}
+
+#[test]
+fn a_spine_atlas_follows_the_tags_of_its_pages() {
+    let game = game_of("", &["sr/a{fix}.png", "sr/b{nc}.png", "sr/c{copy}.png"]);
+    for name in ["a", "b", "c"] {
+        game.write(&format!("raw/sr/{name}.atlas"), format!("{name}.png\nsize:8,8\n"));
+    }
+    assert_snapshot!(switched(&game));
+}
+
+#[test]
+fn hidden_files_and_litter_are_named_unless_they_are_ignored() {
+    let game = game_of("ignore: ['**/*.tmp']", &[".hid/x.png", "a/notes.bak", "a/b.tmp", "c{ignore}/.d", "e.json"]);
+    let warning = ".hid: AssetPack offers it, but whypack skips hidden files and litter, and so also a/notes.bak\n\n";
+    let answer = switched(&game);
+    assert!(answer.starts_with(warning), "{answer}");
+}
+
 #[test]
 fn a_config_that_cannot_be_imported_writes_nothing_and_says_why() {
     for (fields, words) in [

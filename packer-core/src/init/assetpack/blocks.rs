@@ -3,19 +3,22 @@
 //! In AssetPack a file goes down every pipe, and its tags turn some of them off. Here it goes to one block, and its
 //! tags choose overrides, of which a later one wins.
 
-use super::globs;
 use super::pictures::{Compression, Packing, Scales, unscaled};
 use super::pipes::{self, Pipes};
 use super::tagged::Tagged;
 use super::text::{Block, Settings, list, quoted};
+use super::tree::Tree;
+use super::{globs, taken};
+use crate::Diagnostic;
+use crate::glob::Pattern;
 
 /// The block that copies what is tagged to be.
 const COPIES: &str = "copies";
 
 const SPRITES: &[&str] = &["png", "jpg", "gif"];
 
-pub fn choose(pipes: &Pipes, tagged: &Tagged) -> Vec<Block> {
-    let atlases = atlases(pipes, tagged);
+pub fn choose(pipes: &Pipes, tagged: &Tagged, tree: &Tree) -> Vec<Block> {
+    let atlases = atlases(pipes, tagged, tree);
     let mut elsewhere = tagged.globs("copy");
     if atlases.is_some() {
         elsewhere.extend(tagged.in_folders("tps"));
@@ -47,6 +50,18 @@ pub fn copy_instead(blocks: &mut [Block], index: usize, source: &str) {
     blocks.iter_mut().find(|block| block.name == COPIES).expect("every import has it").inputs.push(glob);
 }
 
+/// Drops each override for one file that its block does not take, of which every build would warn.
+pub fn drop_idle_overrides(blocks: &mut [Block], sources: &[&str]) -> Result<(), Diagnostic> {
+    for block in blocks {
+        let inputs = taken(block, sources)?;
+        block.keep_overrides(|glob| {
+            let pattern = Pattern::new(glob).expect("the import wrote it");
+            pattern.is_a_rule() || glob.contains('*') || inputs.iter().any(|input| pattern.matches(input))
+        });
+    }
+    Ok(())
+}
+
 fn of_kinds(selectors: &[String], extensions: &[&str]) -> Vec<String> {
     selectors.iter().filter_map(|glob| globs::narrowed(glob, extensions)).collect()
 }
@@ -55,26 +70,29 @@ fn anywhere(extensions: &[&str]) -> Vec<String> {
     of_kinds(&["**".to_owned()], extensions)
 }
 
-fn atlases(pipes: &Pipes, tagged: &Tagged) -> Option<Block> {
+fn atlases(pipes: &Pipes, tagged: &Tagged, tree: &Tree) -> Option<Block> {
     let Packing { settings, scales } = Packing::read(pipes)?;
     let folders = list(tagged.atlas_folders().iter().map(|glob| quoted(glob)));
     let settings = Settings::default().with("folders", folders, "[]").and(settings);
     let mut block = Block::new("atlases", "Atlas", settings, of_kinds(&tagged.in_folders("tps"), SPRITES));
     block.leave_out(&tagged.in_folders("copy"));
     for adjustment in &tagged.adjustments {
-        let folders = adjustment.globs.iter().filter(|glob| globs::may_match_folders(glob));
+        let folders = adjustment.globs.iter().filter(|given| given.is_for_folders);
         if let Some(packing) = Packing::read(&adjustment.pipes) {
-            block.adjust(&Vec::from_iter(folders.map(|glob| globs::contents(glob))), packing.settings);
+            block.adjust(&Vec::from_iter(folders.map(|it| globs::contents(&it.glob))), packing.settings);
         }
     }
     let with = |tag: &str| tagged.of_folders(tag);
     block.set_for(&with("fix"), scales.of_fixed_atlas());
     block.set_for(&with("nomip"), scales.of_largest());
     let as_jpeg = Compression::of_pages(pipes, pipes::ATLAS_COMPRESS).of_jpeg();
-    block.set_for(&with("jpg"), as_jpeg);
+    let jpegs = tagged.of_jpeg_atlases(tree);
+    block.set_for(&jpegs, as_jpeg);
     block.set_for(&with("nc"), Compression::NONE.of_png().only("formats").with("format_in_name", false, "false"));
-    block.set_for(&["{jpg}{nc}".to_owned()], Compression::NONE.of_jpeg().only("formats"));
-    Some(block.about("An atlas for each folder that is tagged {tps}."))
+    let uncompressed_jpegs =
+        Vec::from_iter(jpegs.iter().map(|glob| format!("{{nc}}:{}", glob.trim_start_matches("./"))));
+    block.set_for(&uncompressed_jpegs, Compression::NONE.of_jpeg().only("formats"));
+    Some(block.about("An atlas for each folder that is tagged {tps}. It is a JPEG if the same name has {jpg}."))
 }
 
 /// Adds what `assetSettings` and the tags change about a loose picture, or about a Spine atlas with its pages.
@@ -87,7 +105,7 @@ fn add_overrides(
     uncompressed: Settings,
 ) {
     for adjustment in &tagged.adjustments {
-        let globs: Vec<String> = adjustment.globs.iter().filter_map(|glob| glob_for(glob)).collect();
+        let globs: Vec<String> = adjustment.of_files().filter_map(&glob_for).collect();
         block.adjust(&globs, settings_with(&adjustment.pipes));
     }
     let with = |tag: &str| {
@@ -101,7 +119,7 @@ fn add_overrides(
 
 /// The glob, if it can match a file of one of these extensions.
 fn reaching(glob: &str, extensions: &[&str]) -> Option<String> {
-    (globs::may_match_files(glob) && globs::narrowed(glob, extensions).is_some()).then(|| glob.to_owned())
+    globs::narrowed(glob, extensions).map(|_| glob.to_owned())
 }
 
 fn images(pipes: &Pipes, tagged: &Tagged) -> Block {
@@ -152,7 +170,7 @@ fn sounds(pipes: &Pipes, tagged: &Tagged) -> Option<Block> {
     let Sounds { extensions, settings } = Sounds::read(pipes)?;
     let mut block = Block::new("sounds", "Audio", settings, anywhere(&extensions));
     for adjustment in &tagged.adjustments {
-        let globs: Vec<String> = adjustment.globs.iter().filter_map(|glob| reaching(glob, &extensions)).collect();
+        let globs: Vec<String> = adjustment.of_files().filter_map(|glob| reaching(glob, &extensions)).collect();
         if let Some(adjusted) = Sounds::read(&adjustment.pipes) {
             block.adjust(&globs, adjusted.settings);
         }

@@ -1,16 +1,134 @@
-//! Sources that AssetPack lets overwrite each other, and that would be errors here. Each keeps a name of its own.
+//! Sources that AssetPack lets overwrite each other, and that would be errors here. Each keeps a name of its own,
+//! unless only its tags tell it from another.
 
 use std::collections::BTreeMap;
 
 use super::blocks::copy_instead;
+use super::makers::Maker;
 use super::tagged::Tagged;
-use super::text::{Block, Settings};
+use super::text::{Block, ProjectFile, Settings, list, quoted};
 use super::{globs, taken};
-use crate::glob::{Pattern, PatternSet};
 use crate::{Diagnostic, names, tags};
 
 /// A source, with the index of its block.
 type Taken<'a> = (usize, &'a str);
+
+/// Files, or folders of atlases, that differ only in their tags. The one with the fewest stays.
+pub fn of_names(file: &mut ProjectFile, makers: &[Maker]) -> Vec<Diagnostic> {
+    let mut in_order = Vec::from_iter(makers);
+    in_order.sort_by_key(|maker| (tags::of(maker.path).count(), maker.path));
+    let mut owners = BTreeMap::new();
+    let mut warnings = Vec::new();
+    for maker in in_order {
+        let owner = *owners.entry(maker.name()).or_insert(maker.path);
+        if owner != maker.path {
+            let glob = globs::literal(maker.path);
+            file.ignore.push(if maker.is_atlas() { globs::contents(&glob) } else { glob });
+            warnings.push(left_out(maker.path, owner));
+        }
+    }
+    warnings
+}
+
+fn left_out(path: &str, owner: &str) -> Diagnostic {
+    let message = format!("it and {owner} have one name without their tags, so this one is left out");
+    let help = "rename it or delete it, and take its name out of the project file";
+    Diagnostic::warning("twin_sources", message).with_path(path).with_help(help)
+}
+
+/// The source or the atlas's folder that makes each id.
+struct Owners<'s>(BTreeMap<String, &'s str>);
+
+impl<'s> Owners<'s> {
+    /// Another maker that has one of these ids.
+    fn rival(&self, maker: &Maker, ids: &[String]) -> Option<&'s str> {
+        ids.iter().filter_map(|id| self.0.get(id).copied()).find(|owner| *owner != maker.path)
+    }
+
+    fn claim(&mut self, maker: &Maker<'s>, ids: Vec<String>) {
+        for id in ids {
+            self.0.entry(id).or_insert(maker.path);
+        }
+    }
+}
+
+/// Sources that would make one id, such as `x.png` and `x@0.5x.png`. A source has the first right to its own name, and
+/// an atlas has the last, since the game asks for no page by name.
+pub fn of_ids(blocks: &mut [Block], makers: &[Maker], is_hashed: bool) -> Vec<Diagnostic> {
+    let (atlases, loose): (Vec<&Maker>, Vec<&Maker>) = makers.iter().partition(|maker| maker.is_atlas());
+    let mut owners = Owners(BTreeMap::new());
+    for maker in loose.iter().filter(|maker| maker.ids().contains(&maker.name())) {
+        owners.claim(maker, vec![maker.name()]);
+    }
+    let mut warnings = Vec::new();
+    for maker in loose {
+        warnings.extend(make_way(blocks, maker, &mut owners));
+    }
+    for atlas in atlases {
+        warnings.extend(move_atlas(&mut blocks[atlas.block], atlas, &mut owners, is_hashed));
+    }
+    warnings
+}
+
+/// A source gives up the formats whose ids are taken, or else the scales, and is copied if that leaves none.
+fn make_way<'s>(blocks: &mut [Block], maker: &Maker<'s>, owners: &mut Owners<'s>) -> Option<Diagnostic> {
+    let Some(rival) = owners.rival(maker, &maker.ids()) else {
+        owners.claim(maker, maker.ids());
+        return None;
+    };
+    let only_own_format = Settings::default().with("formats", "[]", "[]");
+    let unconverted = maker.with(&only_own_format);
+    if maker.step == "Image" && owners.rival(maker, &unconverted.ids()).is_none() {
+        owners.claim(maker, unconverted.ids());
+        blocks[maker.block].set_for(&[globs::literal(maker.path)], only_own_format);
+        return Some(one_file(maker, rival, "keeps its own format"));
+    }
+    let (free, lost): (Vec<&str>, Vec<&str>) =
+        maker.scales().into_iter().partition(|scale| owners.rival(maker, &maker.ids_at(scale)).is_none());
+    let outcome = if free.is_empty() {
+        copy_instead(blocks, maker.block, maker.path);
+        owners.claim(maker, vec![maker.name()]);
+        "is copied as it is".to_owned()
+    } else {
+        owners.claim(maker, free.iter().flat_map(|scale| maker.ids_at(scale)).collect());
+        let scales = Settings::default().with("scales", list(free), "[1.0]");
+        blocks[maker.block].set_for(&[globs::literal(maker.path)], scales);
+        format!("is not made at the scale {}", lost.join(" or "))
+    };
+    Some(one_file(maker, rival, &outcome))
+}
+
+/// An atlas renames its sheet if that is enough, and otherwise goes to a folder with its block's name.
+fn move_atlas<'s>(
+    block: &mut Block,
+    atlas: &Maker<'s>,
+    owners: &mut Owners<'s>,
+    is_hashed: bool,
+) -> Option<Diagnostic> {
+    let Some(rival) = owners.rival(atlas, &atlas.ids()) else {
+        owners.claim(atlas, atlas.ids());
+        return None;
+    };
+    let folder = [globs::contents(&globs::literal(atlas.path))];
+    let with_format = Settings::default().with("format_in_name", true, "false");
+    let renamed = atlas.with(&with_format);
+    let Some(rival) = owners.rival(atlas, &renamed.ids()) else {
+        owners.claim(atlas, renamed.ids());
+        block.set_for(&folder, with_format);
+        // A hashed sheet is found only by its aliases, which stay.
+        return (!is_hashed).then(|| one_file(atlas, rival, "has its pages' format in its sheet's name"));
+    };
+    block.set_for(&folder, Settings::default().with("name", quoted(&block.name), "None"));
+    let name = atlas.name();
+    let outcome = format!("is the asset `{}/{name}`: of its aliases, only a shortcut stays", block.name);
+    Some(one_file(atlas, rival, &outcome))
+}
+
+fn one_file(maker: &Maker, rival: &str, outcome: &str) -> Diagnostic {
+    let message = format!("it and {rival} would make one file, so this one {outcome}");
+    let help = "rename one of them, and take this name out of the project file";
+    Diagnostic::warning("twin_sources", message).with_path(maker.path).with_help(help)
+}
 
 /// Sources that differ only in extension, such as `hit.mp3` and `hit.ogg`, and so would be converted to one file.
 pub fn of_files(blocks: &mut [Block], sources: &[&str]) -> Result<Vec<Diagnostic>, Diagnostic> {
@@ -42,15 +160,21 @@ pub fn of_files(blocks: &mut [Block], sources: &[&str]) -> Result<Vec<Diagnostic
 }
 
 /// Sprites that would be one frame of an atlas. The first keeps the name, as in AssetPack, which drops the others.
-pub fn of_frames(blocks: &mut [Block], sources: &[&str], tagged: &Tagged) -> Result<Vec<Diagnostic>, Diagnostic> {
-    let Some(block) = blocks.iter_mut().find(|block| block.step == "Atlas") else { return Ok(Vec::new()) };
-    let folders = tagged.atlas_folders().iter().map(|glob| Pattern::new(glob)).collect::<Result<_, _>>()?;
-    let folders = PatternSet::new(folders);
+pub fn of_frames(file: &mut ProjectFile, sources: &[&str], tagged: &Tagged) -> Result<Vec<Diagnostic>, Diagnostic> {
+    let Some(block) = file.blocks.iter_mut().find(|block| block.step == "Atlas") else { return Ok(Vec::new()) };
+    let folders = globs::set(&tagged.atlas_folders());
     let is_short = block.setting("frame_names") == "Short";
     let has_extension = block.setting("frame_extension") == "true";
     let mut owners = BTreeMap::new();
+    let mut paths = BTreeMap::new();
     let mut warnings = Vec::new();
     for source in taken(block, sources)? {
+        let twin = *paths.entry(tags::stripped(source)).or_insert(source);
+        if twin != source {
+            file.ignore.push(globs::literal(source));
+            warnings.push(left_out(source, twin));
+            continue;
+        }
         let folder = folders.outermost_folder(source).unwrap_or_default();
         let path = tags::stripped(&source[folder.len()..]);
         let name = if is_short { path.rsplit('/').next().unwrap_or_default() } else { path.trim_start_matches('/') };

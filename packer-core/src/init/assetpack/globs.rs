@@ -1,7 +1,7 @@
 //! AssetPack's globs, which minimatch reads, as whypack's. Theirs match folders too, and ours only files.
 
 use super::options::Losses;
-use crate::glob::Pattern;
+use crate::glob::{Pattern, PatternSet};
 
 /// None, with a loss, for one that whypack cannot spell.
 pub fn translate(glob: &str, losses: &Losses) -> Option<String> {
@@ -31,37 +31,28 @@ fn literal_braces(glob: &str) -> String {
 
 /// A glob that matches just this file.
 pub fn literal(name: &str) -> String {
-    let escaped = name.chars().map(|c| if "*?[{}".contains(c) { format!("[{c}]") } else { c.into() });
+    let escaped = name.chars().map(|c| match c {
+        '*' | '?' | '[' | '{' | '}' => format!("[{c}]"),
+        // A glob takes it for a `/`.
+        '\\' => "?".to_owned(),
+        _ => c.into(),
+    });
     let start = if name.starts_with(['!', '@']) { "./" } else { "" };
     start.to_owned() + &String::from_iter(escaped)
 }
 
-fn last_part(glob: &str) -> &str {
+pub fn last_part(glob: &str) -> &str {
     glob.rsplit('/').next().unwrap_or(glob)
 }
 
-/// Whether it looks meant for folders: it has no extension.
-pub fn may_match_folders(glob: &str) -> bool {
-    !last_part(glob).contains('.')
-}
-
-pub fn may_match_files(glob: &str) -> bool {
-    last_part(glob).contains(['.', '*'])
+/// Of globs that were translated, or that the import wrote.
+pub fn set<'g>(globs: impl IntoIterator<Item = &'g String>) -> PatternSet {
+    PatternSet::new(globs.into_iter().map(|glob| Pattern::new(glob).expect("it was checked")).collect())
 }
 
 /// All that is in the folders that it matches.
 pub fn contents(glob: &str) -> String {
     if last_part(glob) == "**" { glob.to_owned() } else { format!("{glob}/**") }
-}
-
-/// The files that it matches, and all that is in the folders that it matches.
-pub fn with_contents(glob: &str) -> Vec<String> {
-    let mut globs = vec![glob.to_owned()];
-    if may_match_folders(glob) {
-        globs.push(contents(glob));
-    }
-    globs.dedup();
-    globs
 }
 
 /// The files of some extensions among those that it matches. None if it names an extension that is not among them.

@@ -2,14 +2,17 @@
 
 use std::path::Path;
 
+use super::makers::Maker;
 use super::options::Table;
 use super::pipes::{self, Pipes};
 use super::tagged::Tagged;
 use super::text::{Block, Export, ProjectFile, Settings, list, quoted};
+use super::tree::Given;
 use super::{from_root, globs};
+use crate::glob::Pattern;
 use crate::names;
 
-pub fn add(root: &Path, file: &mut ProjectFile, pipes: &Pipes, tagged: &Tagged) {
+pub fn add(root: &Path, file: &mut ProjectFile, pipes: &Pipes, tagged: &Tagged, makers: &[Maker]) {
     let is_hashed = pipes.table(pipes::HASH).is_some();
     let mut table = match pipes.table(pipes::MANIFEST) {
         Some(table) => table,
@@ -28,9 +31,9 @@ pub fn add(root: &Path, file: &mut ProjectFile, pipes: &Pipes, tagged: &Tagged) 
     let inputs = file.blocks.iter().map(|block| format!("@{}", block.name)).collect();
     let mut block =
         Block::new(&name, "Manifest", settings(&mut table, tagged).with("hash", is_hashed, "false"), inputs);
-    block.set_for(&outputs_with(tagged, "mIgnore"), Settings::default().with("listed", false, "true"));
+    block.set_for(&outputs_with(tagged, "mIgnore", makers), Settings::default().with("listed", false, "true"));
     if is_hashed {
-        block.set_for(&outputs_with(tagged, "copy"), Settings::default().with("keep_name", true, "false"));
+        block.set_for(&outputs_with(tagged, "copy", makers), Settings::default().with("keep_name", true, "false"));
         file.blocks.iter_mut().for_each(|block| block.publish = false);
     }
     file.blocks.push(block.about(match is_hashed {
@@ -63,7 +66,7 @@ fn settings(table: &mut Table, tagged: &Tagged) -> Settings {
         (_, Some(true)) => &["PathStem"],
         _ => &[],
     };
-    let bundles = std::iter::once("{m}").chain(tagged.given("m").iter().map(String::as_str));
+    let bundles = std::iter::once("{m}").chain(tagged.given("m").iter().map(|given| &*given.glob));
     let names = table.choice("nameStyle", &[("short", "Short"), ("relative", "Path")]);
     Settings::default()
         .with("bundles", list(bundles.map(quoted)), "[]")
@@ -72,19 +75,60 @@ fn settings(table: &mut Table, tagged: &Tagged) -> Settings {
         .with("tag_data", table.flag("includeMetaData") != Some(false), "false")
 }
 
-/// Globs of the ids that are made from the files with a tag. An id may end in a scale and another extension.
-fn outputs_with(tagged: &Tagged, tag: &str) -> Vec<String> {
+/// Globs of the ids that are made from the files with a tag.
+///
+/// An id does not tell its source: `a.webp` may be of `a.png` or of `a.jpg`. So a glob that would take another source's
+/// id is not used, and the ids that no glob takes are listed.
+fn outputs_with(tagged: &Tagged, tag: &str, makers: &[Maker]) -> Vec<String> {
     let mut outputs = vec![format!("{{{tag}}}")];
-    for glob in tagged.given(tag).iter().map(|glob| globs::without_tags(glob)) {
-        if !globs::may_match_folders(&glob) {
-            outputs.push(if glob.contains("*.") { glob } else { globs::with_ending(&glob, "[.@]*") });
-            continue;
-        }
-        outputs.push(globs::contents(&glob));
-        if !glob.ends_with("**") {
-            // The folder may be an atlas.
-            outputs.push(if glob.ends_with('*') { glob } else { format!("{glob}[.@]*") });
+    if tagged.given(tag).is_empty() {
+        return outputs;
+    }
+    let files = globs::set(&tagged.globs(tag));
+    let folders = globs::set(&tagged.of_folders(tag));
+    let has_tag = |maker: &&Maker| match maker.is_atlas() {
+        true => folders.covers(&format!("{}/", maker.path)),
+        false => files.matching(maker.path).next().is_some(),
+    };
+    let (with_tag, without): (Vec<&Maker>, Vec<&Maker>) = makers.iter().partition(has_tag);
+    let wanted = Vec::from_iter(with_tag.iter().flat_map(|maker| maker.ids()));
+    let others = Vec::from_iter(without.iter().flat_map(|maker| maker.ids()));
+    for glob in tagged.given(tag).iter().flat_map(id_globs) {
+        let Ok(pattern) = Pattern::new(&glob) else { continue };
+        let takes_any = |ids: &[String]| ids.iter().any(|id| pattern.matches(id));
+        if (pattern.is_a_rule() || takes_any(&wanted)) && !takes_any(&others) {
+            outputs.push(glob);
         }
     }
+    let chosen = globs::set(&outputs);
+    for maker in with_tag {
+        let missed = maker.ids().into_iter().filter(|id| chosen.matching_tagged(id, maker.path).next().is_none());
+        outputs.extend(missed.map(|id| globs::literal(&id)));
+    }
     outputs
+}
+
+/// Globs that may take the ids of what one of the config's takes. An id may end in a scale and another extension.
+fn id_globs(given: &Given) -> Vec<String> {
+    let glob = globs::without_tags(&given.glob);
+    let mut ids = Vec::new();
+    if given.is_for_folders {
+        ids.push(globs::contents(&glob));
+        // The folder may be an atlas.
+        ids.push(if glob.ends_with('*') { glob.clone() } else { format!("{glob}[.@]*") });
+    }
+    if given.is_for_files && !glob.contains("*.") {
+        ids.push(globs::with_ending(&glob, "[.@]*"));
+    } else if given.is_for_files {
+        let conversions: [(&[&str], &str); 4] = [
+            (&["png", "jpg", "jpeg"], ".webp"),
+            (&["wav", "mp3", "ogg", "flac"], ".{ogg,mp3}"),
+            (&["ttf", "otf"], ".woff2"),
+            (&["json5"], ".json"),
+        ];
+        let converted = conversions.iter().filter(|(from, _)| globs::narrowed(&glob, from).is_some());
+        ids.extend(converted.map(|(_, ending)| globs::with_ending(&glob, ending)));
+        ids.push(glob);
+    }
+    ids
 }

@@ -1,21 +1,26 @@
 //! Imports an AssetPack project: a project file that offers the game all that its `.assetpack.js` did.
 //!
 //! `config` gets the config's value, with each pipe as a name and its options. `blocks` turns the pipes into blocks
-//! that select by tag, so the sources matter only where they would fail the first build (`clashes`, `unreadable`).
+//! that select by tag, so the sources matter only where they tell what a glob is for (`tree`, `denials`), and where
+//! what is made of them (`makers`) would fail the first build (`clashes`, `pages`, `unreadable`).
 //! Each option is taken out as it is understood (`options`), and whatever is left is named in a warning and a comment.
 
 mod blocks;
 mod clashes;
 mod config;
+mod denials;
 mod globs;
+mod makers;
 mod manifest;
 mod options;
+mod pages;
 mod pictures;
 mod pipes;
 #[cfg(feature = "audio")]
 mod sounds;
 mod tagged;
 mod text;
+mod tree;
 mod unreadable;
 
 use std::path::{Component, Path, PathBuf};
@@ -24,6 +29,7 @@ use self::options::{Losses, Table};
 use self::pipes::Pipes;
 use self::tagged::Tagged;
 use self::text::{Block, ProjectFile};
+use self::tree::Tree;
 use super::{Initialized, NewBlock};
 use crate::disk::{self, resolved};
 use crate::project::{FILE_NAME, Inputs};
@@ -43,16 +49,21 @@ pub fn import(root: &Path, config_name: &str, options: &Options) -> Result<Initi
     let refuse = |error: Diagnostic| Error::usage(error.with_path(config_name));
     let config::Config { fields, mut warnings } = config::load(root, config_name, options).map_err(refuse)?;
     let losses = Losses::default();
-    let (mut file, tagged) = translate(root, Table::new("", fields, &losses)).map_err(refuse)?;
+    let mut config = Table::new("", fields, &losses);
+    let mut file = outline(root, &mut config).map_err(refuse)?;
+    let pipes = Pipes::read(&mut config).map_err(refuse)?;
 
     let scan = workers::pool(options)?.install(|| Scan::everything(&root.join(&file.source)));
-    let mut sources: Vec<&str> = scan.sources.iter().map(|source| &*source.name).collect();
-    let ignored = inputs_of(&file.ignore).map_err(refuse)?;
-    sources.retain(|source| ignored.takes(None, source).is_none());
-    warnings.extend(clashes::of_files(&mut file.blocks, &sources).map_err(refuse)?);
-    warnings.extend(clashes::of_frames(&mut file.blocks, &sources, &tagged).map_err(refuse)?);
-    warnings.extend(unreadable::copy_broken_data(&mut file.blocks, &sources, &scan).map_err(refuse)?);
-    warnings.extend(unreadable::unconverted(&file.blocks, &sources).map_err(refuse)?);
+    let tree = Tree::new(not_ignored(&file, &scan).map_err(refuse)?);
+    let tagged = Tagged::read(&mut config, &pipes, &tree);
+    drop(config);
+    file.ignore.splice(..0, tagged.globs("ignore"));
+    file.blocks = blocks::choose(&pipes, &tagged, &tree);
+    warnings.extend(make_exceptions(root, &mut file, &scan, &pipes, &tagged).map_err(refuse)?);
+    let sources = not_ignored(&file, &scan).map_err(refuse)?;
+    blocks::drop_idle_overrides(&mut file.blocks, &sources).map_err(refuse)?;
+    let makers = makers::all(&file.blocks, &sources, &tagged).map_err(refuse)?;
+    manifest::add(root, &mut file, &pipes, &tagged, &makers);
 
     let losses = losses.sentences();
     let help = "the project file has a comment on it, and the manual's page on switching says what carries over";
@@ -73,7 +84,8 @@ pub fn import(root: &Path, config_name: &str, options: &Options) -> Result<Initi
     Ok(Initialized { schema: SCHEMA, text, source, output, blocks, diagnostics: Report::new(warnings).diagnostics })
 }
 
-fn translate<'a>(root: &Path, mut config: Table<'a>) -> Result<(ProjectFile, Tagged<'a>), Diagnostic> {
+/// The project file without its blocks.
+fn outline(root: &Path, config: &mut Table) -> Result<ProjectFile, Diagnostic> {
     if config.take("plugins").is_some() {
         return Err(config::too_old());
     }
@@ -84,16 +96,45 @@ fn translate<'a>(root: &Path, mut config: Table<'a>) -> Result<(ProjectFile, Tag
     for key in ["cache", "cacheLocation", "logLevel", "strict"] {
         config.take(key);
     }
-    let pipes = Pipes::read(&mut config)?;
-    let tagged = Tagged::read(&mut config, &pipes);
-    let mut ignore = tagged.globs("ignore");
+    let mut ignore = Vec::new();
     for glob in config.texts("ignore").unwrap_or_default() {
-        ignore.extend(globs::translate(&glob, config.losses()).iter().flat_map(|glob| globs::with_contents(glob)));
+        if let Some(glob) = globs::translate(&glob, config.losses()) {
+            let contents = globs::contents(&glob);
+            ignore.extend([glob, contents]);
+        }
     }
-    let blocks = blocks::choose(&pipes, &tagged);
-    let mut file = ProjectFile { source, output, ignore, export: None, blocks };
-    manifest::add(root, &mut file, &pipes, &tagged);
-    Ok((file, tagged))
+    ignore.dedup();
+    Ok(ProjectFile { source, output, ignore, export: None, blocks: Vec::new() })
+}
+
+fn not_ignored<'s>(file: &ProjectFile, scan: &'s Scan) -> Result<Vec<&'s str>, Diagnostic> {
+    let ignored = inputs_of(&file.ignore)?;
+    let names = scan.sources.iter().map(|source| &*source.name);
+    Ok(names.filter(|name| ignored.takes(None, name).is_none()).collect())
+}
+
+/// Makes the first build work, and warns of what that costs. Each check sees the exceptions of those before it.
+fn make_exceptions(
+    root: &Path,
+    file: &mut ProjectFile,
+    scan: &Scan,
+    pipes: &Pipes,
+    tagged: &Tagged,
+) -> Result<Vec<Diagnostic>, Diagnostic> {
+    let makers = |file: &ProjectFile| makers::all(&file.blocks, &not_ignored(file, scan)?, tagged);
+    let mut warnings = Vec::from_iter(unreadable::skipped(&root.join(&file.source), &inputs_of(&file.ignore)?));
+    warnings.extend(clashes::of_names(file, &makers(file)?));
+    warnings.extend(clashes::of_frames(file, &not_ignored(file, scan)?, tagged)?);
+
+    let sources = not_ignored(file, scan)?;
+    warnings.extend(clashes::of_files(&mut file.blocks, &sources)?);
+    warnings.extend(unreadable::copy_broken_data(&mut file.blocks, &sources, scan)?);
+    warnings.extend(unreadable::unconverted(&file.blocks, &sources)?);
+    let with_clashes = makers(file)?;
+    warnings.extend(clashes::of_ids(&mut file.blocks, &with_clashes, pipes.has(pipes::HASH)));
+    let without_clashes = makers(file)?;
+    warnings.extend(pages::follow(&mut file.blocks, &without_clashes, scan));
+    Ok(warnings)
 }
 
 fn check_folders(root: &Path, source: &str, output: &str) -> Result<(), Diagnostic> {

@@ -1,12 +1,18 @@
 //! `assetSettings`: tags and pipe options that the config gives to paths by glob.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::denials::{self, Verdict};
 use super::globs;
 use super::options::Table;
 use super::pipes::{self, Pipes};
+use super::tree::{Given, Tree, folders_above};
+use crate::tags::Tag;
 
 const TAGS: &[&str] = &["copy", "fix", "ignore", "jpg", "m", "mIgnore", "nc", "nomip", "tps", "wf"];
+
+/// All that is in a folder with both tags in its own name, in either order.
+const BOTH_TPS_AND_JPG: &str = "**/*{[{]tps[}]*[{]jpg[}],[{]jpg[}]*[{]tps[}]}*/**";
 
 /// The pipes whose options can differ between files here.
 const ADJUSTABLE: &[&str] = &[
@@ -21,26 +27,35 @@ const ADJUSTABLE: &[&str] = &[
 
 /// The pipes as they are for some paths.
 pub struct Adjustment<'a> {
-    pub globs: Vec<String>,
+    pub globs: Vec<Given>,
     pub pipes: Pipes<'a>,
+}
+
+impl Adjustment<'_> {
+    pub fn of_files(&self) -> impl Iterator<Item = &str> {
+        self.globs.iter().filter(|given| given.is_for_files).map(|given| &*given.glob)
+    }
 }
 
 #[derive(Default)]
 pub struct Tagged<'a> {
-    by_tag: BTreeMap<&'static str, Vec<String>>,
+    by_tag: BTreeMap<&'static str, Vec<Given>>,
     pub adjustments: Vec<Adjustment<'a>>,
 }
 
 impl<'a> Tagged<'a> {
-    pub fn read(config: &mut Table<'a>, pipes: &Pipes<'a>) -> Self {
+    pub fn read(config: &mut Table<'a>, pipes: &Pipes<'a>, tree: &Tree) -> Self {
         let mut tagged = Self::default();
+        let mut verdicts = BTreeMap::<_, Vec<Verdict>>::new();
         for mut entry in config.tables("assetSettings") {
             let written = entry.texts("files").unwrap_or_default();
-            let globs: Vec<String> = written.iter().filter_map(|glob| globs::translate(glob, pipes.losses)).collect();
+            let translated = written.iter().filter_map(|glob| globs::translate(glob, pipes.losses));
+            let globs: Vec<Given> = translated.map(|glob| tree.given(glob)).collect();
             let mut tags = entry.table("metaData");
             for &tag in TAGS {
-                if tags.flag(tag) == Some(true) {
-                    tagged.by_tag.entry(tag).or_default().extend(globs.iter().cloned());
+                if let Some(is_on) = tags.flag(tag) {
+                    let said = globs.iter().map(|given| Verdict { given: given.clone(), is_on });
+                    verdicts.entry(tag).or_default().extend(said);
                 }
             }
             let mut settings = entry.table("settings");
@@ -56,23 +71,26 @@ impl<'a> Tagged<'a> {
                 tagged.adjustments.push(Adjustment { globs, pipes: pipes.changed_by(&changes) });
             }
         }
+        for (tag, verdicts) in verdicts {
+            tagged.by_tag.insert(tag, denials::resolve(tag, verdicts, tree, pipes.losses));
+        }
         tagged
     }
 
     /// The globs of the files and folders that the config gives a tag to.
-    pub fn given(&self, tag: &str) -> &[String] {
+    pub fn given(&self, tag: &str) -> &[Given] {
         self.by_tag.get(tag).map_or(&[], Vec::as_slice)
     }
 
     /// Globs of every file that has a tag: by its name, by a folder's, or from the config.
     pub fn globs(&self, tag: &str) -> Vec<String> {
-        let given = self.given(tag).iter().flat_map(|glob| globs::with_contents(glob));
+        let given = self.given(tag).iter().flat_map(Given::with_contents);
         std::iter::once(format!("{{{tag}}}")).chain(given).collect()
     }
 
     /// The globs of the folders that the config gives a tag to. Of a tree, the folders at its top stand for all.
     fn folders(&self, tag: &str) -> Vec<String> {
-        let folders = self.given(tag).iter().filter(|glob| globs::may_match_folders(glob));
+        let folders = self.given(tag).iter().filter(|given| given.is_for_folders).map(|given| &given.glob);
         folders.map(|glob| glob.strip_suffix("**").map_or_else(|| glob.clone(), |start| format!("{start}*"))).collect()
     }
 
@@ -89,6 +107,27 @@ impl<'a> Tagged<'a> {
     /// Globs for an override of the atlases that have a tag.
     pub fn of_folders(&self, tag: &str) -> Vec<String> {
         self.with_given_folders(format!("{{{tag}}}"), tag)
+    }
+
+    /// Globs for an override of the atlases that have `jpg` themselves, since a folder does not pass that one on.
+    pub fn of_jpeg_atlases(&self, tree: &Tree) -> Vec<String> {
+        let folders = globs::set(&self.atlas_folders());
+        let atlases = BTreeSet::from_iter(tree.files.iter().filter_map(|file| folders.outermost_folder(file)));
+        let given = globs::set(self.given("jpg").iter().map(|given| &given.glob));
+        let is_jpeg = |atlas: &str| Tag::new("jpg").is_in(globs::last_part(atlas)) || given.picks(atlas, true);
+
+        let mut chosen = vec![BOTH_TPS_AND_JPG.to_owned()];
+        for folder in self.folders("jpg") {
+            let pattern = globs::set([&folder]);
+            let is_below = |atlas: &str| folders_above(atlas).any(|above| pattern.picks(above, true));
+            if atlases.iter().all(|atlas| is_jpeg(atlas) || !is_below(atlas)) {
+                chosen.push(globs::contents(&folder));
+            }
+        }
+        let covered = globs::set(&chosen);
+        let others = atlases.iter().filter(|atlas| is_jpeg(atlas) && !covered.covers(&format!("{atlas}/")));
+        chosen.extend(others.map(|atlas| globs::contents(&globs::literal(atlas))));
+        chosen
     }
 
     fn with_given_folders(&self, selector: String, tag: &str) -> Vec<String> {

@@ -31,8 +31,14 @@ impl Settings {
         self
     }
 
-    fn get(&self, name: &str) -> Option<&str> {
+    pub fn get(&self, name: &str) -> Option<&str> {
         self.0.iter().find(|setting| setting.name == name).map(|setting| &*setting.value)
+    }
+
+    /// Those of a setting that is a list of words or numbers.
+    pub fn items(&self, name: &str) -> Vec<&str> {
+        let inside = self.get(name).unwrap_or_default().trim_matches(['[', ']']);
+        inside.split(", ").filter(|item| !item.is_empty()).collect()
     }
 }
 
@@ -64,6 +70,21 @@ impl Block {
     /// In RON, or empty if the import does not set it.
     pub fn setting(&self, name: &str) -> &str {
         self.settings.get(name).unwrap_or_default()
+    }
+
+    pub fn override_globs(&self) -> impl Iterator<Item = &String> {
+        self.overrides.iter().map(|(glob, _)| glob)
+    }
+
+    /// Its settings under the overrides at these positions.
+    pub fn settings_with(&self, overrides: &[usize]) -> Settings {
+        // The first of a name is the one that is found.
+        let layers = overrides.iter().rev().map(|&at| &self.overrides[at].1).chain([&self.settings]);
+        Settings(layers.flat_map(|layer| layer.0.iter().cloned()).collect())
+    }
+
+    pub fn keep_overrides(&mut self, is_wanted: impl Fn(&str) -> bool) {
+        self.overrides.retain(|(glob, _)| is_wanted(glob));
     }
 
     pub fn takes_sources(&self) -> bool {

@@ -1,12 +1,16 @@
 //! Sources that a pipe takes and its step cannot read. They are copied, so that the first build works.
+//! Those that no build sees are named.
+
+use std::path::Path;
 
 use super::blocks::copy_instead;
 use super::text::Block;
 use super::{inputs_of, taken};
 use crate::media::data::{self, Syntax};
 use crate::media::limits;
+use crate::project::Inputs;
 use crate::scan::Scan;
-use crate::{Diagnostic, disk};
+use crate::{Diagnostic, disk, names};
 
 /// AssetPack, too, copies JSON that does not parse.
 pub fn copy_broken_data(blocks: &mut [Block], sources: &[&str], scan: &Scan) -> Result<Vec<Diagnostic>, Diagnostic> {
@@ -24,6 +28,33 @@ pub fn copy_broken_data(blocks: &mut [Block], sources: &[&str], scan: &Scan) -> 
         }
     }
     Ok(warnings)
+}
+
+/// The hidden files and the litter, which AssetPack offers like any other source.
+pub fn skipped(source: &Path, ignored: &Inputs) -> Option<Diagnostic> {
+    let mut found = Vec::new();
+    find_litter(source, "", ignored, &mut found);
+    let (first, others) = found.split_first()?;
+    let mut message = "AssetPack offers it, but whypack skips hidden files and litter".to_owned();
+    if !others.is_empty() {
+        message += &format!(", and so also {}", others.join(", "));
+    }
+    Some(Diagnostic::warning("not_imported", message).with_path(first).with_help("rename any that the game loads"))
+}
+
+fn find_litter(folder: &Path, start: &str, ignored: &Inputs, found: &mut Vec<String>) {
+    for path in disk::list(folder) {
+        let own = path.file_name().unwrap_or_default().to_string_lossy();
+        let name = format!("{start}{own}");
+        if ignored.takes(None, &name).is_some() {
+            continue;
+        }
+        if names::is_litter(&own) {
+            found.push(name);
+        } else if path.is_dir() && !path.is_symlink() {
+            find_litter(&path, &format!("{name}/"), ignored, found);
+        }
+    }
 }
 
 /// A warning for each kind of source that AssetPack converts, and that no block here takes but the last.
