@@ -47,10 +47,10 @@ pub fn unportable_because(name: &str) -> Option<String> {
 
 /// The name without its extension, and the extension without its dot.
 pub fn split_extension(name: &str) -> (&str, &str) {
-    match name.rsplit_once('.') {
-        Some((stem, extension)) if !extension.contains('/') && !stem.is_empty() && !stem.ends_with('/') => {
-            (stem, extension)
-        }
+    // A no-op build asks this several times of every source, and for so few bytes a plain loop beats `rsplit_once`.
+    let bytes = name.as_bytes();
+    match bytes.iter().rposition(|&byte| byte == b'.' || byte == b'/') {
+        Some(dot) if bytes[dot] == b'.' && dot > 0 && bytes[dot - 1] != b'/' => (&name[..dot], &name[dot + 1..]),
         _ => (name, ""),
     }
 }

@@ -286,3 +286,16 @@ fn a_config_that_cannot_be_imported_writes_nothing_and_says_why() {
         assert!(run.contains(words) && !game.exists("whypack.ron"), "{run}");
     }
 }
+
+#[test]
+fn a_picture_that_is_named_like_a_nine_patch_is_a_plain_one() {
+    let game = project("pipes: pixiPipes({ cacheBust: false })");
+    for (seed, path) in (0..).zip(["fx{tps}/boom.8.png", "fx{tps}/boom.9.png", "button.9.png"]) {
+        game.write(&format!("raw/{path}"), sprite(seed));
+    }
+    import(&game);
+    let report = game.build(&[]);
+    assert!(report.having("built").contains(&"button.9.png"), "{}", report.0);
+    let sheet = document(&game, "dist/fx.png.json");
+    assert_eq!(sheet["animations"]["boom."], serde_json::json!(["boom.8.png", "boom.9.png"]));
+}

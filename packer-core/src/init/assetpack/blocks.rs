@@ -70,10 +70,15 @@ fn anywhere(extensions: &[&str]) -> Vec<String> {
     of_kinds(&["**".to_owned()], extensions)
 }
 
+/// To AssetPack, `boom.9.png` is a picture like any other.
+fn no_nine_patches() -> Settings {
+    Settings::default().with("nine_patch", false, "true")
+}
+
 fn atlases(pipes: &Pipes, tagged: &Tagged, tree: &Tree) -> Option<Block> {
     let Packing { settings, scales } = Packing::read(pipes)?;
     let folders = list(tagged.atlas_folders().iter().map(|glob| quoted(glob)));
-    let settings = Settings::default().with("folders", folders, "[]").and(settings);
+    let settings = Settings::default().with("folders", folders, "[]").and(settings).and(no_nine_patches());
     let mut block = Block::new("atlases", "Atlas", settings, of_kinds(&tagged.in_folders("tps"), SPRITES));
     block.leave_out(&tagged.in_folders("copy"));
     for adjustment in &tagged.adjustments {
@@ -127,7 +132,7 @@ fn images(pipes: &Pipes, tagged: &Tagged) -> Block {
     let scales_webp = pipes.has(pipes::MIPMAP) && cfg!(feature = "webp");
     let extensions: &[&str] = if scales_webp { &["png", "webp"] } else { &["png"] };
     let settings = |pipes: &Pipes| Scales::of_images(pipes).with_filter().and(Compression::of_images(pipes).of_png());
-    let mut block = Block::new("images", "Image", settings(pipes), anywhere(extensions));
+    let mut block = Block::new("images", "Image", settings(pipes).and(no_nine_patches()), anywhere(extensions));
     let uncompressed = Compression::NONE.of_png().only("formats");
     add_overrides(&mut block, pipes, tagged, |glob| reaching(glob, extensions), settings, uncompressed);
     if scales_webp {
