@@ -69,7 +69,7 @@ test("the form tries settings live, offers RON that builds, and never writes the
   await page.getByLabel("format", { exact: true }).selectOption("Ktx2(Bc1)");
   await shows(region(page, "Output"), "8 × 4 · ktx2-bc1");
   assert.deepEqual(await pixels(picture(page, "Output")), [8, 4, RED.join()]);
-  await page.getByLabel("quality").fill("0");
+  await page.getByLabel("quality", { exact: true }).fill("0");
   await shows(region(page, "Output"), "must be from 1 to 100");
   await page.getByRole("button", { name: "Back to None" }).last().click();
   await page.getByRole("button", { name: "Copy RON" }).click();
