@@ -300,3 +300,15 @@ test("rows of one name say their blocks, and a long name keeps its end in view",
   const overhang = (it) => it.firstChild.getBoundingClientRect().right - it.getBoundingClientRect().right;
   assert.ok((await page.getByRole("listbox").getByTitle(long).evaluate(overhang)) < 1);
 });
+
+test("an output that was restored shows that after its last change", async (t) => {
+  const game = project(t);
+  await game.run("build");
+  fs.rmSync(`${game.root}/dist/game.wpak`);
+  await game.run("build");
+  const { page, go } = await studio(t, game);
+  await go("assets", { name: "game.wpak" });
+  await page.getByText("Why", { exact: true }).click();
+  await shows(page, "Since then, with the same bytes");
+  await shows(page, "missing from the output folder");
+});
