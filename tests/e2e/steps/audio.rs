@@ -37,7 +37,8 @@ fn it_mixes_down_resamples_and_normalises_and_the_loop_follows() {
     let stereo: Vec<i16> = tone(44100, 3000.0).into_iter().flat_map(|left| [left, 0]).collect();
     game.write("assets/a.wav", wav(44100, 2, &stereo)).build(&[]);
     assert_eq!(meta(&game, "a.pcm"), r#"channels=1 format="pcm16" frames=2205 loops=[[50,150]] rate=22050"#);
-    let (made, ideal) = (samples(&game, "a.pcm"), tone(22050, 32768.0 * 0.501));
+    let made = samples(&game, "a.pcm");
+    let ideal = tone(22050, 32768.0 * 0.501);
     assert!(made.iter().zip(ideal).take(2000).skip(200).all(|(a, b)| a.abs_diff(b) < 200));
 }
 
@@ -59,7 +60,8 @@ fn a_loop_survives_in_wav_and_ogg_files() {
 fn quality_changes_only_what_is_written_as_ogg() {
     let game = overridden("Audio()", r#""b.wav": (format: Wav)"#);
     game.write("assets/a.wav", fixture("sounds/coin.wav")).write("assets/b.wav", fixture("sounds/coin.wav")).build(&[]);
-    let (before, report) = (game.read("dist/a.ogg").len(), game.build(&["--set", "all.quality=100"]));
+    let before = game.read("dist/a.ogg").len();
+    let report = game.build(&["--set", "all.quality=100"]);
     assert_eq!((report.changed(), report.work("decoded")), (vec!["a.ogg"], 1));
     assert!(game.read("dist/a.ogg").len() > before);
 }

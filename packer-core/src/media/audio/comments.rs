@@ -5,7 +5,9 @@ use crate::media::{MediaError, Result};
 
 /// The loop, if there is one. An end that is not stated is `u64::MAX`.
 pub fn stated_loop(block: &[u8], rate: u32, format: &str) -> Result<Option<(u64, u64)>> {
-    let (mut start, mut length, mut end) = (None, None, None);
+    let mut start = None;
+    let mut length = None;
+    let mut end = None;
     for comment in comments(block).ok_or_else(|| damaged(format, "its comments are incomplete"))? {
         let comment = String::from_utf8_lossy(comment);
         let Some((key, value)) = comment.split_once('=') else { continue };
@@ -22,7 +24,8 @@ pub fn stated_loop(block: &[u8], rate: u32, format: &str) -> Result<Option<(u64,
         })?);
     }
     let stated = start.or(length).or(end).is_some();
-    let (start, set) = (start.unwrap_or(0), |frames: &u64| *frames > 0);
+    let start = start.unwrap_or(0);
+    let set = |frames: &u64| *frames > 0;
     let end = length.filter(set).map(|length| start.saturating_add(length)).or(end.filter(set));
     Ok(stated.then_some((start, end.unwrap_or(u64::MAX))))
 }

@@ -43,8 +43,10 @@ fn push_samples(bytes: &mut Vec<u8>, sound: &Sound) {
 pub fn wav(sound: &Sound) -> Vec<u8> {
     let words = |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>();
     let chunk = |id: &[u8; 4], body: &[u8]| [id, &(body.len() as u32).to_le_bytes(), body].concat();
-    let (rate, channels) = (sound.rate, u32::from(sound.channels()));
-    let (tag, align) = (if channels > 2 { 0xfffe } else { 1 }, channels * 2);
+    let rate = sound.rate;
+    let channels = u32::from(sound.channels());
+    let tag = if channels > 2 { 0xfffe } else { 1 };
+    let align = channels * 2;
     let mut format = words(&[tag | channels << 16, rate, rate * align, align | 16 << 16]);
     if channels > 2 {
         format.extend([&words(&[22 | 16 << 16, sound.speakers])[..], &[1, 0], &PCM_GUID_TAIL].concat());
@@ -58,7 +60,8 @@ pub fn wav(sound: &Sound) -> Vec<u8> {
         }
         sampler = chunk(b"smpl", &body);
     }
-    let (format, data) = (chunk(b"fmt ", &format), sound.frames() as u32 * align);
+    let format = chunk(b"fmt ", &format);
+    let data = sound.frames() as u32 * align;
     let size = (4 + format.len() + 8 + sampler.len()) as u32 + data;
     let mut bytes = Vec::with_capacity(8 + size as usize);
     bytes.extend([b"RIFF", &size.to_le_bytes(), b"WAVE", &format[..], b"data", &data.to_le_bytes()].concat());
@@ -101,7 +104,8 @@ fn vorbis(sound: &Sound, strategy: VorbisBitrateManagementStrategy, refusal: Med
         builder.comment_tags(tags).map_err(failed)?;
     }
     let mut encoder = builder.build().map_err(|_| refusal)?;
-    let (order, frames) = (VORBIS_ORDER[sound.planes.len() - 1], sound.frames() as usize);
+    let order = VORBIS_ORDER[sound.planes.len() - 1];
+    let frames = sound.frames() as usize;
     for start in (0..frames).step_by(VORBIS_BLOCK) {
         let samples = |&plane: &usize| sound.planes[plane][start..].iter().take(VORBIS_BLOCK);
         let block: Vec<Vec<f32>> =

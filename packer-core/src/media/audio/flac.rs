@@ -28,7 +28,9 @@ pub struct Flac<'a> {
 
 impl<'a> Flac<'a> {
     pub fn parse(bytes: &'a [u8]) -> Result<Self> {
-        let (mut rest, mut info, mut comments) = (&bytes[4..], None, None);
+        let mut rest = &bytes[4..];
+        let mut info = None;
+        let mut comments = None;
         let cut = || damaged("FLAC", "it ends inside its metadata");
         loop {
             let [kind, high, middle, low] = field(rest, 0).ok_or_else(cut)?;

@@ -65,7 +65,8 @@ impl<'a> Mp3<'a> {
         // Taggers leave padding and scraps between their tag and the sound.
         let mut at = if Header::at(bytes, 0).is_some() { 0 } else { next_run(0).unwrap_or(0) };
         let first = Header::at(bytes, at).ok_or_else(|| damaged("MP3", "no Layer III sound follows its tag"))?;
-        let (each, mut packets) = (if first.mpeg1 { 1152 } else { 576 }, Vec::new());
+        let each = if first.mpeg1 { 1152 } else { 576 };
+        let mut packets = Vec::new();
         let shape =
             |packets: usize| Shape { rate: first.rate, channels: first.channels, frames: packets as u64 * each };
         let cut = || damaged("MP3", "it ends inside a packet");

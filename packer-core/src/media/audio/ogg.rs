@@ -43,7 +43,8 @@ impl<'a> Page<'a> {
         for part in [&head[..22], &[0; 4], &head[26..], segments, body] {
             checksum.process_buf_bytes(part);
         }
-        let (position, sequence) = (u64::from_le_bytes(field(head, 6)?), u32::from_le_bytes(field(head, 18)?));
+        let position = u64::from_le_bytes(field(head, 6)?);
+        let sequence = u32::from_le_bytes(field(head, 18)?);
         let page = Self { flags: head[5], position, serial: field(head, 14)?, sequence, segments, body };
         Some((page, checksum.crc().to_le_bytes() == field(head, 22)?))
     }
@@ -82,7 +83,8 @@ impl<'a> Ogg<'a> {
         parameters.for_codec(CODEC_ID_VORBIS).with_extra_data([&identification[..], setup].concat().into());
         let mut decoder = VorbisDecoder::try_new(&parameters, &Default::default()).map_err(|e| damaged(NAME, e))?;
 
-        let (mut sound, mut first_page) = (Sound::with_room(self.shape), None);
+        let mut sound = Sound::with_room(self.shape);
+        let mut first_page = None;
         for (packet, ends) in packets {
             if !packet.is_empty() {
                 decode::append(&mut sound, &mut decoder, &packet, NAME)?;
@@ -108,7 +110,9 @@ impl<'a> Ogg<'a> {
     fn packets(&self) -> impl Iterator<Item = (Vec<u8>, Option<&Page<'a>>)> {
         let mut packet = Vec::new();
         self.pages.iter().flat_map(move |page| {
-            let (last, mut body, mut ended) = (page.segments.iter().rposition(|&size| size < 255), page.body, vec![]);
+            let last = page.segments.iter().rposition(|&size| size < 255);
+            let mut body = page.body;
+            let mut ended = vec![];
             for (index, &size) in page.segments.iter().enumerate() {
                 packet.extend(body.split_off(..usize::from(size)).unwrap_or_default());
                 if size < 255 {

@@ -55,12 +55,14 @@ impl Filter {
         let lower = from.min(to);
         let phases = to.min((PHASES * lower).div_ceil(from));
         let taps = ((2 * REACH * from).div_ceil(lower) as usize).next_multiple_of(LANES);
-        let (half, band) = ((taps / 2) as f64, CUTOFF * lower as f64 / from as f64);
+        let half = (taps / 2) as f64;
+        let band = CUTOFF * lower as f64 / from as f64;
         let mut weights = Vec::new();
         for phase in 0..=phases {
             let weight = |tap: usize| {
                 let distance = (tap + 1) as f64 - half - phase as f64 / phases as f64;
-                let (angle, edge) = (PI * band * distance, distance / half);
+                let angle = PI * band * distance;
+                let edge = distance / half;
                 let sinc = if angle == 0.0 { 1.0 } else { libm::sin(angle) / angle };
                 sinc * bessel_i0(KAISER_BETA * (1.0 - edge * edge).max(0.0).sqrt())
             };
@@ -146,7 +148,8 @@ fn dots(windows: [&[f32]; TOGETHER], weights: &[f32]) -> [f32; TOGETHER] {
 
 /// The modified Bessel function of order 0, by its power series. 25 terms are plenty up to `KAISER_BETA`.
 fn bessel_i0(x: f64) -> f64 {
-    let (mut sum, mut term) = (1.0, 1.0);
+    let mut sum = 1.0;
+    let mut term = 1.0;
     for k in 1..=25 {
         term *= x * x / f64::from(4 * k * k);
         sum += term;

@@ -21,7 +21,8 @@ impl Shape {
     /// Refuses a shape past the limits.
     pub fn check(self) -> Result<Self> {
         let Self { rate, channels, frames } = self;
-        let (rates, most) = (limits::AUDIO_RATES, limits::AUDIO_CHANNELS);
+        let rates = limits::AUDIO_RATES;
+        let most = limits::AUDIO_CHANNELS;
         if !rates.contains(&rate) {
             let message = format!("a rate of {rate} Hz is outside {} to {} Hz", rates.start(), rates.end());
             return Err(MediaError::new("unsupported_audio", message).with_help("use a rate such as 44100 or 48000"));
@@ -32,7 +33,8 @@ impl Shape {
         }
         if self.samples() > limits::AUDIO_SAMPLES {
             let seconds = |frames: u64| frames / u64::from(rate);
-            let (length, limit) = (seconds(frames), seconds(limits::AUDIO_SAMPLES / u64::from(channels)));
+            let length = seconds(frames);
+            let limit = seconds(limits::AUDIO_SAMPLES / u64::from(channels));
             let message = format!("{length} s is past the limit of {limit} s for {channels}-channel {rate} Hz sound");
             return Err(MediaError::new("too_large", message).with_help("split the sound, or use `Copy()` for it"));
         }

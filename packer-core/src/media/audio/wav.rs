@@ -60,7 +60,10 @@ impl Encoding {
     fn parse(fmt: &[u8]) -> Result<Self> {
         let short = || damaged("WAV", "its `fmt` chunk is too short");
         let u16_at = |at| field(fmt, at).map(u16::from_le_bytes).ok_or_else(short);
-        let (channels, rate, align, bits) = (u16_at(2)?, u32_at(fmt, 4).ok_or_else(short)?, u16_at(12)?, u16_at(14)?);
+        let channels = u16_at(2)?;
+        let rate = u32_at(fmt, 4).ok_or_else(short)?;
+        let align = u16_at(12)?;
+        let bits = u16_at(14)?;
         let (tag, speakers) = match u16_at(0)? {
             0xfffe => (u16_at(24)?, u32_at(fmt, 20).ok_or_else(short)?),
             tag => (tag, 0),
@@ -106,14 +109,16 @@ fn chunks(bytes: &[u8]) -> Result<Vec<([u8; 4], &[u8])>> {
     let header = |at| Some((field::<4>(bytes, at)?, u32_at(bytes, at + 4)?));
     let fits = |at| header(at).is_some_and(|(id, size)| id.is_ascii() && size as usize <= bytes.len() - at - 8);
 
-    let (mut chunks, mut at) = (Vec::new(), 12);
+    let mut chunks = Vec::new();
+    let mut at = 12;
     while let Some((id, size)) = header(at) {
         let size = if &id == b"data" { size_of(size, wide(28), at + 8) } else { size as usize };
         let Some(body) = bytes[at + 8..].get(..size) else {
             if at >= stated_end {
                 break; // A tag or padding after the sound.
             }
-            let (id, there) = (id.trim_ascii_end().escape_ascii(), bytes.len() - at - 8);
+            let id = id.trim_ascii_end().escape_ascii();
+            let there = bytes.len() - at - 8;
             return Err(damaged("WAV", format!("its `{id}` chunk has {there} of {size} bytes")));
         };
         if matches!(&id, b"fmt " | b"data" | b"smpl") && chunks.iter().all(|&(seen, _)| seen != id) {

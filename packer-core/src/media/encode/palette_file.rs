@@ -52,7 +52,8 @@ fn of_text(bytes: &[u8]) -> Result<Vec<Rgba>> {
 }
 
 fn gimp(lines: &[Line]) -> Result<Vec<Rgba>> {
-    let (mut colours, mut channels) = (Vec::new(), 3);
+    let mut colours = Vec::new();
+    let mut channels = 3;
     for line in lines.iter().filter(|(_, line)| !line.starts_with('#')) {
         match line.1.split_once(':').map(|(key, value)| (key, value.trim())) {
             // Aseprite's addition. Without it, a fourth number is the colour's name.
@@ -76,7 +77,8 @@ fn jasc(lines: &[Line]) -> Result<Vec<Rgba>> {
 }
 
 fn decimal(line: &Line, channels: usize) -> Result<Rgba> {
-    let (mut colour, mut words) = ([255; 4], line.1.split_whitespace());
+    let mut colour = [255; 4];
+    let mut words = line.1.split_whitespace();
     for sample in &mut colour[..channels] {
         let number = words.next().and_then(|word| word.parse().ok());
         *sample = number.ok_or_else(|| unexpected(line, &format!("{channels} numbers from 0 to 255")))?;

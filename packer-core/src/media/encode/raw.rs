@@ -14,7 +14,8 @@ pub fn rgb565(image: &Pixels) -> Vec<u8> {
 
 /// Each pixel's index in the palette, in 4 or 8 bits.
 pub fn indexed(image: &Pixels, palette: &Palette, bits: u8, nearest: bool) -> Result<Vec<u8>> {
-    let (count, most) = (palette.colours.len(), 1 << bits);
+    let count = palette.colours.len();
+    let most = 1 << bits;
     if count > most {
         let message = format!("the palette has {count} colours, and {bits}-bit pixels can name only {most}");
         return Err(MediaError::new("bad_palette", message).with_help("shorten the palette, or use `Indexed8`"));

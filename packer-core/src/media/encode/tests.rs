@@ -40,7 +40,8 @@ fn all_formats() -> impl Iterator<Item = Format> {
 
 #[test]
 fn a_format_uses_exactly_the_options_that_change_its_result() {
-    let (image, palette) = (painted(32, 32), Palette::read(b"000000\nffffff").unwrap());
+    let image = painted(32, 32);
+    let palette = Palette::read(b"000000\nffffff").unwrap();
     let base = Options { effort: Effort::Fast, colors: 100, ..Options::default() };
     let changes = [
         ("quality", Options { quality: 30, ..base }),
@@ -67,7 +68,8 @@ fn a_format_uses_exactly_the_options_that_change_its_result() {
 
 #[test]
 fn every_format_takes_a_single_pixel_or_names_its_feature() {
-    let (palette, options) = (Palette::read(b"000000").unwrap(), Options { mipmaps: true, ..Options::default() });
+    let palette = Palette::read(b"000000").unwrap();
+    let options = Options { mipmaps: true, ..Options::default() };
     for format in all_formats() {
         assert_eq!(encode(&Pixels::clear(1, 1), format, &options, Some(&palette)).map(drop), format.available());
     }
@@ -75,7 +77,8 @@ fn every_format_takes_a_single_pixel_or_names_its_feature() {
 
 #[test]
 fn a_setting_out_of_range_is_refused() {
-    let (image, options) = (painted(2, 2), Options { quality: 0, colors: 257, ..Options::default() });
+    let image = painted(2, 2);
+    let options = Options { quality: 0, colors: 257, ..Options::default() };
     let message = |format| encode(&image, format, &options, None).unwrap_err().message;
     assert_eq!(message(Format::Jpeg), "`quality` is 0, which is out of range");
     assert_eq!(message(Format::PalettePng), "`colors` is 257, which is out of range");

@@ -196,7 +196,8 @@ impl Picture<'_> {
         files.dedup_by_key(|file| file.name());
         let folder = stem.rsplit_once('/').filter(|_| !files.is_empty()).map_or("", |(folder, _)| folder).to_owned();
         let nine_patch = self.nine_patch && stem.ends_with(".9") && extension.eq_ignore_ascii_case("png");
-        let (svg, linked) = (is_svg(input.name()), files.iter().map(|file| file.name()).collect());
+        let svg = is_svg(input.name());
+        let linked = files.iter().map(|file| file.name()).collect();
         (Reading { cell, nine_patch, svg, linked, folder }, files)
     }
 }
@@ -223,6 +224,7 @@ pub fn scale_mark(scale: f64) -> String {
 /// A nine-slice at a scale, kept within a frame of this size.
 pub fn scaled_borders(borders: [u32; 4], scale: f64, (width, height): (u32, u32)) -> [u32; 4] {
     let [left, top, right, bottom] = borders.map(|it| if it == 0 { 0 } else { resize::scaled(it, scale) });
-    let (left, top) = (left.min(width), top.min(height));
+    let left = left.min(width);
+    let top = top.min(height);
     [left, top, right.min(width - left), bottom.min(height - top)]
 }

@@ -52,7 +52,8 @@ fn riff(chunks: &[&[u8]]) -> Vec<u8> {
 
 /// The `fmt ` chunk of a sound at 8000 Hz. It is extensible if it names its speakers.
 fn fmt(tag: u32, channels: u32, bits: u32, speakers: Option<u32>) -> Vec<u8> {
-    let (align, outer) = (channels * bits / 8, if speakers.is_some() { 0xfffe } else { tag });
+    let align = channels * bits / 8;
+    let outer = if speakers.is_some() { 0xfffe } else { tag };
     let mut words = vec![outer | channels << 16, 8000, 8000 * align, align | bits << 16];
     words.extend(speakers.iter().flat_map(|&mask| [22 | bits << 16, mask, tag, 0x10_0000, 0xaa00_0080, 0x719b_3800]));
     chunk(b"fmt ", &words.into_iter().flat_map(u32::to_le_bytes).collect::<Vec<_>>())

@@ -23,7 +23,9 @@ fn every_wav_sample_format_gives_the_same_samples() {
 
 #[test]
 fn slips_in_a_wav_file_change_nothing() {
-    let (format, data, note) = (fmt(1, 1, 8, None), chunk(b"data", &[1, 2, 3, 4]), chunk(b"note", b"odd"));
+    let format = fmt(1, 1, 8, None);
+    let data = chunk(b"data", &[1, 2, 3, 4]);
+    let note = chunk(b"note", b"odd");
     let clean = riff(&[&format, &data]);
     let with = |sizes: &[(usize, u32)]| {
         let mut file = clean.clone();
@@ -89,7 +91,8 @@ fn comments_state_a_loop_in_each_common_way() {
 
 #[test]
 fn the_memory_estimate_covers_the_decoded_samples() {
-    let (wav, ogg) = (encode::wav(&tones()), encode::ogg(&tones(), 50).unwrap());
+    let wav = encode::wav(&tones());
+    let ogg = encode::ogg(&tones(), 50).unwrap();
     for file in [FLAC, MP3, &wav, &ogg] {
         assert!(memory_needed(file) >= memory_needed(b"junk") + 2 * 5000 * 4);
     }

@@ -26,7 +26,9 @@ pub fn size(kind: Gpu) -> usize {
 /// The blocks in rows from the top. One that hangs over an edge repeats the edge's pixels.
 /// With `repaint`, the colour of clear pixels beside visible ones may change.
 pub fn compress(image: &Pixels, kind: Gpu, effort: Effort, repaint: bool) -> Vec<u8> {
-    let (width, height, pixels) = (image.width as usize, image.height as usize, image.as_rgba());
+    let width = image.width as usize;
+    let height = image.height as usize;
+    let pixels = image.as_rgba();
     let bands = par::map(height.div_ceil(4 * BAND), |band| {
         let mut bytes = Vec::with_capacity(width.div_ceil(4) * BAND * size(kind));
         // Much of a page is empty or flat, so the last flat block is kept.
@@ -98,10 +100,13 @@ fn bc1(block: Block) -> Bits {
     if block.iter().all(shows) {
         return opaque;
     }
-    let (a, b) = (opaque as u16, (opaque >> 16) as u16);
+    let a = opaque as u16;
+    let b = (opaque >> 16) as u16;
     let ends = [a.min(b), a.max(b)];
     let [low, high] = ends.map(|end| {
-        let (r, g, b) = (end >> 11, (end >> 5) & 63, end & 31);
+        let r = end >> 11;
+        let g = (end >> 5) & 63;
+        let b = end & 31;
         [(r << 3) | (r >> 2), (g << 2) | (g >> 4), (b << 3) | (b >> 2)].map(i32::from)
     });
     let colours = [low, high, from_fn(|at| (low[at] + high[at]) / 2)];
@@ -147,7 +152,8 @@ fn bc7(block: Block, effort: Effort) -> Bits {
 
 /// The squared error of a block. Alpha counts for more than the library lets it, since a sprite's outline shows most.
 fn bc7_error(block: &Block, bits: Bits) -> u32 {
-    let (variant, mut back) = (CompressionVariant::BC7(BC7Settings::alpha_basic()), Block::default());
+    let variant = CompressionVariant::BC7(BC7Settings::alpha_basic());
+    let mut back = Block::default();
     decompress_blocks_as_rgba8(variant, 4, 4, &bits.to_le_bytes(), back.as_flattened_mut());
     let samples = block.as_flattened().iter().zip(back.as_flattened()).zip([1, 1, 1, 16].iter().cycle());
     samples.map(|((a, b), weight)| u32::from(a.abs_diff(*b)).pow(2) * weight).sum()

@@ -51,7 +51,8 @@ impl Texture {
         // The index lists the largest level first, but the data has it last.
         file.resize(file.len().next_multiple_of(blocks::size(self.kind)), 0);
         for (number, level) in self.levels.iter().enumerate().rev() {
-            let (byte_offset, byte_length) = (file.len() as u64, level.len() as u64);
+            let byte_offset = file.len() as u64;
+            let byte_length = level.len() as u64;
             let entry = LevelIndex { byte_offset, byte_length, uncompressed_byte_length: byte_length }.as_bytes();
             file[Header::LENGTH + number * entry.len()..][..entry.len()].copy_from_slice(&entry);
             file.extend(level);

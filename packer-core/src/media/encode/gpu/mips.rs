@@ -70,13 +70,17 @@ fn halved(width: usize, height: usize, by_alpha: bool, source: impl Fn(usize) ->
     if (width, height) == (1, 1) {
         return None;
     }
-    let (columns, rows) = (shares(width), shares(height));
+    let columns = shares(width);
+    let rows = shares(height);
     let mut pixels = Vec::with_capacity(columns.len() * rows.len());
     for (row, column) in rows.iter().flat_map(|row| columns.iter().map(move |column| (row, column))) {
-        let (mut colour, mut weights, mut alpha) = ([0.0; 3], 0.0, 0.0);
+        let mut colour = [0.0; 3];
+        let mut weights = 0.0;
+        let mut alpha = 0.0;
         for &(y, tall) in row {
             for &(x, wide) in column {
-                let (light, area) = (source(y * width + x), tall * wide);
+                let light = source(y * width + x);
+                let area = tall * wide;
                 let weight = if by_alpha { area * light[3].max(CLEAR_WEIGHT) } else { area };
                 colour = from_fn(|at| colour[at] + light[at] * weight);
                 weights += weight;
@@ -92,7 +96,8 @@ fn halved(width: usize, height: usize, by_alpha: bool, source: impl Fn(usize) ->
 fn shares(side: usize) -> Vec<Vec<(usize, f32)>> {
     let half = (side / 2).max(1);
     let under = |to: usize| {
-        let (start, end) = (to * side, (to + 1) * side);
+        let start = to * side;
+        let end = (to + 1) * side;
         let share = |from: usize| (end.min((from + 1) * half) - start.max(from * half)) as f32 / side as f32;
         (start / half..end.div_ceil(half)).map(|from| (from, share(from))).collect()
     };

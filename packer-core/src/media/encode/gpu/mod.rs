@@ -24,7 +24,8 @@ impl Texture {
     /// Compresses an image with straight alpha, and its mipmaps if they are asked for.
     pub fn new(image: &Pixels, kind: Gpu, options: &Options) -> Self {
         let colour = kind.holds_colour();
-        let (srgb, premultiplied) = (colour && options.srgb, colour && options.premultiply);
+        let srgb = colour && options.srgb;
+        let premultiplied = colour && options.premultiply;
         let curve = mips::Curve::new(srgb);
         let compress = |level: &Pixels| {
             // BC1 needs no multiplying: its pixels are opaque, or clear and black.

@@ -69,7 +69,8 @@ fn mipmaps_mix_light_and_give_clear_pixels_no_say() {
         let image = drawn(pixels.len() as u32, 1, |x, _| pixels[x as usize]);
         below(&image, &Curve::new(srgb), by_alpha).last().unwrap().data
     };
-    let (black, white) = ([0, 0, 0, 255], [255; 4]);
+    let black = [0, 0, 0, 255];
+    let white = [255; 4];
     assert_eq!(last(&[black, white], true, true), [188, 188, 188, 255]);
     assert_eq!(last(&[black, black, black, black, white], false, true), [51, 51, 51, 255]);
     assert_eq!(last(&[[200, 0, 0, 254], [0, 200, 0, 0]], true, true), [200, 0, 0, 127]);
