@@ -33,13 +33,21 @@ pub struct Links<'a> {
 }
 
 /// What the bytes of a source do not say of it.
-#[derive(Default, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub struct Options<'a> {
     /// Cuts the image into frames of this width and height, row by row.
     pub cell: Option<(u32, u32)>,
     /// The image has the marker border of a `.9.png`.
     pub nine_patch: bool,
+    /// The channels are colour. Otherwise they are data, to which no profile applies.
+    pub srgb: bool,
     pub links: Links<'a>,
+}
+
+impl Default for Options<'_> {
+    fn default() -> Self {
+        Self { cell: None, nine_patch: false, srgb: true, links: Links::default() }
+    }
 }
 
 /// All that is known of a source but its pixels.
@@ -79,6 +87,9 @@ pub struct Tag {
 pub struct Art {
     info: Info,
     frames: Frames,
+    /// As in `Options`.
+    srgb: bool,
+    losses: Vec<MediaError>,
 }
 
 enum Frames {
@@ -124,12 +135,18 @@ impl Info {
 impl Art {
     /// Reads a source, choosing the format by content and not by extension.
     pub fn open(bytes: &[u8], options: Options<'_>) -> Result<Self> {
-        let art = Self::read(bytes, options.links)?;
+        let mut losses = Vec::new();
+        let art = Self::read(bytes, options, &mut losses)?.shaped(options)?;
+        Ok(Self { srgb: options.srgb, losses, ..art })
+    }
+
+    /// Cuts the cells or the marker border that the options ask for.
+    fn shaped(self, options: Options<'_>) -> Result<Self> {
         match (options.nine_patch, options.cell) {
-            (false, None) => Ok(art),
-            (false, Some(cell)) => art.cut(cell),
+            (false, None) => Ok(self),
+            (false, Some(cell)) => self.cut(cell),
             (true, None) => {
-                let (image, borders) = nine_patch::split(&art.into_only_frame("a nine-patch")?)?;
+                let (image, borders) = nine_patch::split(&self.into_only_frame("a nine-patch")?)?;
                 let mut art = Self::still(image);
                 art.info.frames[0].borders = Some(borders);
                 Ok(art)
@@ -141,6 +158,17 @@ impl Art {
 
     pub fn info(&self) -> &Info {
         &self.info
+    }
+
+    /// Whether the channels are colour, and not data.
+    #[allow(dead_code, reason = "its callers are on their way")]
+    pub fn is_srgb(&self) -> bool {
+        self.srgb
+    }
+
+    /// What the file holds and the frames do not show. Each is worth a warning.
+    pub fn losses(&self) -> &[MediaError] {
+        &self.losses
     }
 
     /// Whether every size is drawn afresh, with no loss.
@@ -169,28 +197,33 @@ impl Art {
         resize(&image, width, height, filter).map(Cow::Owned)
     }
 
-    fn read(bytes: &[u8], links: Links<'_>) -> Result<Self> {
+    /// A reader adds to `losses` what it had to leave out or guess, where the rest is still of use.
+    fn read(bytes: &[u8], options: Options<'_>, _losses: &mut Vec<MediaError>) -> Result<Self> {
         // Aseprite comes first, since it starts with its length, which can spell another format's signature.
         if aseprite::is_aseprite(bytes) {
             let (file, info) = Aseprite::open(bytes)?;
-            return Ok(Self { info, frames: Frames::Layered(file) });
+            return Ok(Self::new(info, Frames::Layered(file)));
         }
         if is_svg(bytes) {
-            let svg = Svg::open(bytes, links)?;
+            let svg = Svg::open(bytes, options.links)?;
             let (width, height) = svg.size();
-            return Ok(Self { info: Info::still(width, height), frames: Frames::Vector(svg) });
+            return Ok(Self::new(Info::still(width, height), Frames::Vector(svg)));
         }
         if is_gif(bytes)
             && let count @ 2.. = gif::count(bytes)?
         {
             let (frames, info) = gif::open(bytes, count)?;
-            return Ok(Self { info, frames: Frames::Held(frames) });
+            return Ok(Self::new(info, Frames::Held(frames)));
         }
         decode::decode(bytes).map(Self::still)
     }
 
+    fn new(info: Info, frames: Frames) -> Self {
+        Self { info, frames, srgb: true, losses: Vec::new() }
+    }
+
     fn still(image: Pixels) -> Self {
-        Self { info: Info::still(image.width, image.height), frames: Frames::Held(vec![image]) }
+        Self::new(Info::still(image.width, image.height), Frames::Held(vec![image]))
     }
 
     fn cut(self, (width, height): (u32, u32)) -> Result<Self> {
@@ -208,7 +241,7 @@ impl Art {
             _ => Frames::Grid(self.into_only_frame("cut into cells")?),
         };
         let each = vec![FrameInfo::default(); count as usize];
-        Ok(Self { info: Info { width, height, numbered: true, frames: each, tags: Vec::new() }, frames })
+        Ok(Self::new(Info { width, height, numbered: true, frames: each, tags: Vec::new() }, frames))
     }
 
     /// Where a frame lies in a sheet of that width.

@@ -34,6 +34,7 @@ impl<'a> Cut<'a> {
         let own: &Atlas = input.settings();
         let scale = at / own.picture().drawing(input.name()).scale;
         let (reading, linked) = own.picture().reading(cx, input, owner.settings::<Atlas>().cell);
+        let reading = reading.as_data();
         let filter = (scale != 1.0).then_some(own.filter);
         let size = sprite.facts.size;
         let trims: Vec<Rect> = sprite.facts.frames.iter().map(|frame| frame.trim).collect();

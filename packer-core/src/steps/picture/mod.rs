@@ -56,7 +56,7 @@ macro_rules! picture_settings {
             premultiply: bool = false,
             /// Whether a GPU texture holds every level down to 1×1.
             mipmaps: bool = false,
-            /// Whether a GPU texture holds sRGB colour, and not linear data.
+            /// Whether the channels are sRGB colour. Set it to false for data, such as a normal map or heights.
             srgb: bool = true,
             /// The source path of the palette for Indexed4 and Indexed8.
             palette: Option<String> = None,
@@ -198,7 +198,7 @@ impl Picture<'_> {
         let nine_patch = self.nine_patch && stem.ends_with(".9") && extension.eq_ignore_ascii_case("png");
         let svg = is_svg(input.name());
         let linked = files.iter().map(|file| file.name()).collect();
-        (Reading { cell, nine_patch, svg, linked, folder }, files)
+        (Reading { cell, nine_patch, srgb: self.options.srgb, svg, linked, folder }, files)
     }
 }
 
