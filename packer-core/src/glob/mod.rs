@@ -82,9 +82,9 @@ impl Pattern {
         if is_folder { self.selector.accepts(&format!("{own}/")) } else { self.selector.accepts(own) }
     }
 
-    /// Whether it describes a kind of file, and names none: by tags, or with `**`.
+    /// Whether it describes a kind of file, and names none: by tags, or with a `*`.
     pub fn is_a_rule(&self) -> bool {
-        !self.selector.is_empty() || self.glob.contains("**")
+        !self.selector.is_empty() || self.glob.contains('*')
     }
 
     /// Whether it may match everything under some folder.

@@ -109,7 +109,8 @@ impl<'a> Blockers<'a> {
         self.coverage = Coverage::Failed;
         self.errors.push(error.clone());
         let groups: Option<Vec<&str>> = match block.grouping() {
-            Grouping::EachInput => Some(Vec::new()),
+            // A group by name lies in one folder, and so is all there or not at all.
+            Grouping::EachInput | Grouping::ByName => Some(Vec::new()),
             Grouping::ByFolder => {
                 let group_under = |base: usize| Some(folder.get(base..)?.split_once('/')?.0);
                 block.inputs.reaching(folder).map(|include| group_under(include.pattern.base)).collect()

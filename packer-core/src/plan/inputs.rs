@@ -1,5 +1,6 @@
 //! A block's inputs, and the groups that its step puts them in.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -84,36 +85,33 @@ pub fn fingerprint(request: Request, input: &Input) {
 pub fn groups(block: &Block, inputs: Vec<Input>) -> Vec<Group> {
     match block.grouping() {
         Grouping::EachInput => inputs.into_iter().map(Group::of_one).collect(),
-        Grouping::ByFolder => {
-            by_folder(block, inputs, |input| input.name[input.base..].split_once('/').map_or("", |(folder, _)| folder))
-        }
-        Grouping::ByMatch => {
-            by_folder(
-                block,
-                inputs,
-                |input| if input.folder_settings.is_some() { &input.name[..input.base - 1] } else { "" },
-            )
-        }
+        Grouping::ByName => by_name(block, inputs, |input| input.settings.step.group_of(&input.name)),
+        Grouping::ByFolder => by_name(block, inputs, |input| {
+            input.name[input.base..].split_once('/').map_or("", |(folder, _)| folder).into()
+        }),
+        Grouping::ByMatch => by_name(block, inputs, |input| {
+            if input.folder_settings.is_some() { input.name[..input.base - 1].into() } else { "".into() }
+        }),
         // Globs that match nothing make nothing, but a block with no globs still has its one job.
         Grouping::Whole if inputs.is_empty() && block.inputs.of_sources().next().is_some() => Vec::new(),
         Grouping::Whole => vec![Group { name: "".into(), inputs, settings: block.settings.clone() }],
     }
 }
 
-fn by_folder(block: &Block, inputs: Vec<Input>, folder_of: fn(&Input) -> &str) -> Vec<Group> {
-    let mut folders = BTreeMap::<String, Vec<Input>>::new();
+fn by_name(block: &Block, inputs: Vec<Input>, group_of: fn(&Input) -> Cow<str>) -> Vec<Group> {
+    let mut groups = BTreeMap::<String, Vec<Input>>::new();
     for input in inputs {
-        let folder = folder_of(&input);
-        match folders.get_mut(folder) {
+        let name = group_of(&input);
+        match groups.get_mut(&*name) {
             Some(inputs) => inputs.push(input),
-            None => _ = folders.insert(folder.to_owned(), vec![input]),
+            None => _ = groups.insert(name.into_owned(), vec![input]),
         }
     }
     let group = |(name, inputs): (String, Vec<Input>)| {
         let settings = inputs[0].folder_settings.as_ref().unwrap_or(&block.settings).clone();
         Group { name: name.into(), inputs, settings }
     };
-    folders.into_iter().map(group).collect()
+    groups.into_iter().map(group).collect()
 }
 
 pub fn blobs_of(inputs: &[Input]) -> InputBlobs {

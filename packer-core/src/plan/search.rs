@@ -81,7 +81,8 @@ fn only(planner: &Planner, blocks: &[usize]) -> Vec<bool> {
     (0..planner.blocks().len()).map(|block| blocks.contains(&block)).collect()
 }
 
-/// The blocks that may make an id: published ones first, and among those the ones that are sure to.
+/// The blocks that may make an id: published ones first, and among those the ones that are sure to. One that renames
+/// an input of that name comes last, since it would have to make all its inputs to show that it has no such output.
 fn likely_blocks(planner: &mut Planner, id: &str) -> Result<Vec<usize>, Error> {
     let blocks = &planner.request.project.blocks;
     planner.outline(&vec![true; blocks.len()])?;
@@ -90,7 +91,11 @@ fn likely_blocks(planner: &mut Planner, id: &str) -> Result<Vec<usize>, Error> {
     };
     let mut likely: Vec<usize> = (0..blocks.len()).filter(may_make).collect();
     let is_sure = |block: usize| planner.block(block).groups.iter().any(|group| group.surely_makes(id));
-    likely.sort_by_cached_key(|&block| (!blocks[block].publish, !is_sure(block)));
+    let renames_it = |block: usize| {
+        let mut inputs = planner.block(block).formed.iter().flat_map(|group| &group.inputs);
+        !is_sure(block) && inputs.any(|input| input.name() == id && input.settings.step.renames(input))
+    };
+    likely.sort_by_cached_key(|&block| (renames_it(block), !blocks[block].publish, !is_sure(block)));
     Ok(likely)
 }
 

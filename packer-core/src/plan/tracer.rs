@@ -110,7 +110,10 @@ impl<'a> Tracer<'a> {
             call.action.codecs().iter().all(is_declared),
             "an action has a codec that its step does not name"
         );
-        let derived = call.lineage.derived.iter();
+        let mut derived = BTreeMap::<String, Vec<String>>::new();
+        for (field, settings) in &call.lineage.derived {
+            derived.entry((*field).to_owned()).or_default().extend(owned(settings));
+        }
         let choice = |(settings, value): &(&[&str], String)| Choice { settings: owned(settings), value: value.clone() };
         let fields = Fields::of(&key.2);
         let naming = call.lineage.naming.map(|settings| self.naming(settings));
@@ -122,7 +125,7 @@ impl<'a> Tracer<'a> {
             unset: fields.unset,
             naming,
             choices: call.lineage.choices.iter().map(choice).collect(),
-            derived: derived.map(|(field, settings)| (field.to_string(), owned(settings))).collect(),
+            derived,
         });
         let index = self.trace.recipes.len() as u32 - 1;
         self.recipes.insert(key, index);

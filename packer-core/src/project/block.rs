@@ -34,6 +34,7 @@ pub struct Block {
     pub override_globs: PatternSet,
     /// With `Grouping::ByMatch`, the folders that are groups.
     folders: PatternSet,
+    grouping: Grouping,
     pub publish: bool,
     pub tier: Tier,
     pub keep_states: Option<u32>,
@@ -145,6 +146,8 @@ impl Block {
         needs.extend(overrides.iter().flat_map(|it| &it.alone.needs).cloned());
         needs.sort();
         needs.dedup();
+        let is_by_name = overrides.iter().any(|it| it.alone.step.grouping() == Grouping::ByName);
+        let grouping = if is_by_name { Grouping::ByName } else { settings.step.grouping() };
         let age = |node: Node| {
             parse_age(&node.parse::<String>()?).map_err(|cause| node.mark(Diagnostic::error("bad_setting", cause)))
         };
@@ -157,6 +160,7 @@ impl Block {
             overrides,
             override_globs: PatternSet::new(override_globs),
             folders,
+            grouping,
             publish: field("publish").map_or(Ok(true), Node::parse)?,
             tier: field("cache").map_or(Ok(Tier::Disk), Node::parse)?,
             keep_states: field("keep_states").map(Node::parse).transpose()?,
@@ -175,7 +179,7 @@ impl Block {
     }
 
     pub fn grouping(&self) -> Grouping {
-        self.settings.step.grouping()
+        self.grouping
     }
 
     /// Where its results are kept, given what its step allows.
@@ -227,7 +231,7 @@ fn assignments(kind: &StepKind, node: Node, origin: &str) -> Result<Vec<Assignme
 /// Refuses an override of a setting that all the inputs of a group must share.
 fn check_per_input(kind: &StepKind, settings: &Settings, glob: &Pattern, body: Node) -> Result<(), Diagnostic> {
     let grouping = settings.step.grouping();
-    if grouping == Grouping::EachInput {
+    if matches!(grouping, Grouping::EachInput | Grouping::ByName) {
         return Ok(());
     }
     let is_for_groups = grouping == Grouping::ByMatch && glob.can_cover();

@@ -1,12 +1,13 @@
 //! Steps behind one type, so that the engine needs no generics.
 
 use std::any::Any;
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::{BadSetting, Context, Group, Grouping, Listing, Need, Step, Stop};
+use super::{BadSetting, Context, Group, Grouping, Input, Listing, Need, Step, Stop};
 
 /// A step with its settings.
 pub trait AnyStep: Any + Send + Sync {
@@ -18,6 +19,8 @@ pub trait AnyStep: Any + Send + Sync {
     fn cacheable(&self) -> bool;
     fn grouping(&self) -> Grouping;
     fn folders(&self) -> &[String];
+    fn group_of<'n>(&self, input: &'n str) -> Cow<'n, str>;
+    fn renames(&self, input: &Input) -> bool;
     fn list(&self, group: &Group<'_>) -> Listing;
     fn run(&self, cx: &mut Context<'_>) -> Result<(), Stop>;
     fn prepare(&self, cx: &mut Context<'_>, id: &str) -> Result<(), Stop>;
@@ -50,6 +53,12 @@ impl<S: Step> AnyStep for S {
     }
     fn folders(&self) -> &[String] {
         Step::folders(self)
+    }
+    fn group_of<'n>(&self, input: &'n str) -> Cow<'n, str> {
+        Step::group_of(self, input)
+    }
+    fn renames(&self, input: &Input) -> bool {
+        Step::renames(self, input)
     }
     fn list(&self, group: &Group<'_>) -> Listing {
         Step::list(self, group)

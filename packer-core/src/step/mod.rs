@@ -84,6 +84,16 @@ pub trait Step: Serialize + DeserializeOwned + Default + Send + Sync + 'static {
         &[]
     }
 
+    /// With [`Grouping::ByName`], the group of the input with this name. `self` has that input's overrides applied.
+    fn group_of<'n>(&self, input: &'n str) -> Cow<'n, str> {
+        input.into()
+    }
+
+    /// Whether it gives this input again under another name only. A preview of that name then looks upstream first.
+    fn renames(&self, _input: &Input) -> bool {
+        false
+    }
+
     /// The ids that a group makes, as far as names and settings tell.
     fn list(&self, _group: &Group<'_>) -> Listing {
         Listing::Unknown
@@ -140,6 +150,9 @@ pub enum Grouping {
     /// A group for each outermost folder that one of [`Step::folders`] matches, named by its path, and one with no name
     /// for the inputs under none. A group has the overrides that match all of its folder.
     ByMatch,
+    /// A group for each name that [`Step::group_of`] gives. An override may set anything, so a step takes each input's
+    /// settings from that input. It takes the place of `EachInput` in all of a block if one override asks for it.
+    ByName,
 }
 
 /// Inputs that a step works on together.

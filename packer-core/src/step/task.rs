@@ -93,7 +93,7 @@ impl<'a, A> Task<'a, A> {
         self
     }
 
-    /// Says that a field was worked out from settings of other names.
+    /// Says that a field was worked out from settings of other names. A second call for one field adds to the first.
     pub(crate) fn deriving(mut self, field: &'static str, settings: &'static [&'static str]) -> Self {
         self.lineage.derived.push((field, settings));
         self

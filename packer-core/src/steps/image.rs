@@ -1,15 +1,17 @@
 //! `Image`: each input as an image of its own, at each scale and in each format.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
 use super::notes::Notes;
 use super::picture::{
-    Encoding, Reading, SCALE_SETTINGS, alpha_dropped, is_svg, picture_settings, scale_mark, scaled_borders,
+    Encoding, Reading, SCALE_SETTINGS, alpha_dropped, best_drawn, is_svg, picture_settings, scale_mark, scaled_borders,
 };
 use crate::media::encode::{Effort, Format};
 use crate::media::resize::{Filter, scaled};
 use crate::media::{art, decode, jpeg, png};
-use crate::step::{Action, BadSetting, Context, Group, Job, Listing, Need, Step, Stop, Task};
+use crate::step::{Action, BadSetting, Context, Group, Grouping, Input, Job, Listing, Need, Step, Stop, Task};
 use crate::{Diagnostic, names};
 
 picture_settings! {
@@ -34,6 +36,20 @@ impl Image {
         };
         self.scales.iter().flat_map(|&scale| formats.iter().map(move |&format| variant(scale, format))).collect()
     }
+}
+
+fn drawn_at(input: &Input) -> f64 {
+    input.settings::<Image>().picture().drawing(input.name()).scale
+}
+
+/// The variants that an input makes. Another drawing of its picture may suit a scale better.
+fn variants_of(input: &Input, group: &Group) -> Vec<(String, f64, Format)> {
+    let mut variants = input.settings::<Image>().variants(input.name());
+    variants.retain(|(_, scale, _)| {
+        let rivals = group.inputs.iter().filter(|rival| rival.settings::<Image>().scales.contains(scale));
+        best_drawn(rivals.map(drawn_at), *scale) == Some(drawn_at(input))
+    });
+    variants
 }
 
 impl Step for Image {
@@ -64,17 +80,45 @@ impl Step for Image {
         self.picture().needs()
     }
 
+    fn grouping(&self) -> Grouping {
+        if self.scale_in_name { Grouping::ByName } else { Grouping::EachInput }
+    }
+
+    fn group_of<'n>(&self, input: &'n str) -> Cow<'n, str> {
+        self.picture().drawing(input).name
+    }
+
     fn list(&self, group: &Group) -> Listing {
-        Listing::Exactly(self.variants(group.name).into_iter().map(|(id, ..)| id).collect())
+        let mut ids = Vec::new();
+        for (id, ..) in group.inputs.iter().flat_map(|input| variants_of(input, group)) {
+            if !ids.contains(&id) {
+                ids.push(id);
+            }
+        }
+        Listing::Exactly(ids)
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
         cx.names_by(&["scales", "format", "formats", "scale_in_name"]);
-        let input = &cx.group().inputs[0];
+        let drawings = cx.group().inputs;
+        for (at, input) in drawings.iter().enumerate() {
+            if let Some(twin) = drawings[..at].iter().find(|other| drawn_at(other) == drawn_at(input)) {
+                let message = format!("{} is this picture at this scale too", twin.name());
+                let error = Diagnostic::error("name_collision", message).with_path(input.name());
+                return Err(cx.fail(error.with_help("remove one, or leave it out with a `!` input")));
+            }
+            input.settings::<Self>().convert(cx, input);
+        }
+        Ok(())
+    }
+}
+
+impl Image {
+    fn convert<'a>(&self, cx: &mut Context<'a>, input: &'a Input) {
         let picture = self.picture();
         let drawing = picture.drawing(input.name());
         let (reading, linked) = picture.reading(cx, input, None);
-        let mut variants = self.variants(input.name());
+        let mut variants = variants_of(input, &cx.group());
         variants.retain(|(id, ..)| cx.wants(id));
         let encoding =
             |format| if cx.is_inspecting() { picture.encoding(format).inspected() } else { picture.encoding(format) };
@@ -110,7 +154,6 @@ impl Step for Image {
                 facts.borders.into_iter().fold(about, |about, borders| about.with_meta("borders", borders.to_vec()))
             });
         }
-        Ok(())
     }
 }
 

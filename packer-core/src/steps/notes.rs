@@ -19,6 +19,9 @@ pub struct Notes {
     /// The source or the folder that it was made from, where that has tags which its id has lost. The engine adds it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tagged: Option<String>,
+    /// The atlas whose companions are on this page.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub companion_of: Option<String>,
     /// The extension of a sheet's pages.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pages: Option<String>,

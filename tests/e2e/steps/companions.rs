@@ -89,9 +89,24 @@ fn a_phaser_sheet_names_its_normal_maps_under_hashed_names_too() {
 }
 
 #[test]
+fn a_page_of_companions_is_in_the_bundle_of_its_atlas() {
+    for (atlas, manifest, bundle) in [("", "", "all"), (r#"folders: ["*"],"#, r#"bundles: ["hero"]"#, "hero")] {
+        let game = Project::new(&format!(
+            r#""all": (inputs: ["**"], step: Atlas({atlas} companions: ["_n"])),
+               "manifest": (inputs: ["@all"], step: Manifest({manifest})),"#
+        ));
+        game.write("assets/hero/a.png", png(1, 4, 4)).write("assets/hero/a_n.png", png(2, 4, 4)).build(&[]);
+        let manifest = document(&game, "manifest.json");
+        let last = manifest["bundles"].as_array().unwrap().last().unwrap();
+        assert_eq!((last["name"].as_str(), last["assets"].as_array().unwrap().len()), (Some(bundle), 2));
+    }
+}
+
+#[test]
 fn suffixes_that_cannot_name_a_page_are_refused() {
     assert_refused(&[
         (r#"Atlas(companions: ["-1"])"#, "\"-1\" is no suffix"),
+        (r#"Atlas(page_suffix: "-1")"#, "is no suffix"),
         (r#"Atlas(companions: ["*_n.png"])"#, "is no suffix"),
         (r#"Atlas(companions: ["_n", "_N"])"#, "twice"),
         (r#"Atlas(companions: ["_n"], format: Indexed8, palette: "p.gpl")"#, "a companion holds data"),

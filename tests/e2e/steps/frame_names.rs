@@ -173,3 +173,20 @@ fn init_chooses_the_similar_rule_where_it_makes_a_difference() {
     assert_eq!(keys(&game, "hero.json", "animations"), ["hero/run"]);
     assert_eq!(keys(&game, "world.json", "animations"), ["world/flag"]);
 }
+
+#[test]
+fn a_page_suffix_renames_the_pages_and_leaves_the_sheet_its_id() {
+    let game = project("Atlas(max_size: 8)");
+    for seed in 0..2 {
+        put(&game, &format!("{seed}x.png"), &crate::support::pictures::noise(seed, 8, 8, 0));
+    }
+    game.build(&[]);
+    let report = game.build(&["--set", "all.page_suffix=_page"]);
+    assert_eq!(ids(&game), ["all.json", "all_page-1.json", "all_page-1.png", "all_page.png"]);
+    let meta = &document(&game, "all.json")["meta"];
+    assert_eq!([&meta["image"], &meta["related_multi_packs"][0]], ["all_page.png", "all_page-1.json"]);
+    for id in report.changed() {
+        let settings = Vec::from_iter(report.reasons(id).iter().filter_map(|reason| reason["setting"].as_str()));
+        assert_eq!(settings, ["page_suffix"], "{id}");
+    }
+}

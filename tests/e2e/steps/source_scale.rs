@@ -74,6 +74,25 @@ fn each_scale_of_an_atlas_takes_the_drawing_that_suits_it() {
 }
 
 #[test]
+fn each_scale_of_an_image_takes_the_drawing_that_suits_it() {
+    let by_override = overridden("Image(scales: [1.0, 2.0, 4.0])", r#""*@2x.png": (scale_in_name: true)"#);
+    for game in [project("Image(scale_in_name: true, scales: [1.0, 2.0, 4.0])"), by_override] {
+        let [small, large] = [noise(1, 4, 4, 0), noise(2, 8, 8, 0)];
+        put(&game, "hero.png", &small);
+        game.build(&[]);
+        put(&game, "hero@2x.png", &large);
+        let report = game.build(&[]);
+        assert_eq!(report.changed(), ["hero@2x.png", "hero@4x.png"]);
+        assert_eq!(report.reasons("hero@4x.png"), [&json!({"kind": "input_added", "path": "hero@2x.png"})]);
+        assert_eq!([picture(&game, "hero.png"), picture(&game, "hero@2x.png")], [small, large]);
+        assert_eq!(picture(&game, "hero@4x.png").dimensions(), (16, 16));
+    }
+    let game = project("Image(scale_in_name: true)");
+    game.write("assets/hero.png", png(1, 4, 4)).write("assets/hero@1x.png", png(2, 4, 4));
+    assert_complains(&game, 1, "hero@1x.png: hero.png is this picture at this scale too");
+}
+
+#[test]
 fn a_source_scale_out_of_range_is_refused() {
     assert_refused(&[
         ("Atlas(source_scale: 0)", "`source_scale` must be from 0.1 to 64"),

@@ -37,6 +37,8 @@ picture_settings! {
         sheet: Option<Engine> = None,
         /// What the outputs' ids start with, which may hold folders. Unset, it is the block's name.
         name: Option<String> = None,
+        /// What the pages' ids have after that start, such as "_page", to tell them from pictures of the same name.
+        page_suffix: Option<String> = None,
         /// Whether a JSON sheet has its pages' format in its name even for the first format, as `ui.png.json`.
         format_in_name: bool = false,
         /// How much of a source's path is its frame's name.
@@ -93,6 +95,10 @@ picture_settings! {
     }
 }
 
+/// The settings that decide which ids there are.
+const NAMING: &[&str] =
+    &["scales", "format", "formats", "sheet", "name", "page_suffix", "companions", "folders", "format_in_name"];
+
 /// A page's id without its extension.
 fn page_stem(stem: &str, page: usize, scale: f64) -> String {
     layer_stem(stem, page, "", scale)
@@ -126,6 +132,11 @@ impl Atlas {
         }
     }
 
+    /// The start of the ids that a game never asks for: those of the pages, and of the sheets of later pages.
+    fn pages_stem(&self, stem: &str) -> String {
+        format!("{stem}{}", self.page_suffix.as_deref().unwrap_or_default())
+    }
+
     /// A task's variant. Under another `name` an output is a new one, and no later state of the old.
     fn kind(&self, variant: &str) -> String {
         self.name.as_ref().map_or_else(|| variant.to_owned(), |name| format!("{variant} {name}"))
@@ -152,7 +163,7 @@ impl Atlas {
         let task = task.deriving("clusters", &["sheet", "animations", "sequences", "frame_names", "companions"]);
         let layout = cx.run(frames.lay_out(task.deriving("sizes", &["companions"])))?;
 
-        let sheet = Sheet::new(&stem, scale, &frames, &layout.facts);
+        let sheet = Sheet::new(&stem, self.pages_stem(&stem), scale, &frames, &layout.facts);
         for (layer, suffix) in self.layers() {
             self.draw(cx, &sheet, &frames, &layout, (layer, suffix));
         }
@@ -186,12 +197,14 @@ impl Atlas {
                     encoding = encoding.inspected();
                 }
                 let page = Page::new(self, placed, frames, layer, encoding);
-                let task = Task::new(page).variant(self.kind(&(encoding.variant(sheet.scale) + suffix))).after(layout);
+                let variant = self.pages_stem(&encoding.variant(sheet.scale)) + suffix;
+                let task = Task::new(page).variant(self.kind(&variant)).after(layout);
                 let task = task.deriving("format", &["formats"]).deriving("clockwise", &["sheet"]);
                 let task = task.inputs(self.picture().palette(cx, encoding.format));
                 let task =
                     task.for_one_of(&["scales"], sheet.scale).for_one_of(&["format", "formats"], format.extension());
-                let task = task.named_by(&["scales", "format", "formats", "companions", "name", "folders"]);
+                let task =
+                    task.named_by(&["scales", "format", "formats", "companions", "name", "page_suffix", "folders"]);
                 tasks.push(placed.places.iter().fold(task, |task, place| frames.read(task, place.image, layer)));
                 pages.push((id, index, encoding));
             }
@@ -201,7 +214,8 @@ impl Atlas {
             cx.output(&id, &outcome, |()| {
                 let mut about = encoding.about(layout.facts[index].size);
                 if layer != Layer::Sprites {
-                    about = Notes::of_asset(&layer_stem(sheet.stem, index, suffix, 1.0), Some(sheet.scale)).on(about);
+                    let notes = Notes::of_asset(&layer_stem(sheet.stem, index, suffix, 1.0), Some(sheet.scale));
+                    about = Notes { companion_of: Some(sheet.stem.to_owned()), ..notes }.on(about);
                 }
                 if inspecting {
                     about = about.with_note("frames", sheet.inspection(index, self.engine().turns_clockwise()));
@@ -260,6 +274,10 @@ impl Step for Atlas {
         if let Some(why) = self.name.as_deref().and_then(names::unsafe_because) {
             return Err(BadSetting::new("name", format!("`name` cannot start an id, because {why}")));
         }
+        if let Some(suffix) = self.page_suffix.as_ref().filter(|suffix| !is_suffix(suffix)) {
+            let message = format!("{suffix:?} is no suffix: write the end of a name, with a letter, such as \"_page\"");
+            return Err(BadSetting::new("page_suffix", message));
+        }
         if self.per_folder && !self.folders.is_empty() {
             return Err(BadSetting::new("folders", "set `per_folder` or `folders`, not both"));
         }
@@ -298,7 +316,7 @@ impl Step for Atlas {
         let mut ids = Vec::new();
         for &scale in self.scales.iter().filter(|_| !group.inputs.is_empty()) {
             for (_, suffix) in self.layers() {
-                let page = layer_stem(&stem, 0, suffix, scale);
+                let page = layer_stem(&self.pages_stem(&stem), 0, suffix, scale);
                 ids.extend(self.page_formats().iter().map(|format| format!("{page}.{}", format.extension())));
             }
             ids.extend(sheet::first_ids(self, &stem, scale));
@@ -314,7 +332,7 @@ impl Step for Atlas {
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        cx.names_by(&["scales", "format", "formats", "sheet", "name", "companions", "folders", "format_in_name"]);
+        cx.names_by(NAMING);
         let group = cx.group();
         if group.inputs.is_empty() {
             return Ok(());

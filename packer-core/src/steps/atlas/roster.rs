@@ -9,7 +9,7 @@ use super::Atlas;
 use super::naming::FrameName;
 use crate::Diagnostic;
 use crate::step::{Group, Input};
-use crate::steps::picture::{Drawing, Marked};
+use crate::steps::picture::{Drawing, Marked, best_drawn};
 
 /// One sprite.
 pub struct Member<'a> {
@@ -108,8 +108,8 @@ impl<'a> Roster<'a> {
     }
 }
 
-/// Of each picture, the smallest drawing that need not be enlarged for this scale, or else the largest. Two that were
-/// drawn at one scale both stay, to be reported as a clash of names.
+/// Of each picture, the drawing that suits this scale. Two that were drawn at one scale both stay, to be reported as a
+/// clash of names.
 fn best_drawings(inputs: &[Input], scale: f64) -> Vec<Source<'_>> {
     let source = |input| Source { input, drawing: Input::settings::<Atlas>(input).picture().drawing(input.name()) };
     let mut sources: Vec<Source> = inputs.iter().map(source).collect();
@@ -117,7 +117,7 @@ fn best_drawings(inputs: &[Input], scale: f64) -> Vec<Source<'_>> {
     let mut is_best = Vec::with_capacity(sources.len());
     for picture in sources.chunk_by(|a, b| a.drawing.name == b.drawing.name) {
         let scales = || picture.iter().map(|source| source.drawing.scale);
-        let best = scales().filter(|&own| own >= scale).reduce(f64::min).or_else(|| scales().reduce(f64::max));
+        let best = best_drawn(scales(), scale);
         is_best.extend(scales().map(|own| Some(own) == best));
     }
     sources.into_iter().zip(is_best).filter_map(|(source, is_best)| is_best.then_some(source)).collect()

@@ -30,7 +30,15 @@ impl<'a> File<'a> {
 
     /// The path of its source, or of its atlas's folder, with any tags.
     pub fn made_from(&self) -> &str {
-        self.notes.tagged.as_deref().or(self.notes.asset.as_deref()).unwrap_or(self.input.name())
+        let Notes { tagged, companion_of, asset, .. } = &self.notes;
+        [tagged, companion_of, asset].into_iter().flatten().next().map_or(self.input.name(), String::as_str)
+    }
+
+    /// Each folder on the way to what it was made from, and then that itself, with whether it is a folder.
+    pub fn way(&self) -> impl Iterator<Item = (&str, bool)> {
+        let path = self.made_from();
+        let is_of_an_atlas = self.engine().is_some() || self.notes.companion_of.is_some();
+        path.match_indices('/').map(|(end, _)| (&path[..end], true)).chain([(path, is_of_an_atlas)])
     }
 
     pub fn is_listed(&self) -> bool {
@@ -116,7 +124,8 @@ pub fn gather<'a>(files: &'a [File<'a>]) -> Result<Vec<Asset<'a>>, Vec<Diagnosti
             errors.push(error.with_help("rename one, or leave it out with a `!` input"));
         }
         let set = files.iter().find_map(|file| file.input.settings::<Manifest>().bundle.as_deref());
-        let top = name.split_once('/').map_or(if kind == "sheet" { name } else { "default" }, |(folder, _)| folder);
+        let atlas = if kind == "sheet" { Some(name) } else { files[0].notes.companion_of.as_deref() };
+        let top = name.split_once('/').map_or(atlas.unwrap_or("default"), |(folder, _)| folder);
         assets.push(Asset { name, kind, bundle: set.or(files[0].bundle.as_deref()).unwrap_or(top), files });
     }
     if errors.is_empty() { Ok(assets) } else { Err(errors) }

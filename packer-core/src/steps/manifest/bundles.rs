@@ -49,14 +49,7 @@ pub fn assign(manifest: &Manifest, group: &Group, files: &mut [File]) -> Vec<Str
 
 /// Outermost first.
 fn picked_on_the_way(globs: &PatternSet, file: &File) -> Vec<String> {
-    let path = file.made_from();
-    let folders = path.match_indices('/').map(|(end, _)| &path[..end]);
-    let mut picked: Vec<String> = folders.filter(|folder| globs.picks(folder, true)).map(str::to_owned).collect();
-    // An atlas is made from a folder.
-    if globs.picks(path, file.engine().is_some()) {
-        picked.push(path.to_owned());
-    }
-    picked
+    file.way().filter(|&(path, is_folder)| globs.picks(path, is_folder)).map(|(path, _)| path.to_owned()).collect()
 }
 
 fn names_of<'p>(paths: &[&'p str], style: BundleNames, group: &Group) -> HashMap<&'p str, String> {

@@ -16,9 +16,6 @@ use crate::step::{About, Action, Context, Job, Outcome, Stop, Task};
 use crate::steps::copy::refuse_lfs_pointer;
 use crate::{Diagnostic, Severity};
 
-/// Tracing a change takes stack for each link. Past a chain this long, all the manifest's changes are the reasons.
-const LONGEST_TRACED: usize = 256;
-
 /// Finds the paths that an input names.
 #[derive(Serialize)]
 struct FindPaths {
@@ -204,9 +201,6 @@ impl<'a> Graph<'_, 'a> {
         }
         let task = Task::new(Cover { covered: self.hashes[first].to_string() }).deriving("covered", &["keep_name"]);
         let task = task.inputs(cycle.members.iter().map(|&member| self.files[member].input));
-        if cycle.level > LONGEST_TRACED {
-            return Some(task);
-        }
         let named = self.named_by(cycle).filter_map(|to| Some((made[to].as_ref()?, self.mark(to))));
         Some(named.fold(task, |task, (outcome, mark)| task.after_outcome(outcome, &mark)))
     }

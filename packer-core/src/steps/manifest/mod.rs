@@ -4,12 +4,12 @@ mod aliases;
 mod assets;
 mod bundles;
 mod constants;
+mod data;
 mod hashed;
 mod order;
 mod phaser;
 mod pixi;
 mod shared_frames;
-mod tag_data;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -44,6 +44,8 @@ pub struct Manifest {
     aliases: Vec<Alias>,
     /// For PixiJS: whether each asset has its tags as its `data`.
     tag_data: bool,
+    /// For PixiJS: globs of sources and their folders, each with more `data` for their assets. A later one wins.
+    data: Vec<(String, data::Data)>,
 }
 
 impl Default for Manifest {
@@ -58,12 +60,13 @@ impl Default for Manifest {
             listed: true,
             aliases: Vec::new(),
             tag_data: false,
+            data: Vec::new(),
         }
     }
 }
 
 /// The settings that shape a manifest's text. The first does so only with `hash`.
-const SHAPING: &[&str] = &["keep_name", "bundle", "bundles", "bundle_names", "listed", "aliases", "tag_data"];
+const SHAPING: &[&str] = &["keep_name", "bundle", "bundles", "bundle_names", "listed", "aliases", "tag_data", "data"];
 
 /// What a manifest is for.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -108,11 +111,16 @@ impl Step for Manifest {
         if self.bundle.as_deref() == Some("") {
             return Err(BadSetting::new("bundle", "a bundle needs a name"));
         }
+        self.data.iter().try_for_each(|(glob, _)| check_glob("data", glob).map(drop))?;
         self.bundles.iter().try_for_each(|glob| check_glob("bundles", glob).map(drop))
     }
 
     fn grouping(&self) -> Grouping {
         Grouping::Whole
+    }
+
+    fn renames(&self, _: &Input) -> bool {
+        self.hash && !self.keep_name
     }
 
     fn list(&self, group: &Group) -> Listing {

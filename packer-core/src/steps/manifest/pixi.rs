@@ -7,7 +7,8 @@ use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
 use super::assets::{self, Asset, File};
-use super::{Manifest, Written, aliases, tag_data};
+use super::data::{Data, Rules, font_face};
+use super::{Manifest, Written, aliases};
 use crate::Diagnostic;
 use crate::hash::Hash;
 use crate::step::{Action, Context, Input, Job, Stop, Task};
@@ -29,7 +30,7 @@ struct Entry<'a> {
     alias: Vec<&'a str>,
     src: Vec<Source>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    data: Option<tag_data::Data>,
+    data: Option<Data>,
     #[serde(skip_serializing_if = "Option::is_none")]
     parser: Option<&'a str>,
 }
@@ -44,11 +45,12 @@ enum Source {
         resolution: f64,
         src: String,
         #[serde(skip_serializing_if = "Option::is_none")]
-        data: Option<BTreeMap<&'static str, Value>>,
+        data: Option<Data>,
     },
 }
 
-fn source(asset: &Asset, file: &File) -> Source {
+/// `shared` is the asset's `data`, which PixiJS drops for an alternative that has its own.
+fn source(asset: &Asset, file: &File, shared: Option<&Data>) -> Source {
     if !matches!(asset.kind, "image" | "sheet" | "spine") {
         return Source::Plain(file.url());
     }
@@ -56,36 +58,31 @@ fn source(asset: &Asset, file: &File) -> Source {
     let mut data = BTreeMap::new();
     if let Some(own) = named_resolution(asset.name).filter(|_| asset.kind == "image") {
         resolution *= own;
-        data.insert("resolution", resolution.into());
+        data.insert("resolution".to_owned(), resolution.into());
     }
-    match (file.is_premultiplied(), asset.kind) {
-        (true, "sheet") => data.insert("textureOptions", json!({"alphaMode": "premultiplied-alpha"})),
-        (true, _) => data.insert("alphaMode", "premultiplied-alpha".into()),
-        (false, _) => None,
-    };
+    if file.is_premultiplied() {
+        let alpha = json!({"alphaMode": "premultiplied-alpha"});
+        let options = if asset.kind == "sheet" { json!({"textureOptions": alpha}) } else { alpha };
+        data.extend(options.as_object().cloned().unwrap_or_default());
+    }
     // One alternative's data passes to the next unless that has its own.
     let needed = !data.is_empty() || asset.files.iter().any(|file| file.is_premultiplied());
+    for (key, value) in shared.into_iter().flatten() {
+        match (data.get_mut(key), value) {
+            (Some(Value::Object(own)), Value::Object(more)) => own.extend(more.clone()),
+            _ => _ = data.insert(key.clone(), value.clone()),
+        }
+    }
     Source::Picture { format: file.format(), resolution, src: file.url(), data: needed.then_some(data) }
 }
 
-/// What to register a `Font` as. PixiJS would take the family from the file's name, hash and all, and any face for regular.
-fn font_face(file: &File) -> Option<tag_data::Data> {
-    let meta = &file.about.meta;
-    let family = meta.get("family").filter(|_| file.about.kind == "font")?;
-    // PixiJS knows only the hundreds.
-    let weight = ((meta.get("weight")?.as_u64()? + 50) / 100).clamp(1, 9) * 100;
-    let style = if meta.get("italic")? == true { "italic" } else { "normal" };
-    let face = [("family", family.clone()), ("style", style.into()), ("weights", json!([weight.to_string()]))];
-    Some(face.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
-}
-
-fn entry<'a>(asset: &Asset<'a>, alias: &[&'a str], has_data: bool) -> Result<Vec<Entry<'a>>, Diagnostic> {
+fn entry<'a>(asset: &Asset<'a>, alias: &[&'a str], rules: &Rules) -> Result<Vec<Entry<'a>>, Diagnostic> {
     let mut files = asset.alternatives(Engine::Pixi)?;
     // The first is taken when none is at the resolution that the game prefers.
     files.sort_by(|a, b| b.scale().total_cmp(&a.scale()));
     let parser = files.first().and_then(|file| file.syntax()).map(|it| if it == "json" { "json" } else { "text" });
-    let src = files.iter().map(|file| source(asset, file)).collect();
-    let data = if has_data { Some(tag_data::of(asset.files[0])) } else { font_face(asset.files[0]) };
+    let data = rules.of(asset.files[0]);
+    let src = files.iter().map(|file| source(asset, file, data.as_ref())).collect();
     Ok(vec![Entry { alias: alias.to_vec(), src, data, parser }])
 }
 
@@ -124,7 +121,8 @@ pub fn write<'f>(
     let checks = cx.group().inputs.iter().filter(is_data).map(|input| Task::new(Vet {}).input(input));
     cx.run_all(checks.collect());
     let aliases = aliases::of_all(assets, &manifest.aliases);
-    let entries = assets::bundles(assets, |asset| entry(asset, &aliases[asset.name], manifest.tag_data));
+    let rules = Rules::new(manifest);
+    let entries = assets::bundles(assets, |asset| entry(asset, &aliases[asset.name], &rules));
     let mut entries = entries.map_err(|errors| cx.fail_all(errors))?;
     let mut bundles = Vec::new();
     for name in order {
@@ -135,8 +133,13 @@ pub fn write<'f>(
     for asset in assets {
         let tell = |file: &File<'f>| {
             let Notes { tagged, fallback, .. } = &file.notes;
-            let told =
-                (asset.name, tagged, fallback, text::json(&(source(asset, file), font_face(file))), file.syntax());
+            let told = (
+                asset.name,
+                tagged,
+                fallback,
+                text::json(&(source(asset, file, None), font_face(file))),
+                file.syntax(),
+            );
             (file.input, Hash::brief_of(&told))
         };
         told.extend(asset.alternatives(Engine::Pixi).into_iter().flatten().map(tell));

@@ -6,7 +6,7 @@ mod scale;
 
 pub use self::encoding::Encoding;
 pub use self::reading::Reading;
-pub use self::scale::{Drawing, Marked, SCALE_SETTINGS, SOURCE_SCALES};
+pub use self::scale::{Drawing, Marked, SCALE_SETTINGS, SOURCE_SCALES, best_drawn};
 use crate::glob::Pattern;
 use crate::media::encode::{Format, Options};
 use crate::media::{art, resize};

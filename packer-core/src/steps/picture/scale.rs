@@ -54,6 +54,11 @@ impl<'a> Drawing<'a> {
     }
 }
 
+/// Of the scales at which a picture was drawn, the least that need not be enlarged for this one, or else the greatest.
+pub fn best_drawn(drawn: impl Iterator<Item = f64> + Clone, scale: f64) -> Option<f64> {
+    drawn.clone().filter(|&own| own >= scale).reduce(f64::min).or_else(|| drawn.reduce(f64::max))
+}
+
 #[test]
 fn a_mark_is_a_plain_number_at_the_end_of_a_files_name() {
     for (source, name, scale) in [

@@ -1,6 +1,7 @@
 //! libGDX: one text file. Each frame is a region, and so is each step of an animation, with an index.
 
-use super::{Engine, File, Names, Sheet, SheetFrame, Tells, bad_name, file_name};
+use super::tells::{FRAME_NAMES, PAGE_IDS, SEQUENCES, SHAPES, Tells};
+use super::{Engine, File, Names, Sheet, SheetFrame, bad_name, file_name};
 use crate::Diagnostic;
 use crate::media::Rect;
 use crate::media::resize::Filter;
@@ -9,22 +10,7 @@ use crate::steps::atlas::{Atlas, page_stem};
 const TELLS: Tells = Tells {
     shapes: true,
     timing: true,
-    settings: &[
-        "pivot",
-        "borders",
-        "duration_ms",
-        "format",
-        "formats",
-        "filter",
-        "premultiply",
-        "frame_names",
-        "frame_extension",
-        "scale_in_name",
-        "name",
-        "companions",
-        "animations",
-        "sequences",
-    ],
+    settings: &[SHAPES, PAGE_IDS, FRAME_NAMES, SEQUENCES, &["duration_ms", "filter", "premultiply"]],
 };
 
 pub fn id(stem: &str) -> String {

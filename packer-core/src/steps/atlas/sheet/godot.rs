@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Engine, File, Names, Role, Sheet, SheetFrame, Tells, bad_name};
+use super::tells::{FRAME_NAMES, PAGE_IDS, SEQUENCES, SHAPES, Tells};
+use super::{Engine, File, Names, Role, Sheet, SheetFrame, bad_name};
 use crate::Diagnostic;
 use crate::media::Rect;
 use crate::media::encode::Format;
@@ -17,42 +18,14 @@ const NAME: &str = "\"name\": &";
 /// A type of resource, and what one says.
 struct Kind(&'static str, Tells);
 
-const TEXTURE: Kind = Kind(
-    "AtlasTexture",
-    Tells {
-        shapes: true,
-        timing: false,
-        settings: &[
-            "pivot",
-            "borders",
-            "format",
-            "formats",
-            "frame_names",
-            "frame_extension",
-            "scale_in_name",
-            "name",
-            "companions",
-        ],
-    },
-);
+const TEXTURE: Kind =
+    Kind("AtlasTexture", Tells { shapes: true, timing: false, settings: &[SHAPES, PAGE_IDS, FRAME_NAMES] });
 const SPRITE_FRAMES: Kind = Kind(
     "SpriteFrames",
     Tells {
         shapes: true,
         timing: true,
-        settings: &[
-            "pivot",
-            "borders",
-            "format",
-            "formats",
-            "duration_ms",
-            "looping",
-            "name",
-            "companions",
-            "frame_names",
-            "animations",
-            "sequences",
-        ],
+        settings: &[SHAPES, PAGE_IDS, SEQUENCES, &["duration_ms", "looping", "companions", "frame_names"]],
     },
 );
 

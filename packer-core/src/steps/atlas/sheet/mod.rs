@@ -7,6 +7,7 @@ mod json;
 mod model;
 mod phaser;
 mod pixi;
+mod tells;
 
 use serde::{Deserialize, Serialize};
 
@@ -14,6 +15,7 @@ pub use self::engine::Engine;
 pub use self::godot::frame_file;
 pub use self::model::Sheet;
 use self::model::SheetFrame;
+use self::tells::Tells;
 use super::layout::Placed;
 use super::prepared::Prepared;
 use super::sprite::Sprite;
@@ -41,6 +43,8 @@ struct File {
 #[derive(Clone, Copy)]
 enum Role {
     Sheet,
+    /// The sheet of a page after the first, where each has its own.
+    LaterPage,
     Animations,
     /// One frame, named after it.
     Frame,
@@ -50,6 +54,9 @@ impl Role {
     fn naming(self) -> &'static [&'static str] {
         match self {
             Self::Sheet => &["scales", "format", "formats", "sheet", "name", "folders", "format_in_name"],
+            Self::LaterPage => {
+                &["scales", "format", "formats", "sheet", "name", "page_suffix", "folders", "format_in_name"]
+            }
             Self::Animations => &["scales", "sheet", "name", "folders", "animations", "sequences"],
             Self::Frame => &["scales", "sheet", "name", "frame_names", "frame_extension", "scale_in_name"],
         }
@@ -60,21 +67,11 @@ impl Role {
         match self {
             Self::Sheet if atlas.format_in_name => " format".to_owned(),
             Self::Sheet => String::new(),
+            Self::LaterPage => atlas.pages_stem(&Self::Sheet.mark(atlas)),
             Self::Animations => " animations".to_owned(),
             Self::Frame => format!(" {} {} {}", atlas.frame_names as u8, atlas.frame_extension, atlas.scale_in_name),
         }
     }
-}
-
-/// What a file says of its sprites, and so which changes to them can change it.
-#[derive(Clone, Copy, PartialEq)]
-struct Tells {
-    /// Where they are, how they were trimmed, and their pivots and borders.
-    shapes: bool,
-    /// How long their frames show, and in what order.
-    timing: bool,
-    /// The settings that it shows, besides those that shape the layout and the sprites.
-    settings: &'static [&'static str],
 }
 
 impl File {
@@ -100,7 +97,7 @@ impl File {
     /// Its task, which knows all that it was worked out from.
     fn task<'t, A>(&self, action: A, layout: &Done<Vec<Placed>>, sprites: &[Prepared]) -> Task<'t, A> {
         let Tells { shapes, timing, settings } = self.tells;
-        let mut task = Task::new(action).deriving("text_hash", settings);
+        let mut task = settings.iter().fold(Task::new(action), |task, settings| task.deriving("text_hash", settings));
         for sprite in self.sprites.iter().map(|&sprite| &sprites[sprite].sprite) {
             let Sprite { size, numbered, frames, tags, .. } = &sprite.facts;
             let shape = shapes

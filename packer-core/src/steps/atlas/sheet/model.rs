@@ -18,6 +18,8 @@ const DURATION_MS: u32 = 100;
 /// An atlas at one scale.
 pub struct Sheet<'a> {
     pub stem: &'a str,
+    /// The same with any `page_suffix`.
+    pub pages_stem: String,
     pub scale: f64,
     pub pages: Vec<SheetPage<'a>>,
     pub animations: &'a [Animation],
@@ -63,7 +65,7 @@ impl SheetFrame<'_> {
 }
 
 impl<'a> Sheet<'a> {
-    pub fn new(stem: &'a str, scale: f64, frames: &'a Frames, placed: &[Placed]) -> Self {
+    pub fn new(stem: &'a str, pages_stem: String, scale: f64, frames: &'a Frames, placed: &[Placed]) -> Self {
         let mut pages_of = HashMap::<usize, Vec<usize>>::new();
         for (page, placed) in placed.iter().enumerate() {
             placed.places.iter().for_each(|place| pages_of.entry(place.image).or_default().push(page));
@@ -98,7 +100,7 @@ impl<'a> Sheet<'a> {
                 borders,
             });
         }
-        Self { stem, scale, pages, animations: &frames.animations, sprites: frames.sprites, places: order }
+        Self { stem, pages_stem, scale, pages, animations: &frames.animations, sprites: frames.sprites, places: order }
     }
 
     /// A page's id.
@@ -108,7 +110,7 @@ impl<'a> Sheet<'a> {
 
     /// The id of a page of the companions with a suffix.
     pub fn layer_id(&self, page: usize, suffix: &str, format: Format) -> String {
-        format!("{}.{}", layer_stem(self.stem, page, suffix, self.scale), format.extension())
+        format!("{}.{}", layer_stem(&self.pages_stem, page, suffix, self.scale), format.extension())
     }
 
     /// Each page's size and number of frames.

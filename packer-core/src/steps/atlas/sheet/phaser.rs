@@ -4,7 +4,8 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::json::{self, Frame, Size};
-use super::{Engine, File, Names, Role, Sheet, SheetFrame, Tells, bad_name};
+use super::tells::{FRAME_NAMES, PAGE_IDS, SEQUENCES, SHAPES, Tells};
+use super::{Engine, File, Names, Role, Sheet, SheetFrame, bad_name};
 use crate::Diagnostic;
 use crate::media::Rect;
 use crate::media::encode::Format;
@@ -13,36 +14,9 @@ use crate::steps::atlas::companion::is_normal_map;
 use crate::steps::atlas::{Atlas, page_stem};
 use crate::steps::text;
 
-const ATLAS: Tells = Tells {
-    shapes: true,
-    timing: false,
-    settings: &[
-        "pivot",
-        "borders",
-        "format",
-        "formats",
-        "frame_names",
-        "frame_extension",
-        "scale_in_name",
-        "name",
-        "companions",
-    ],
-};
-const ANIMATIONS: Tells = Tells {
-    shapes: false,
-    timing: true,
-    settings: &[
-        "duration_ms",
-        "looping",
-        "frame_names",
-        "frame_extension",
-        "scale_in_name",
-        "name",
-        "companions",
-        "animations",
-        "sequences",
-    ],
-};
+const ATLAS: Tells = Tells { shapes: true, timing: false, settings: &[SHAPES, PAGE_IDS, FRAME_NAMES] };
+const ANIMATIONS: Tells =
+    Tells { shapes: false, timing: true, settings: &[FRAME_NAMES, SEQUENCES, &["duration_ms", "looping", "name"]] };
 
 #[derive(Serialize)]
 struct Document<'a> {

@@ -6,7 +6,8 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::json::{self, Frame, Size};
-use super::{File, Names, Sheet, SheetFrame, Tells, file_name};
+use super::tells::{FRAME_NAMES, PAGE_IDS, SEQUENCES, SHAPES, Tells};
+use super::{File, Names, Role, Sheet, SheetFrame, file_name};
 use crate::Diagnostic;
 use crate::media::encode::Format;
 use crate::steps::atlas::animations::Animation;
@@ -16,21 +17,7 @@ use crate::steps::text;
 const TELLS: Tells = Tells {
     shapes: true,
     timing: true,
-    settings: &[
-        "pivot",
-        "borders",
-        "duration_ms",
-        "format",
-        "formats",
-        "format_in_name",
-        "frame_names",
-        "frame_extension",
-        "scale_in_name",
-        "name",
-        "companions",
-        "animations",
-        "sequences",
-    ],
+    settings: &[SHAPES, PAGE_IDS, FRAME_NAMES, SEQUENCES, &["duration_ms", "format_in_name"]],
 };
 
 #[derive(Serialize)]
@@ -75,7 +62,8 @@ fn frame(frame: &SheetFrame) -> Frame<Own> {
 pub fn files(atlas: &Atlas, sheet: &Sheet) -> Vec<File> {
     let formats = atlas.page_formats();
     let file = |index: usize, format: Format| {
-        let id = |page| json::id(&page_stem(sheet.stem, page, sheet.scale), atlas, format);
+        let stem = |page| if page == 0 { sheet.stem } else { &sheet.pages_stem };
+        let id = |page| json::id(&page_stem(stem(page), page, sheet.scale), atlas, format);
         // PixiJS joins these to the sheet's own URL as they stand.
         let url = |id: &String| text::url(file_name(id));
         // Only the first page lists the others: pages that list each other have hung the loader.
@@ -94,6 +82,9 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Vec<File> {
             },
         };
         let mut file = File::new(sheet, id(index), text::json(&document), page.frames.iter(), TELLS);
+        if index > 0 {
+            file.role = Role::LaterPage;
+        }
         file.also_tells(&(page.size, others.len()));
         file.notes.pages = Some(format.extension().to_owned());
         file.notes.premultiplied = atlas.picture().encoding(format).is_premultiplied();
