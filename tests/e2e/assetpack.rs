@@ -116,7 +116,7 @@ fn what_has_no_equal_is_named_in_a_warning_and_in_a_comment() {
             compression: { avif: true, png: { effort: 10 } }, manifest: { includeFileSizes: 'raw' }, mipmap: 1,
             texturePacker: { texturePacker: { padding: 'wide' } },
         })],
-        assetSettings: [{ files: ['+(a|b)'], settings: { json: false }, metaData: { own: 1 } }]",
+        assetSettings: [{ files: ['+(a|b)'], settings: { json: false } }]",
     );
     let answer = import(&game);
     let warnings: Vec<&str> =
@@ -189,6 +189,43 @@ fn switched(game: &Project) -> String {
 fn an_atlas_and_a_file_of_its_name_are_both_offered() {
     let names = ["a{tps}/1.png", "a.png", "b{tps}/2.png", "b.json", "ui{m}/c{tps}/3.png", "ui{m}/c.jpg"];
     assert_snapshot!(switched(&game_of("", &names)));
+}
+
+#[test]
+fn later_pages_of_an_atlas_make_way_for_pictures_and_data_of_their_names() {
+    let game = project("pipes: pixiPipes({ texturePacker: { resolutionOptions: { maximumTextureSize: 16 } } })");
+    game.remove("raw").write("raw/hero-1.png", png(9, 4, 4)).write("raw/foe-2.json", "{}");
+    for (seed, name) in (0..).zip(["hero{tps}/a", "hero{tps}/b", "foe{tps}/c", "foe{tps}/d", "foe{tps}/e"]) {
+        game.write(&format!("raw/{name}.png"), png(seed, 12, 12));
+    }
+    assert_snapshot!(switched(&game));
+    let has = |start: &str| game.outputs().into_keys().any(|id| id.starts_with(start));
+    assert!(has("hero_page-1.") && has("foe_page-2."));
+}
+
+#[test]
+fn meta_data_reaches_the_game_as_it_does_from_a_name() {
+    let settings = r#"assetSettings: [
+        { files: ['pixel'], metaData: { scaleMode: 'nearest', nomip: 1 } },
+        { files: ['pixel/soft*'], metaData: { scaleMode: 'linear', more: { list: [1, 0.5, null, 'a"b'] } } },
+        { files: ['later/*.png'], metaData: { nc: true } },
+    ]"#;
+    let names = ["pixel/a.png", "pixel/soft.png", "pixel/soft2{scaleMode=own}.png", "pixel/b@2x.png", "c.png"];
+    let game = game_of(settings, &names);
+    assert_snapshot!(switched(&game));
+    // PixiJS takes an alternative's own data in place of the asset's.
+    let marked = &document(&game, "dist/manifest.json")["bundles"][0]["assets"][2]["src"][0]["data"];
+    assert_eq!((&marked["resolution"], &marked["scaleMode"]), (&2.0.into(), &"nearest".into()));
+}
+
+#[test]
+fn a_preview_of_an_id_without_its_hash_makes_that_alone() {
+    let game = game_of("", &["a.png", "b.png", "c{tps}/d.png", "e{tps}/f.png"]);
+    import(&game);
+    for id in ["a@0.5x.webp", "c.png"] {
+        let report = game.run(&["preview", id, "-o", "seen", "--json"]).success().json();
+        assert_eq!(report["work"]["decoded"], 1, "{id}");
+    }
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod blocks;
 mod claims;
 mod folders;
 mod globs;
+mod layout;
 mod named;
 mod roles;
 mod rules;

@@ -3,14 +3,15 @@
 //! In AssetPack a file goes down every pipe, and its tags turn some of them off. Here it goes to one block, and its
 //! tags choose overrides, of which a later one wins.
 
+use super::draft::{Block, Settings};
 use super::pictures::{Compression, Packing, Scales, unscaled};
 use super::pipes::{self, Pipes};
 use super::tagged::Tagged;
-use super::text::{Block, Settings, list, quoted};
 use super::tree::Tree;
 use super::{globs, taken};
 use crate::Diagnostic;
 use crate::glob::Pattern;
+use crate::init::layout::{list, quoted};
 
 /// The block that copies what is tagged to be.
 const COPIES: &str = "copies";
@@ -56,7 +57,7 @@ pub fn drop_idle_overrides(blocks: &mut [Block], sources: &[&str]) -> Result<(),
         let inputs = taken(block, sources)?;
         block.keep_overrides(|glob| {
             let pattern = Pattern::new(glob).expect("the import wrote it");
-            pattern.is_a_rule() || glob.contains('*') || inputs.iter().any(|input| pattern.matches(input))
+            pattern.is_a_rule() || inputs.iter().any(|input| pattern.matches(input))
         });
     }
     Ok(())

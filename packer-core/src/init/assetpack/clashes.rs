@@ -4,11 +4,14 @@
 use std::collections::BTreeMap;
 
 use super::blocks::copy_instead;
+use super::draft::{Block, ProjectFile, Settings};
 use super::makers::Maker;
 use super::tagged::Tagged;
-use super::text::{Block, ProjectFile, Settings, list, quoted};
 use super::{globs, taken};
+use crate::init::layout::{list, quoted};
 use crate::{Diagnostic, names, tags};
+
+const PAGE_SUFFIX: &str = "_page";
 
 /// A source, with the index of its block.
 type Taken<'a> = (usize, &'a str);
@@ -43,6 +46,14 @@ impl<'s> Owners<'s> {
     /// Another maker that has one of these ids.
     fn rival(&self, maker: &Maker, ids: &[String]) -> Option<&'s str> {
         ids.iter().filter_map(|id| self.0.get(id).copied()).find(|owner| *owner != maker.path)
+    }
+
+    /// The same for any page that an atlas may come to have.
+    fn rival_of_atlas(&self, atlas: &Maker) -> Option<&'s str> {
+        let start = format!("{}-", atlas.pages_stem());
+        let numbered = self.0.range(start.clone()..).take_while(|(id, _)| id.starts_with(&start));
+        let mut later_pages = numbered.filter(|(id, _)| atlas.may_have_later(&id[start.len()..]));
+        self.rival(atlas, &atlas.ids()).or_else(|| later_pages.next().map(|(_, owner)| *owner))
     }
 
     fn claim(&mut self, maker: &Maker<'s>, ids: Vec<String>) {
@@ -98,26 +109,31 @@ fn make_way<'s>(blocks: &mut [Block], maker: &Maker<'s>, owners: &mut Owners<'s>
     Some(one_file(maker, rival, &outcome))
 }
 
-/// An atlas renames its sheet if that is enough, and otherwise goes to a folder with its block's name.
+/// An atlas gives other names to the files of its own that are in the way. A game asks for no page by name, and finds a
+/// hashed sheet only by its aliases. Only if that is not enough does it go to a folder with its block's name.
 fn move_atlas<'s>(
     block: &mut Block,
     atlas: &Maker<'s>,
     owners: &mut Owners<'s>,
     is_hashed: bool,
 ) -> Option<Diagnostic> {
-    let Some(rival) = owners.rival(atlas, &atlas.ids()) else {
+    let Some(rival) = owners.rival_of_atlas(atlas) else {
         owners.claim(atlas, atlas.ids());
         return None;
     };
     let folder = [globs::contents(&globs::literal(atlas.path))];
-    let with_format = Settings::default().with("format_in_name", true, "false");
-    let renamed = atlas.with(&with_format);
-    let Some(rival) = owners.rival(atlas, &renamed.ids()) else {
+    let other_pages = Settings::default().with("page_suffix", quoted(PAGE_SUFFIX), "None");
+    let other_sheet = Settings::default().with("format_in_name", true, "false");
+    for changes in [other_pages.clone(), other_sheet.clone(), other_pages.and(other_sheet)] {
+        let renamed = atlas.with(&changes);
+        if owners.rival_of_atlas(&renamed).is_some() {
+            continue;
+        }
         owners.claim(atlas, renamed.ids());
-        block.set_for(&folder, with_format);
-        // A hashed sheet is found only by its aliases, which stay.
-        return (!is_hashed).then(|| one_file(atlas, rival, "has its pages' format in its sheet's name"));
-    };
+        let is_noticed = !is_hashed && changes.get("format_in_name").is_some();
+        block.set_for(&folder, changes);
+        return is_noticed.then(|| one_file(atlas, rival, "has its pages' format in its sheet's name"));
+    }
     block.set_for(&folder, Settings::default().with("name", quoted(&block.name), "None"));
     let name = atlas.name();
     let outcome = format!("is the asset `{}/{name}`: of its aliases, only a shortcut stays", block.name);

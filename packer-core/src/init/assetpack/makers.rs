@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use super::draft::{Block, Settings};
 use super::tagged::Tagged;
-use super::text::{Block, Settings};
 use super::{globs, taken};
 use crate::steps::picture::scale_mark;
 use crate::{Diagnostic, names, tags};
@@ -70,7 +70,7 @@ impl Maker<'_> {
         let name = self.name();
         let (stem, own) = names::split_extension(&name);
         let mark = mark(scale);
-        let formats = Vec::from_iter(self.settings.items("formats").into_iter().map(extension));
+        let formats = self.formats();
         let id = |ending: &str| format!("{stem}{mark}.{ending}");
         match self.step {
             "Atlas" => self.atlas_ids(&mark, &formats),
@@ -87,15 +87,46 @@ impl Maker<'_> {
     }
 
     fn atlas_ids(&self, mark: &str, formats: &[&str]) -> Vec<String> {
-        let start = self.settings.get("name").map_or(String::new(), |name| format!("{}/", name.trim_matches('"')));
-        let stem = format!("{start}{}{mark}", self.name());
         let mut ids = Vec::new();
-        for (at, format) in formats.iter().enumerate() {
-            ids.push(format!("{stem}.{format}"));
-            let has_format = at > 0 || self.settings.get("format_in_name") == Some("true");
-            ids.push(if has_format { format!("{stem}.{format}.json") } else { format!("{stem}.json") });
+        for (page, sheet) in self.atlas_endings(mark, formats) {
+            ids.push(self.pages_stem() + &page);
+            ids.push(self.atlas_stem() + &sheet);
         }
         ids
+    }
+
+    /// How the ids of a page and of its sheet end, for each format.
+    fn atlas_endings(&self, mark: &str, formats: &[&str]) -> Vec<(String, String)> {
+        let endings = |(at, format): (usize, &&str)| {
+            let has_format = at > 0 || self.settings.get("format_in_name") == Some("true");
+            let page = format!("{mark}.{format}");
+            let sheet = format!("{}.json", if has_format { &page } else { mark });
+            (page, sheet)
+        };
+        formats.iter().enumerate().map(endings).collect()
+    }
+
+    fn atlas_stem(&self) -> String {
+        let start = self.settings.get("name").map_or(String::new(), |name| format!("{}/", name.trim_matches('"')));
+        start + &self.name()
+    }
+
+    /// The start of the ids of an atlas's pages.
+    pub fn pages_stem(&self) -> String {
+        self.atlas_stem() + self.settings.get("page_suffix").unwrap_or_default().trim_matches('"')
+    }
+
+    /// Whether a later page or its sheet may have this after `pages_stem` and a dash, as in `2@0.5x.png`.
+    pub fn may_have_later(&self, rest: &str) -> bool {
+        let ending = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+        let is_numbered = ending.len() < rest.len() && !rest.starts_with('0');
+        let mut endings = self.scales().into_iter().flat_map(|scale| self.atlas_endings(&mark(scale), &self.formats()));
+        is_numbered && endings.any(|(page, sheet)| ending == page || ending == sheet)
+    }
+
+    /// Their extensions.
+    fn formats(&self) -> Vec<&'static str> {
+        self.settings.items("formats").into_iter().map(extension).collect()
     }
 }
 

@@ -2,14 +2,17 @@
 
 use std::path::Path;
 
+use serde_json::Value;
+
+use super::draft::{Block, Export, ProjectFile, Settings};
 use super::makers::Maker;
-use super::options::Table;
+use super::options::{Fields, Table};
 use super::pipes::{self, Pipes};
 use super::tagged::Tagged;
-use super::text::{Block, Export, ProjectFile, Settings, list, quoted};
 use super::tree::Given;
 use super::{from_root, globs};
 use crate::glob::Pattern;
+use crate::init::layout::{list, quoted};
 use crate::names;
 
 pub fn add(root: &Path, file: &mut ProjectFile, pipes: &Pipes, tagged: &Tagged, makers: &[Maker]) {
@@ -68,11 +71,30 @@ fn settings(table: &mut Table, tagged: &Tagged) -> Settings {
     };
     let bundles = std::iter::once("{m}").chain(tagged.given("m").iter().map(|given| &*given.glob));
     let names = table.choice("nameStyle", &[("short", "Short"), ("relative", "Path")]);
+    let has_data = table.flag("includeMetaData") != Some(false);
+    let data = tagged.data.iter().filter(|_| has_data).map(|(glob, data)| format!("({}, {})", quoted(glob), map(data)));
     Settings::default()
         .with("bundles", list(bundles.map(quoted)), "[]")
         .with("bundle_names", names.unwrap_or("Short"), "Short")
         .with("aliases", list(aliases), "[]")
-        .with("tag_data", table.flag("includeMetaData") != Some(false), "false")
+        .with("tag_data", has_data, "false")
+        .with("data", list(data), "[]")
+}
+
+/// A JSON object in RON.
+fn map(fields: &Fields) -> String {
+    let entries = fields.iter().map(|(key, field)| format!("{}: {}", quoted(key), value(field)));
+    format!("{{{}}}", Vec::from_iter(entries).join(", "))
+}
+
+fn value(json: &Value) -> String {
+    match json {
+        Value::Null => "None".to_owned(),
+        Value::Bool(_) | Value::Number(_) => json.to_string(),
+        Value::String(text) => quoted(text),
+        Value::Array(items) => list(items.iter().map(value)),
+        Value::Object(fields) => map(fields),
+    }
 }
 
 /// Globs of the ids that are made from the files with a tag.

@@ -9,6 +9,7 @@ mod blocks;
 mod clashes;
 mod config;
 mod denials;
+mod draft;
 mod globs;
 mod makers;
 mod manifest;
@@ -19,16 +20,15 @@ mod pipes;
 #[cfg(feature = "audio")]
 mod sounds;
 mod tagged;
-mod text;
 mod tree;
 mod unreadable;
 
 use std::path::{Component, Path, PathBuf};
 
+use self::draft::{Block, ProjectFile};
 use self::options::{Losses, Table};
 use self::pipes::Pipes;
 use self::tagged::Tagged;
-use self::text::{Block, ProjectFile};
 use self::tree::Tree;
 use super::{Initialized, NewBlock};
 use crate::disk::{self, resolved};

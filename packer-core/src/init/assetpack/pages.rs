@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::blocks::copy_instead;
+use super::draft::{Block, Settings};
 use super::globs;
 use super::makers::{self, Maker};
-use super::text::{Block, Settings, list};
+use crate::init::layout::list;
 use crate::media::limits;
 use crate::references::{self, Format};
 use crate::scan::Scan;

@@ -2,9 +2,10 @@
 
 use serde_json::Value;
 
+use super::draft::Settings;
 use super::options::Table;
 use super::pipes::{self, Pipes};
-use super::text::{Settings, list};
+use crate::init::layout::list;
 
 /// AssetPack's, for JPEG, WebP and its alpha alike.
 const QUALITY: u32 = 80;

@@ -2,9 +2,10 @@
 
 use serde_json::Value;
 
+use super::draft::Settings;
 use super::options::Table;
 use super::pipes::{self, Pipes};
-use super::text::{Settings, list};
+use crate::init::layout::list;
 use crate::media::audio::{MP3_BITRATES, MP3_RATES};
 
 /// The extensions that whypack can decode.

@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use serde_json::Value;
+
 use super::denials::{self, Verdict};
 use super::globs;
-use super::options::Table;
+use super::options::{Fields, Table};
 use super::pipes::{self, Pipes};
 use super::tree::{Given, Tree, folders_above};
 use crate::tags::Tag;
@@ -41,6 +43,8 @@ impl Adjustment<'_> {
 pub struct Tagged<'a> {
     by_tag: BTreeMap<&'static str, Vec<Given>>,
     pub adjustments: Vec<Adjustment<'a>>,
+    /// Each glob with its `metaData`, which a manifest passes on to the game.
+    pub data: Vec<(String, Fields)>,
 }
 
 impl<'a> Tagged<'a> {
@@ -51,12 +55,16 @@ impl<'a> Tagged<'a> {
             let written = entry.texts("files").unwrap_or_default();
             let translated = written.iter().filter_map(|glob| globs::translate(glob, pipes.losses));
             let globs: Vec<Given> = translated.map(|glob| tree.given(glob)).collect();
-            let mut tags = entry.table("metaData");
+            let data = entry.take_as("metaData", |data| data.as_object().cloned()).unwrap_or_default();
             for &tag in TAGS {
-                if let Some(is_on) = tags.flag(tag) {
+                // AssetPack asks only whether a tag is truthy.
+                if let Some(is_on) = data.get(tag).map(is_truthy) {
                     let said = globs.iter().map(|given| Verdict { given: given.clone(), is_on });
                     verdicts.entry(tag).or_default().extend(said);
                 }
+            }
+            if !data.is_empty() {
+                tagged.data.extend(globs.iter().map(|given| (given.glob.clone(), data.clone())));
             }
             let mut settings = entry.table("settings");
             let mut changes = serde_json::Map::new();
@@ -133,4 +141,8 @@ impl<'a> Tagged<'a> {
     fn with_given_folders(&self, selector: String, tag: &str) -> Vec<String> {
         std::iter::once(selector).chain(self.folders(tag).iter().map(|folder| globs::contents(folder))).collect()
     }
+}
+
+fn is_truthy(value: &Value) -> bool {
+    !(value.is_null() || value == false || value == "" || value.as_f64() == Some(0.0))
 }

@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use super::blocks::copy_instead;
-use super::text::Block;
+use super::draft::Block;
 use super::{inputs_of, taken};
 use crate::media::data::{self, Syntax};
 use crate::media::limits;

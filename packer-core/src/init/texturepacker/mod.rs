@@ -18,10 +18,11 @@ mod variants;
 
 use std::path::{Path, PathBuf};
 
-use self::block::{Block, quoted};
+use self::block::Block;
 use self::places::Places;
 use self::sheet::Sheet;
 use super::folders::Sources;
+use super::layout::quoted;
 use super::{Initialized, NewBlock, write_new};
 use crate::project::FILE_NAME;
 use crate::report::SCHEMA;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::block::{Losses, Settings, float, quoted};
+use super::block::{Losses, Settings, float};
 use super::document::{self, Result, Value};
 use super::exporter::Exporter;
 use super::options::Options;
@@ -11,6 +11,7 @@ use super::paths;
 use super::sources::Sources;
 use super::sprites::{Sprites, is_nine_patch, point};
 use super::variants::Variants;
+use crate::init::layout::quoted;
 use crate::names::split_extension;
 
 /// What normal maps are looked for by, if the file names no suffix.

@@ -1,8 +1,8 @@
-//! An imported project file, and its text, laid out as a person would.
+//! An imported project file, as it is built up.
 
 use std::fmt::Display;
 
-const WIDTH: usize = 120;
+use crate::init::layout::{BlockText, FileText};
 
 /// Values in RON, each with its step's default, which goes without saying.
 #[derive(Clone, Default)]
@@ -120,74 +120,20 @@ impl Block {
         }
     }
 
-    fn lines(&self) -> Vec<String> {
-        let inputs: Vec<String> = self.inputs.iter().map(|input| quoted(input)).collect();
+    fn text(&self) -> BlockText {
         let set = self.settings.0.iter().filter(|setting| setting.value != setting.default);
-        let overrides = self.overrides.iter().map(|(glob, settings)| {
-            format!("{}: ({})", quoted(glob), Vec::from_iter(settings.0.iter().map(Setting::text)).join(", "))
-        });
-        let overrides: Vec<String> = overrides.collect();
-
-        let mut fields = vec![
-            bracketed("inputs: [", &inputs, "]", 3),
-            bracketed(&format!("step: {}(", self.step), &Vec::from_iter(set.map(Setting::text)), ")", 3),
-        ];
-        if !overrides.is_empty() {
-            let whole = format!("overrides: {{ {} }}", overrides.join(", "));
-            let each = overrides.iter().map(|entry| format!("    {entry},"));
-            let spread = ["overrides: {".to_owned()].into_iter().chain(each).chain(["}".to_owned()]);
-            fields.push(if fits(&whole, 3) { vec![whole] } else { spread.collect() });
-        }
-        if !self.publish {
-            fields.push(vec!["publish: false".to_owned()]);
-        }
-        let mut lines = Vec::from_iter(self.about.map(comment));
-        let whole = format!("{}: ({}),", quoted(&self.name), fields.concat().join(", "));
-        if fields.iter().all(|field| field.len() == 1) && fits(&whole, 2) {
-            lines.push(whole);
-            return lines;
-        }
-        lines.push(format!("{}: (", quoted(&self.name)));
-        for field in fields {
-            lines.extend((field.join("\n") + ",").lines().map(|line| format!("    {line}")));
-        }
-        lines.push("),".to_owned());
-        lines
-    }
-}
-
-/// Whether a line fits at this depth, with a comma after it.
-fn fits(line: &str, depth: usize) -> bool {
-    depth * 4 + line.chars().count() < WIDTH
-}
-
-/// A list on one line, or else on as few as will hold it.
-fn bracketed(open: &str, items: &[String], close: &str, depth: usize) -> Vec<String> {
-    let whole = format!("{open}{}{close}", items.join(", "));
-    if fits(&whole, depth) {
-        return vec![whole];
-    }
-    let mut rows: Vec<String> = Vec::new();
-    for item in items {
-        match rows.last_mut().filter(|row| fits(&format!("{row} {item}"), depth)) {
-            Some(row) => *row += &format!(" {item},"),
-            None => rows.push(format!("    {item},")),
+        let of_override = |(glob, own): &(String, Settings)| (glob.clone(), own.0.iter().map(Setting::text).collect());
+        BlockText {
+            about: self.about.iter().map(|&line| line.to_owned()).collect(),
+            name: self.name.clone(),
+            inputs: self.inputs.iter().map(|glob| (glob.clone(), None)).collect(),
+            step: self.step,
+            settings: set.map(Setting::text).collect(),
+            overrides: self.overrides.iter().map(of_override).collect(),
+            is_unpublished: !self.publish,
+            hint: Vec::new(),
         }
     }
-    [open.to_owned()].into_iter().chain(rows).chain([close.to_owned()]).collect()
-}
-
-pub fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
-}
-
-pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
-    format!("[{}]", Vec::from_iter(items.into_iter().map(|item| item.to_string())).join(", "))
-}
-
-/// A name in a comment must not end it.
-fn comment(text: &str) -> String {
-    format!("// {}", text.replace(char::is_control, " "))
 }
 
 pub struct Export {
@@ -205,26 +151,23 @@ pub struct ProjectFile {
 
 impl ProjectFile {
     pub fn text(&self, config: &str, losses: &[String]) -> String {
-        let mut head = vec![
-            comment(&format!("Imported from {config}. `whypack build` takes the place of `assetpack`.")),
-            comment("\"{nc}\" selects the files with that tag, and \"{tps/}\" those in a folder with that one."),
-        ];
+        let head = format!("Imported from {config}. `whypack build` takes the place of `assetpack`.");
+        let mut file = FileText::new(&head, &self.source, &self.output);
+        file.tell("\"{nc}\" selects the files with that tag, and \"{tps/}\" those in a folder with that one.");
         if !losses.is_empty() {
-            head.extend(["//".to_owned(), comment("What did not carry over:")]);
-            head.extend(losses.iter().map(|loss| comment(&format!("- {loss}"))));
+            file.tell("");
+            file.tell("What did not carry over:");
+            losses.iter().for_each(|loss| file.tell(&format!("- {loss}")));
         }
-        let mut body = vec![format!("source: {},", quoted(&self.source)), format!("output: {},", quoted(&self.output))];
-        body.extend([comment("Tags are taken out of ids and frame names."), "tags: true,".to_owned()]);
-        let ignore = bracketed("ignore: [", &Vec::from_iter(self.ignore.iter().map(|glob| quoted(glob))), "],", 1);
-        body.extend(ignore);
-        body.push(comment("A file of AssetPack's that is in an output's way goes to .whypack/displaced."));
-        body.push("displace: true,".to_owned());
+        file.explain("Tags are taken out of ids and frame names.");
+        file.field("tags", true);
+        file.texts("ignore", &self.ignore);
+        file.explain("A file of AssetPack's that is in an output's way goes to .whypack/displaced.");
+        file.field("displace", true);
         if let Some(Export { id, path }) = &self.export {
-            body.push(format!("exports: {{ {}: {} }},", quoted(id), quoted(path)));
+            file.exports(std::iter::once((&**id, path.clone())));
         }
-        body.push("blocks: {".to_owned());
-        body.extend(self.blocks.iter().flat_map(Block::lines).map(|line| format!("    {line}")));
-        body.push("},".to_owned());
-        format!("{}\n(\n    {}\n)\n", head.join("\n"), body.join("\n    "))
+        self.blocks.iter().for_each(|block| file.block(&block.text()));
+        file.finish()
     }
 }
