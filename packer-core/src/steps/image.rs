@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::notes::Notes;
 use super::picture::{
-    Encoding, Reading, SCALE_SETTINGS, alpha_dropped, best_drawn, is_svg, picture_settings, scale_mark, scaled_borders,
+    Encoding, Marked, Reading, alpha_dropped, best_drawn, is_svg, picture_settings, scale_mark, scale_settings,
+    scaled_borders,
 };
 use crate::media::encode::{Effort, Format};
 use crate::media::resize::{Filter, scaled};
@@ -99,8 +100,12 @@ impl Step for Image {
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        cx.names_by(&["scales", "format", "formats", "scale_in_name"]);
         let drawings = cx.group().inputs;
+        if drawings.iter().all(|input| Marked::new(input.name()).mark.is_empty()) {
+            cx.names_by(&["scales", "format", "formats"]);
+        } else {
+            cx.names_by(&["scales", "format", "formats", "scale_in_name"]);
+        }
         for (at, input) in drawings.iter().enumerate() {
             if let Some(twin) = drawings[..at].iter().find(|other| drawn_at(other) == drawn_at(input)) {
                 let message = format!("{} is this picture at this scale too", twin.name());
@@ -142,7 +147,7 @@ impl Image {
             let task = Task::new(action).variant(encoding.variant(scale)).deriving("format", &["formats"]);
             let task = task
                 .deriving("keep", &["quality", "effort", "premultiply", "progressive"])
-                .deriving("source_scale", SCALE_SETTINGS);
+                .deriving("source_scale", scale_settings(input.name()));
             let task =
                 task.for_one_of(&["scales"], scale).for_one_of(&["format", "formats"], encoding.format.extension());
             task.input(input).inputs(linked.iter().copied()).inputs(picture.palette(cx, encoding.format))
@@ -160,7 +165,6 @@ impl Image {
 #[derive(Serialize)]
 struct Convert<'a> {
     scale: f64,
-    #[serde(skip_serializing_if = "is_one")]
     source_scale: f64,
     max_size: Option<u32>,
     filter: Option<Filter>,
@@ -170,10 +174,6 @@ struct Convert<'a> {
     reading: Reading<'a>,
     #[serde(flatten)]
     encoding: Encoding,
-}
-
-fn is_one(scale: &f64) -> bool {
-    *scale == 1.0
 }
 
 #[derive(Serialize, Deserialize)]

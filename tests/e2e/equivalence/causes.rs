@@ -12,9 +12,23 @@ use super::clean::CleanBuilds;
 use super::game::Block;
 use super::state::{Change, State};
 
-/// The settings of an atlas that its layout reads. GPU formats align sprites, and PixiJS keeps an animation together.
-const LAYOUT_SETTINGS: &[&str] =
-    &["padding", "extrude", "rotate", "max_size", "power_of_two", "tries", "formats", "sheet"];
+/// The settings of an atlas that its layout reads. GPU formats align sprites, and PixiJS keeps an animation together,
+/// whose frames are found by their names.
+const LAYOUT_SETTINGS: &[&str] = &[
+    "padding",
+    "extrude",
+    "rotate",
+    "max_size",
+    "power_of_two",
+    "tries",
+    "formats",
+    "sheet",
+    "animations",
+    "frame_names",
+];
+
+/// The settings of an atlas that reach its layout as the sizes of sprites.
+const SPRITE_SETTINGS: &[&str] = &["trim", "trim_margin", "source_scale"];
 
 /// Who looks at an output.
 #[derive(Clone, Copy, PartialEq)]
@@ -170,7 +184,7 @@ impl Subject<'_> {
             Change::Source(path) if path == "colors.hex" => self.id.ends_with(".idx4"),
             // One action reads a sprite's source and trims it, so either may be why its frame has another size.
             Change::Source(_) if block.step == "Atlas" => {
-                let is_trim = |other: &Change| matches!(other, Change::Setting { block: its, name: "trim" } if *its == block.name);
+                let is_trim = |other: &Change| matches!(other, Change::Setting { block: its, name: "trim" | "trim_margin" } if *its == block.name);
                 self.is_own_sprite(change) && (self.changes().iter().any(is_trim) || self.is_read_as_twin(change))
             }
             Change::Source(path) => stem(path) == stem(self.id),
@@ -179,10 +193,10 @@ impl Subject<'_> {
                 ("Image", "premultiply") => !self.id.ends_with(".jpg") && !self.id.ends_with(".idx4"),
                 ("Image", "filter") => may_shrink(self.old) || may_shrink(self.new),
                 ("Pack", "level") => may_use_zstd(self.old) || may_use_zstd(self.new),
-                ("Atlas", "format") => is_sheet(block, self.id),
+                ("Atlas", "format" | "animations") => is_sheet(block, self.id),
                 ("Atlas", "bleed") => is_picture(self.id),
                 // One action reads a sprite's source and trims it.
-                ("Atlas", "trim") => self.changes().iter().any(|other| self.is_own_sprite(other)),
+                ("Atlas", "trim" | "trim_margin") => self.changes().iter().any(|other| self.is_own_sprite(other)),
                 _ => false,
             },
         }
@@ -218,7 +232,7 @@ impl Subject<'_> {
         match change {
             // Each scale has a layout of its own, so a new scale differs through it.
             Change::Setting { block, name: "scales" } if *block == self.block.name => self.id.contains('@'),
-            Change::Setting { block, name } if *block == self.block.name && *name != "trim" => {
+            Change::Setting { block, name } if *block == self.block.name && !SPRITE_SETTINGS.contains(name) => {
                 LAYOUT_SETTINGS.contains(name)
             }
             // The sprites, their sizes and which of them are alike all show in the sheets.

@@ -8,7 +8,7 @@ use crate::Diagnostic;
 use crate::media::resize::{Filter, scaled};
 use crate::media::{Rect, art};
 use crate::step::{Action, BadSetting, Context, Done, Input, Job, Task};
-use crate::steps::picture::{Reading, SCALE_SETTINGS};
+use crate::steps::picture::{Reading, scale_settings};
 
 /// Emits a part for each frame, as `Prepare` does. Its samples are data, so those under alpha 0 are kept.
 #[derive(Serialize)]
@@ -39,7 +39,7 @@ impl<'a> Cut<'a> {
         let size = sprite.facts.size;
         let trims: Vec<Rect> = sprite.facts.frames.iter().map(|frame| frame.trim).collect();
         let action = Self { scale, filter, sprite: owner.name(), size, trims: trims.clone(), reading };
-        let task = Task::new(action).variant(at).deriving("scale", SCALE_SETTINGS);
+        let task = Task::new(action).variant(at).deriving("scale", scale_settings(input.name()));
         task.after_using(sprite, &(size, trims)).input(input).inputs(linked)
     }
 

@@ -8,7 +8,7 @@ use crate::media::art::{self, FrameInfo, Tag};
 use crate::media::resize::{Filter, scaled};
 use crate::media::{Pixels, Rect};
 use crate::step::{Action, Context, Input, Job, Task};
-use crate::steps::picture::{Encoding, Reading, SCALE_SETTINGS};
+use crate::steps::picture::{Encoding, Reading, scale_settings};
 
 /// Emits a part for each frame, in the form that `unpack` reads.
 #[derive(Serialize)]
@@ -40,7 +40,10 @@ impl<'a> Prepare<'a> {
             trim_margin: (trim && own.trim_margin > 0).then_some(own.trim_margin),
             reading,
         };
-        let task = Task::new(action).variant(at).deriving("trim", &["borders"]).deriving("scale", SCALE_SETTINGS);
+        let task = Task::new(action)
+            .variant(at)
+            .deriving("trim", &["borders"])
+            .deriving("scale", scale_settings(input.name()));
         task.input(input).inputs(linked)
     }
 

@@ -6,7 +6,7 @@ mod scale;
 
 pub use self::encoding::Encoding;
 pub use self::reading::Reading;
-pub use self::scale::{Drawing, Marked, SCALE_SETTINGS, SOURCE_SCALES, best_drawn};
+pub use self::scale::{Drawing, Marked, SOURCE_SCALES, best_drawn, scale_settings};
 use crate::glob::Pattern;
 use crate::media::encode::{Format, Options};
 use crate::media::{art, resize};

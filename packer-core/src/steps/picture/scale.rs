@@ -7,8 +7,10 @@ use crate::names::split_extension;
 
 pub const SOURCE_SCALES: RangeInclusive<f64> = 0.1..=64.0;
 
-/// The settings that say how much a source is resized for a given scale.
-pub const SCALE_SETTINGS: &[&str] = &["source_scale", "scale_in_name"];
+/// The settings that say how much the source of this name is resized for a given scale.
+pub fn scale_settings(source: &str) -> &'static [&'static str] {
+    if Marked::new(source).mark.is_empty() { &["source_scale"] } else { &["source_scale", "scale_in_name"] }
+}
 
 /// A source's name, cut around the place of a scale mark: `ui/panel`, `@2x` and `.9.png`.
 pub struct Marked<'a> {
