@@ -55,7 +55,7 @@ mod workers;
 
 pub use diagnostic::{Diagnostic, Error, Place, Severity};
 pub use media::environment::ENCODER_VARIABLES;
-pub use options::{Event, Options};
+pub use options::{Event, Options, Shard};
 pub use packer::Packer;
 pub use report::{BlockReport, Output, Reason, Report, Status, Traffic, Work};
 pub use units::{parse_age, parse_size};

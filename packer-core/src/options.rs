@@ -30,6 +30,8 @@ pub struct Options {
     pub remote: Option<String>,
     /// In a build: upload the results that the remote cache lacks.
     pub remote_write: bool,
+    /// In a build with `remote_write`: make only this share of the work, upload it, and publish nothing.
+    pub shard: Option<Shard>,
     /// In a preview of an image or an atlas page: give a plain PNG whatever the format, with any shared palette
     /// applied, and for a page put its frames and animations in the note `frames`.
     pub inspect: bool,
@@ -41,6 +43,36 @@ pub struct Options {
     pub cancel: Arc<AtomicBool>,
     /// Called from any thread, and often: keep it quick.
     pub on_event: Option<Arc<dyn Fn(Event) + Send + Sync>>,
+    /// Whether this is a build that a watcher called for, so that any change which it misses calls for another.
+    pub(crate) follows_watcher: bool,
+}
+
+/// One of several shares of a build's work, written as `2/3`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Shard {
+    number: u32,
+    count: u32,
+}
+
+impl Shard {
+    /// None unless `number` is from 1 to `count`.
+    pub fn new(number: u32, count: u32) -> Option<Self> {
+        (1..=count).contains(&number).then_some(Self { number, count })
+    }
+
+    pub(crate) fn number(self) -> u32 {
+        self.number
+    }
+
+    pub(crate) fn count(self) -> u32 {
+        self.count
+    }
+}
+
+impl std::fmt::Display for Shard {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{}/{}", self.number, self.count)
+    }
 }
 
 /// Something that happens while a command runs.

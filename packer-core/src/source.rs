@@ -65,6 +65,17 @@ impl Source {
         }
     }
 
+    /// Its size without reading it, or 0 if that cannot be told.
+    pub fn size(&self) -> u64 {
+        let on_disk = || self.path().metadata().map_or(0, |meta| meta.len());
+        self.stamp.get().map_or_else(on_disk, |stamp| stamp.size)
+    }
+
+    /// Drops the bytes that were kept, if no action took them.
+    pub fn release(&self) {
+        *lock(&self.kept) = None;
+    }
+
     /// Spares the next `read` a second reading of the bytes that were hashed.
     pub fn keep(&self, bytes: Vec<u8>) {
         *lock(&self.kept) = Some(bytes);

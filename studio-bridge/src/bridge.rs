@@ -66,8 +66,9 @@ impl Bridge {
         let mut watcher = poll.into_iter().fold(Watcher::new(&self.packer, &self.options), Watcher::polling);
         // Builds have a thread of their own, so that a save is announced, and previewed, during a long one.
         let (due, wanted) = mpsc::sync_channel(1);
+        let informed = watcher.options();
         std::thread::scope(|scope| {
-            let outcomes = wanted.into_iter().map(|()| self.build(self.options()));
+            let outcomes = wanted.into_iter().map(|()| self.build(informed.clone()));
             scope.spawn(move || outcomes.filter(|_| !self.is_stopped()).for_each(|outcome| listener(&outcome)));
             let mut first = true;
             while watcher.wait() {

@@ -1,3 +1,5 @@
+use packer_core::Shard;
+
 use crate::args::Work;
 use crate::context::{Context, Outcome};
 
@@ -7,7 +9,8 @@ use crate::context::{Context, Outcome};
 Examples:
   whypack build
   whypack build units --set units.padding=4
-  whypack build --profile release --dry-run")]
+  whypack build --profile release --dry-run
+  whypack build --shard 2/8 --remote-write")]
 pub struct Args {
     /// Build only these blocks, and the ones that they take as input
     #[arg(value_name = "BLOCK")]
@@ -29,6 +32,14 @@ pub struct Args {
     /// Upload the results that the remote cache lacks
     #[arg(long, conflicts_with = "no_cache")]
     remote_write: bool,
+    /// Make only the Kth of N shares of the work, upload it, and publish nothing
+    #[arg(long, value_name = "K/N", value_parser = shard, requires = "remote_write", conflicts_with = "dry_run")]
+    shard: Option<Shard>,
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let numbers = |(number, count): (&str, &str)| Shard::new(number.parse().ok()?, count.parse().ok()?);
+    text.split_once('/').and_then(numbers).ok_or("write it as 2/8, with the first number from 1 to the second")
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
@@ -41,6 +52,7 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     options.rehash = args.rehash;
     options.no_cache = args.no_cache;
     options.remote_write = args.remote_write;
+    options.shard = args.shard;
     let report = context.ui.working(if args.dry_run { "Planning" } else { "Building" }, || packer.build(&options))?;
     context.ui.report(&report, args.dry_run);
     Ok(report.ok)

@@ -52,7 +52,7 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     let mut watcher = args.poll.poll.into_iter().fold(Watcher::new(&packer, &options), Watcher::polling);
     let mut first = true;
     while watcher.wait() && !ui.lost_output() {
-        let mut outcome = ui.working("Building", || packer.build(&options));
+        let mut outcome = ui.working("Building", || packer.build(&watcher.options()));
         match &mut outcome {
             Err(_) if context.is_interrupted() => break,
             Err(error) if first && blames_arguments(error) => return Err(error.clone()),

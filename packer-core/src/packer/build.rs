@@ -35,6 +35,9 @@ impl Packer {
     ///
     /// An asset that fails is in the report, which is then not `ok`. An `Err` means that nothing was published.
     pub fn build(&self, options: &Options) -> Result<Report, Error> {
+        if let Some(shard) = options.shard {
+            return self.build_share(options, shard);
+        }
         let project = self.project(options)?;
         let selected = project.select(&options.blocks)?;
         Scan::check_folder(&project)?;
@@ -203,7 +206,7 @@ fn collect_if_due(project: &Project, size: u64, now: Time) {
     }
 }
 
-fn block_reports(session: &Session, plan: &Plan) -> Vec<BlockReport> {
+pub(super) fn block_reports(session: &Session, plan: &Plan) -> Vec<BlockReport> {
     let mut reports = Vec::new();
     for (index, block) in plan.planned() {
         let name = &session.project.blocks[index].name;

@@ -13,6 +13,7 @@ mod golden;
 pub mod history;
 pub mod preview;
 mod session;
+mod shard;
 pub mod stats;
 pub mod upkeep;
 pub mod verify;
@@ -26,7 +27,7 @@ use crate::clock::Clock;
 use crate::disk::absolute;
 use crate::plan::Plan;
 use crate::project::{Choices, FILE_NAME, Project};
-use crate::scan::{Fingerprints, Scan};
+use crate::scan::{Fingerprints, Memo, Scan};
 use crate::step::Step;
 use crate::step::erased::StepKind;
 use crate::store::{Memory, Outage, Remote};
@@ -41,6 +42,8 @@ pub struct Packer {
     store: Option<PathBuf>,
     pub(crate) clock: Clock,
     fingerprints: Mutex<Option<Arc<Fingerprints>>>,
+    /// The last scan, while a watcher is listening.
+    pub(crate) memo: Arc<Memo>,
     /// The results of blocks with `cache: Memory`.
     memory: Arc<Memory>,
     outage: Arc<Outage>,
@@ -63,6 +66,7 @@ impl Packer {
             store,
             clock: Clock::default(),
             fingerprints: Mutex::default(),
+            memo: Arc::default(),
             memory: Arc::default(),
             outage: Arc::default(),
         })

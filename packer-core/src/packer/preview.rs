@@ -5,15 +5,13 @@ use serde::Serialize;
 
 use super::session::{Attempt, Session};
 use super::{Packer, asset_name, known_names, unknown_asset};
-use crate::explain::reason_for;
 use crate::media::show;
 use crate::plan::{Asset, Breadth, Found, Plan, Wanted};
 use crate::project::Project;
 use crate::report::SCHEMA;
 use crate::scan::Reach;
 use crate::step::{About, Grouping};
-use crate::store::{Layout, Miss, note_uses};
-use crate::{Diagnostic, Error, Options, Output, Reason, Report, Status, Work, names};
+use crate::{Diagnostic, Error, Options, Report, Work, names};
 
 /// One output, or one prepared source.
 #[derive(Debug, Clone)]
@@ -152,24 +150,8 @@ fn deliver(session: &Session, attempt: &Attempt, plan: &Plan) -> Result<Option<P
     let Some(Found { block, record, made, ran, warnings, used }) = &plan.found else { return Ok(None) };
     let unstable = || Diagnostic::error("unstable_input", "its source kept changing while it was being read");
     let bytes = attempt.blobs.read(&made.content).ok_or_else(|| unstable().with_path(&made.id))?;
-    if !session.options.no_cache {
-        let used: Vec<_> = plan.planned().flat_map(|(_, block)| &block.used).chain(used).copied().collect();
-        // A use that is not noted only makes GC drop the record sooner.
-        let _ = note_uses(&Layout::of(&session.project.store), &used, session.now);
-    }
-    let (status, reason) = match *ran {
-        Some(Miss::Absent) => (Status::Built, reason_for(session.store.why_absent())),
-        Some(miss) => (Status::Built, reason_for(miss)),
-        None => (Status::Restored, Reason::CacheHit { remote: session.store.came_from_remote(*record, &made.content) }),
-    };
-    let output = Output {
-        id: made.id.to_string(),
-        block: session.project.blocks[*block].name.clone(),
-        status,
-        size: Some(made.content.size),
-        reasons: vec![reason],
-        more_reasons: false,
-    };
+    session.note_uses(plan, used);
+    let output = session.unpublished(*block, *record, made, *ran);
     // An error elsewhere did not keep it from being made.
     let warnings = plan.diagnostics().filter(|it| !it.is_error()).chain(warnings).cloned().collect();
     let report = Report { outputs: vec![output], ..session.report(warnings) };

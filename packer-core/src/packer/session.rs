@@ -10,7 +10,9 @@ use std::time::Instant;
 use super::Packer;
 use crate::blobs::{Blobs, Scrutiny};
 use crate::clock::Time;
+use crate::content::Made;
 use crate::disk::{self, Access, Lock, Unusable};
+use crate::explain::reason_for;
 use crate::meter::Meter;
 use crate::mutex::lock;
 use crate::plan::{self, Plan, Wanted};
@@ -18,10 +20,10 @@ use crate::project::Project;
 use crate::publish::Ledger;
 use crate::record::{BuildRecord, StateFolder};
 use crate::run::Runner;
-use crate::scan::{Fingerprinter, Fingerprints, Reach, Scan};
-use crate::store::{Identity, Layout, MarkFiles, Opening, Remote, Scope, Store};
+use crate::scan::{Fingerprinter, Fingerprints, Memo, Reach, Scan};
+use crate::store::{Id, Identity, Layout, MarkFiles, Miss, Opening, Remote, Scope, Store, note_uses};
 use crate::workers::{self, cancelled};
-use crate::{Diagnostic, Error, Options, Report};
+use crate::{Diagnostic, Error, Options, Output, Reason, Report, Status};
 
 /// How often a command tries, while sources or the store keep changing under it.
 const ATTEMPTS: u32 = 4;
@@ -125,6 +127,12 @@ impl<'a> Session<'a> {
         })
     }
 
+    /// A watcher's, if this is a build that it called for and that trusts stamps.
+    fn memo(&self, reach: Reach) -> Option<&Memo> {
+        let trusts_stamps = matches!(reach, Reach::Stamps) && !self.options.no_cache && !self.options.rehash;
+        (self.options.follows_watcher && trusts_stamps).then_some(&self.packer.memo)
+    }
+
     /// Calls `work` until an attempt stands. It must leave the output folder alone if its attempt is to be repeated.
     pub fn attempt<T: Send>(
         &self,
@@ -140,8 +148,11 @@ impl<'a> Session<'a> {
         // Only a command that looks at the whole project has any use for the last build.
         let no_record = BuildRecord::default();
         let load_last = || if matches!(reach, Reach::Stamps) { &self.last().record } else { &no_record };
+        let memo = self.memo(reach);
+        let mut recalled = memo.and_then(|memo| memo.recall(self.project));
+        let first_scan = || Scan::recalling(self.project, reach, recalled.as_ref());
         let (mut scan, (mut known, last)) =
-            rayon::join(|| Scan::new(self.project, reach), || rayon::join(|| self.fingerprints(reach), load_last));
+            rayon::join(first_scan, || rayon::join(|| self.fingerprints(reach), load_last));
         let mut scrutiny = Scrutiny::TrustRecords;
         let mut number = 1;
         loop {
@@ -154,6 +165,9 @@ impl<'a> Session<'a> {
             let attempt = Attempt { session: self, scan: &scanned, fingerprinter, blobs: &blobs, last, is_final };
             let result = work(&attempt);
             if !attempt.will_be_repeated() {
+                if let Some((memo, recalled)) = memo.zip(recalled).filter(|_| result.is_ok() && !blobs.is_void()) {
+                    memo.keep(recalled, &scanned, self.now);
+                }
                 drop(blobs);
                 // Freeing thousands of sources takes long enough to notice, and nothing waits for it.
                 rayon::spawn(move || drop(scanned));
@@ -163,8 +177,35 @@ impl<'a> Session<'a> {
                 scrutiny = Scrutiny::ReadEveryBlob;
             }
             known = Arc::new(fingerprinter.still_known());
+            recalled = None;
             scan = Scan::new(self.project, reach);
             number += 1;
+        }
+    }
+
+    /// What to report of an output that was made and not published. `ran` says why its action ran, if it did.
+    pub fn unpublished(&self, block: usize, record: Id, made: &Made, ran: Option<Miss>) -> Output {
+        let (status, reason) = match ran {
+            Some(Miss::Absent) => (Status::Built, reason_for(self.store.why_absent())),
+            Some(miss) => (Status::Built, reason_for(miss)),
+            None => (Status::Restored, Reason::CacheHit { remote: self.store.came_from_remote(record, &made.content) }),
+        };
+        Output {
+            id: made.id.to_string(),
+            block: self.project.blocks[block].name.clone(),
+            status,
+            size: Some(made.content.size),
+            reasons: vec![reason],
+            more_reasons: false,
+        }
+    }
+
+    /// Tells GC that a command which leaves no pin has used a plan's records, and these others.
+    pub fn note_uses(&self, plan: &Plan, others: &[Id]) {
+        if !self.options.no_cache {
+            let used = Vec::from_iter(plan.planned().flat_map(|(_, block)| &block.used).chain(others).copied());
+            // A use that is not noted only makes GC drop the record sooner.
+            let _ = note_uses(&Layout::of(&self.project.store), &used, self.now);
         }
     }
 

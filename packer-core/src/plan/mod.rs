@@ -23,6 +23,7 @@ mod keys;
 mod planner;
 mod result;
 mod search;
+mod share;
 mod tracer;
 mod walk;
 
@@ -37,7 +38,7 @@ use crate::record::BuildRecord;
 use crate::scan::{Fingerprinter, Scan};
 use crate::step::host::Call;
 use crate::store::{ActionEntry, BlockCache, Store};
-use crate::{Diagnostic, Error};
+use crate::{Diagnostic, Error, Shard};
 
 /// What a plan is made from.
 #[derive(Clone, Copy)]
@@ -60,6 +61,8 @@ pub enum Wanted<'a> {
     Blocks(&'a [bool]),
     /// The ids of these blocks, and the groups of all. Only a step that cannot list its outputs is run.
     Ids(&'a [bool]),
+    /// One share of the work of these blocks.
+    Share(&'a [bool], Shard),
     /// One output, or one prepared source.
     Asset(Asset<'a>),
 }
@@ -79,6 +82,7 @@ pub fn plan(request: Request, wanted: Wanted) -> Result<Plan, Error> {
             planner.outline(&vec![true; blocks.len()])?;
             planner.learn_ids(blocks)?;
         }
+        Wanted::Share(blocks, shard) => share::make(&mut planner, blocks, shard)?,
         Wanted::Asset(asset) => found = search::find(&mut planner, asset)?,
     }
     Ok(Plan { blocks: planner.into_blocks(), found })

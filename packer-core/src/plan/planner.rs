@@ -5,6 +5,8 @@
 //! loop ends when nothing widens. A build wants everything from the start, so it takes one pass. The plan is plain
 //! data, and a pass redoes only the blocks whose demand or upstream has changed, and in those only the changed groups.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::block::BlockPlanner;
@@ -44,8 +46,8 @@ impl<'a> Planner<'a> {
         chosen(blocks).for_each(|block| self.demands.want_all(block));
         self.demands.widen(self.request.project, &self.blocks);
         let keyed = self.key_sources()?;
-        // A block that the store has seen with these sources had no duplicates then.
-        if keyed.iter().flatten().any(|keyed| keyed.candidates.is_empty()) {
+        // A block that the store has seen with these sources had no duplicates then, and names alone decide them.
+        if !self.request.scan.has_the_last_names && keyed.iter().flatten().any(|keyed| keyed.candidates.is_empty()) {
             duplicates::check(self.request)?;
         }
         self.pass(keyed)
@@ -69,6 +71,12 @@ impl<'a> Planner<'a> {
             let name = self.block(block).groups[group].entry.name.clone();
             self.demands.want_group(block, &name, want.clone());
         }
+        self.settle()
+    }
+
+    /// Settles groups of blocks that have been outlined, each given by its block's index and its own name.
+    pub fn make_named<'g>(&mut self, groups: impl Iterator<Item = &'g (usize, Arc<str>)>) -> Result<(), Error> {
+        groups.for_each(|(block, name)| self.demands.want_group(*block, name, Want::All));
         self.settle()
     }
 

@@ -8,6 +8,7 @@ use super::settings::has_setting;
 use super::syntax::{Document, Node};
 use super::{Block, Choices, FILE_NAME, Project, Takers, exports, graph, unknown_block};
 use crate::glob::Pattern;
+use crate::hash::{Digest, Hash};
 use crate::media::text;
 use crate::store::Address;
 use crate::units::{parse_age, parse_size};
@@ -27,10 +28,17 @@ pub fn read(root: &Path, choices: Choices<'_>) -> Result<Project, Vec<Diagnostic
     let document = Document::new(text).map_err(|error| vec![error])?;
     let mut errors = Vec::new();
     let project = top(root, document.root(), choices, &mut errors).map_err(|error| errors.push(error));
+    let project = project.map(|project| Project { outline: outline(&bytes, choices), ..project });
     if errors.is_empty() {
         errors = document.stray_backslashes();
     }
     project.ok().filter(|_| errors.is_empty()).ok_or(errors)
+}
+
+fn outline(file: &[u8], choices: Choices) -> Hash {
+    let mut digest = Digest::new("project");
+    digest.bytes(file).text(&format!("{:?}", (choices.profile, choices.sets, choices.trials)));
+    digest.finish()
 }
 
 type Pairs<'a> = Vec<(Node<'a>, Node<'a>)>;
@@ -86,6 +94,7 @@ fn top(root: &Path, node: Node, choices: Choices, errors: &mut Vec<Diagnostic>) 
         exports: exports::read(root, entries("exports")?)?,
         displaces: field("displace").map_or(Ok(false), Node::parse)?,
         warnings,
+        outline: Hash::default(),
     })
 }
 

@@ -19,6 +19,7 @@ pub use self::block::Block;
 pub use self::exports::Export;
 pub use self::inputs::Inputs;
 use self::takers::Takers;
+use crate::hash::Hash;
 use crate::step::erased::StepKind;
 use crate::{Diagnostic, Error};
 
@@ -44,6 +45,8 @@ pub struct Project {
     /// Whether a file that whypack did not write is moved aside when an output needs its place.
     pub displaces: bool,
     pub warnings: Vec<Diagnostic>,
+    /// Of the file and the choices. Two projects with one outline take the same sources, and list the same ids for them.
+    pub outline: Hash,
 }
 
 /// What shapes a project besides its file.

@@ -18,7 +18,7 @@ pub struct LinkedFolder {
     pub is_mount_point: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Links {
     pub followed: Vec<LinkedFolder>,
     /// The names of those that hold nothing at all.

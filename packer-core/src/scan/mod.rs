@@ -5,6 +5,8 @@
 
 mod fingerprints;
 mod links;
+#[cfg_attr(not(feature = "watch"), allow(dead_code))]
+mod memo;
 mod walk;
 
 use std::collections::BTreeMap;
@@ -14,7 +16,10 @@ use std::sync::Arc;
 pub use self::fingerprints::{Fingerprinter, Fingerprints};
 pub use self::links::LinkedFolder;
 use self::links::Links;
-use self::walk::Walk;
+#[cfg(feature = "watch")]
+pub use self::memo::Check;
+pub use self::memo::{Memo, Recalled};
+use self::walk::{Listing, Walk};
 use crate::disk::resolved;
 use crate::glob::Pattern;
 use crate::project::{FILE_NAME, Project};
@@ -41,7 +46,7 @@ pub struct Unreachable {
     pub error: Diagnostic,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Scan {
     /// Sorted by name.
     pub sources: Vec<Arc<Source>>,
@@ -50,7 +55,11 @@ pub struct Scan {
     pub warnings: Vec<Diagnostic>,
     /// The art that was not taken, and with a `/` at their ends the folders that were not entered, in no order.
     pub passed_over: Vec<String>,
+    /// Whether it is known to have just the names of the sources that the last build of this very project had.
+    pub has_the_last_names: bool,
     links: Links,
+    /// Of each folder, if there is a [`Memo`] to keep them.
+    listings: Vec<Arc<Listing>>,
 }
 
 impl Scan {
@@ -64,20 +73,27 @@ impl Scan {
     }
 
     pub fn new(project: &Project, reach: Reach) -> Result<Self, Error> {
+        Self::recalling(project, reach, None)
+    }
+
+    /// Lists no folder that is recalled.
+    pub fn recalling(project: &Project, reach: Reach, recalled: Option<&Recalled>) -> Result<Self, Error> {
         Self::check_folder(project)?;
         let own = &[&project.output, &project.store, &project.state].map(|path| resolved(path));
         let mut scan = match reach {
             _ if !project.reads_sources() => Self::default(),
             Reach::One(name) => {
                 let enters = |folder: &str| name.starts_with(folder);
-                Walk { enters: &enters, takes: &|found| found == name, stamps: false, own }.run(&project.source)
+                Walk { enters: &enters, takes: &|found| found == name, stamps: false, own, recalled: None }
+                    .run(&project.source)
             }
             Reach::Stamps | Reach::Names => {
                 let enters = |folder: &str| project.reaches(folder);
                 let stamps = matches!(reach, Reach::Stamps);
-                Walk { enters: &enters, takes: &|name| project.takes(name), stamps, own }.run(&project.source)
+                Walk { enters: &enters, takes: &|name| project.takes(name), stamps, own, recalled }.run(&project.source)
             }
         };
+        scan.has_the_last_names = recalled.is_some_and(|recalled| recalled.had_the_names_of(&scan.sources));
         for need in project.blocks.iter().flat_map(|block| &block.needs) {
             if !scan.needs.contains_key(need) {
                 let found = scan.find(need, project, own);
@@ -104,7 +120,7 @@ impl Scan {
 
     /// Some of them. `wanted` is asked of each file and each folder.
     pub fn of_folder(folder: &Path, wanted: &(dyn Fn(&str) -> bool + Sync)) -> Self {
-        Walk { enters: wanted, takes: wanted, stamps: false, own: &[] }.run(folder)
+        Walk { enters: wanted, takes: wanted, stamps: false, own: &[], recalled: None }.run(folder)
     }
 
     pub fn source(&self, name: &str) -> Option<&Arc<Source>> {
@@ -120,7 +136,8 @@ impl Scan {
 fn matching(root: &Path, glob: &str, own: &[PathBuf]) -> Result<Vec<Arc<Source>>, Diagnostic> {
     let pattern = Pattern::new(glob)?;
     let enters = |folder: &str| pattern.reaches(folder);
-    let found = Walk { enters: &enters, takes: &|name| pattern.matches(name), stamps: false, own }.run(root);
+    let found =
+        Walk { enters: &enters, takes: &|name| pattern.matches(name), stamps: false, own, recalled: None }.run(root);
     if let Some(unreachable) = found.unreachable.into_iter().next() {
         return Err(unreachable.error);
     }

@@ -11,7 +11,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::links::ends_like_a_file;
-use super::{LinkedFolder, Scan, Unreachable};
+use super::{LinkedFolder, Recalled, Scan, Unreachable};
+use crate::clock::Time;
 use crate::disk::{self, resolved};
 use crate::platform::{self, Stamp};
 use crate::source::Source;
@@ -24,9 +25,12 @@ pub struct Walk<'a> {
     pub stamps: bool,
     /// The folders that whypack writes, which no link may make a source.
     pub own: &'a [PathBuf],
+    /// Given if the listings are to be kept.
+    pub recalled: Option<&'a Recalled>,
 }
 
-struct Folder<'a> {
+#[derive(Clone)]
+struct Place {
     /// With no links in it.
     path: Arc<Path>,
     name: String,
@@ -34,7 +38,52 @@ struct Folder<'a> {
     is_utf8: bool,
     /// Whether it is the root, or a link leads to it.
     is_linked: bool,
+}
+
+struct Folder<'a> {
+    place: &'a Place,
     parent: Option<&'a Folder<'a>>,
+}
+
+/// One folder, without what is in the folders that it holds.
+#[derive(Clone)]
+pub struct Listing {
+    place: Place,
+    /// Taken before it was listed, if it may be kept. Only its stamp tells of names that come and go with no event.
+    stamp: Option<Stamp>,
+    scan: Scan,
+    /// Sorted by name.
+    folders: Vec<Place>,
+}
+
+impl Listing {
+    pub fn name(&self) -> &str {
+        &self.place.name
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.place.path
+    }
+
+    pub fn files(&self) -> &[Arc<Source>] {
+        &self.scan.sources
+    }
+
+    /// Whether equal stamps would prove it to be the same.
+    pub fn has_settled(&self, now: Time) -> bool {
+        let is_settled = |stamp: Option<&Stamp>| stamp.is_some_and(|stamp| stamp.is_settled(now));
+        is_settled(self.stamp.as_ref())
+            && self.scan.unreachable.is_empty()
+            && self.files().iter().all(|source| is_settled(source.stamp.get()) && source.error().is_none())
+    }
+
+    pub fn has_its_stamp(&self) -> bool {
+        self.stamp == stamp_of(self.path())
+    }
+}
+
+fn stamp_of(folder: &Path) -> Option<Stamp> {
+    folder.metadata().ok().map(|meta| Stamp::of(&meta))
 }
 
 /// One entry of a folder.
@@ -51,36 +100,16 @@ const OWN_FOLDER: &str = "it leads to whypack's own output or cache";
 
 impl Walk<'_> {
     pub fn run(&self, root: &Path) -> Scan {
-        let path = resolved(root).into();
-        self.folder(&Folder { path, name: String::new(), is_utf8: true, is_linked: true, parent: None })
+        let place = &Place { path: resolved(root).into(), name: String::new(), is_utf8: true, is_linked: true };
+        self.folder(&Folder { place, parent: None })
     }
 
     fn folder(&self, folder: &Folder) -> Scan {
-        let mut scan = Scan::default();
-        let mut folders = Vec::new();
-        match fs::read_dir(&folder.path).and_then(Iterator::collect::<Result<Vec<_>, _>>) {
-            Ok(entries) => {
-                note_link(folder, entries.is_empty(), &mut scan);
-                for entry in &entries {
-                    folders.extend(self.entry(entry, folder, &mut scan));
-                }
-            }
-            // It was deleted since its parent was listed.
-            Err(cause) if disk::is_absent(&cause) && !folder.is_linked => {}
-            Err(cause) => {
-                let name = if folder.name.is_empty() { "./" } else { &folder.name };
-                let error = Diagnostic::io("read", &folder.path, &cause).with_path(name);
-                scan.unreachable.push(Unreachable { folder: folder.name.clone(), error });
-            }
-        }
-        let mut files = std::mem::take(&mut scan.sources);
-        files.sort_unstable_by(|a, b| a.name.cmp(&b.name));
-        refuse_twins(&mut files);
-        folders.sort_unstable_by(|a, b| a.name.cmp(&b.name));
-        let all_names = files.iter().map(|file| &*file.name).chain(folders.iter().map(|inner| &*inner.name));
-        scan.warnings.extend(case_twins(folder.name.len(), all_names));
-
-        let inners: Vec<Scan> = folders.par_iter().with_max_len(1).map(|inner| self.folder(inner)).collect();
+        let Listing { mut scan, folders, .. } = self.listing(folder);
+        let files = std::mem::take(&mut scan.sources);
+        let enter = |place| self.folder(&Folder { place, parent: Some(folder) });
+        let inners: Vec<Scan> = folders.par_iter().with_max_len(1).map(enter).collect();
+        scan.sources.reserve(files.len() + inners.iter().map(|inner| inner.sources.len()).sum::<usize>());
         let mut files = files.into_iter().peekable();
         // A folder's name ends with `/`, so it sorts among the files just where all that it holds belongs.
         for (folder, inner) in folders.iter().zip(inners) {
@@ -90,6 +119,7 @@ impl Walk<'_> {
             scan.warnings.extend(inner.warnings);
             scan.passed_over.extend(inner.passed_over);
             scan.links.append(inner.links);
+            scan.listings.extend(inner.listings);
         }
         scan.sources.extend(files);
         if folders.array_windows().any(|[a, b]| a.name == b.name) {
@@ -99,16 +129,54 @@ impl Walk<'_> {
         scan
     }
 
+    fn listing(&self, folder: &Folder) -> Listing {
+        let Some(recalled) = self.recalled else { return self.list(folder, None) };
+        let Place { name, path, .. } = folder.place;
+        let shared = recalled.listing(name, path).cloned().unwrap_or_else(|| self.list(folder, stamp_of(path)).into());
+        let mut listing = Listing::clone(&shared);
+        listing.scan.listings.push(shared);
+        listing
+    }
+
+    fn list(&self, folder: &Folder, mut stamp: Option<Stamp>) -> Listing {
+        let place = folder.place;
+        let mut scan = Scan::default();
+        let mut folders = Vec::new();
+        match fs::read_dir(&place.path).and_then(Iterator::collect::<Result<Vec<_>, _>>) {
+            Ok(entries) => {
+                note_link(place, entries.is_empty(), &mut scan);
+                // What a link leads to changes with no event in this folder.
+                stamp = stamp.filter(|_| !entries.iter().any(is_link));
+                for entry in &entries {
+                    folders.extend(self.entry(entry, folder, &mut scan));
+                }
+            }
+            // It was deleted since its parent was listed.
+            Err(cause) if disk::is_absent(&cause) && !place.is_linked => stamp = None,
+            Err(cause) => {
+                let name = if place.name.is_empty() { "./" } else { &place.name };
+                let error = Diagnostic::io("read", &place.path, &cause).with_path(name);
+                scan.unreachable.push(Unreachable { folder: place.name.clone(), error });
+            }
+        }
+        scan.sources.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        refuse_twins(&mut scan.sources);
+        folders.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        let all_names = scan.sources.iter().map(|file| &*file.name).chain(folders.iter().map(|inner| &*inner.name));
+        scan.warnings.extend(case_twins(place.name.len(), all_names));
+        Listing { place: place.clone(), stamp, scan, folders }
+    }
+
     /// Adds a file to the scan, or gives a folder to enter.
-    fn entry<'a>(&self, found: &DirEntry, parent: &'a Folder, scan: &mut Scan) -> Option<Folder<'a>> {
+    fn entry(&self, found: &DirEntry, parent: &Folder, scan: &mut Scan) -> Option<Place> {
         let file = found.file_name();
         let text = file.to_string_lossy();
         if names::is_litter(&text) {
             return None;
         }
-        let name = [&*parent.name, &names::normal(&text)].concat();
-        let is_utf8 = parent.is_utf8 && file.to_str().is_some();
-        let is_link = found.file_type().is_ok_and(|kind| kind.is_symlink());
+        let name = [&*parent.place.name, &names::normal(&text)].concat();
+        let is_utf8 = parent.place.is_utf8 && file.to_str().is_some();
+        let is_link = is_link(found);
         let entry = Entry { found, is_spelt_as_named: is_utf8 && name.ends_with(&*text), name, is_utf8, is_link };
         let kind = if is_link { fs::metadata(found.path()).map(|meta| meta.file_type()) } else { found.file_type() };
         match kind {
@@ -123,7 +191,7 @@ impl Walk<'_> {
         None
     }
 
-    fn inner_folder<'a>(&self, entry: Entry, parent: &'a Folder, scan: &mut Scan) -> Option<Folder<'a>> {
+    fn inner_folder(&self, entry: Entry, parent: &Folder, scan: &mut Scan) -> Option<Place> {
         let name = entry.name + "/";
         if !(self.enters)(&name) {
             scan.passed_over.push(name);
@@ -131,7 +199,7 @@ impl Walk<'_> {
         }
         let path = if entry.is_link { resolved(&entry.found.path()) } else { entry.found.path() };
         let mut above = std::iter::successors(Some(parent), |folder| folder.parent);
-        if entry.is_link && above.any(|folder| folder.path.starts_with(&path)) {
+        if entry.is_link && above.any(|folder| folder.place.path.starts_with(&path)) {
             skip(&name, "it links back to a folder that holds it", scan);
             return None;
         }
@@ -139,7 +207,7 @@ impl Walk<'_> {
             skip(&name, OWN_FOLDER, scan);
             return None;
         }
-        Some(Folder { path: path.into(), name, is_utf8: entry.is_utf8, is_linked: entry.is_link, parent: Some(parent) })
+        Some(Place { path: path.into(), name, is_utf8: entry.is_utf8, is_linked: entry.is_link })
     }
 
     fn file(&self, entry: Entry, parent: &Folder, scan: &mut Scan) {
@@ -156,7 +224,7 @@ impl Walk<'_> {
             }
         }
         let spelling = (!entry.is_spelt_as_named).then(|| entry.found.file_name().into_boxed_os_str());
-        let source = Source::new(entry.name.into(), parent.path.clone(), spelling, stamp);
+        let source = Source::new(entry.name.into(), parent.place.path.clone(), spelling, stamp);
         if !entry.is_utf8 {
             source.refuse(Diagnostic::error("bad_name", "its name is not UTF-8").with_help("rename it"));
         }
@@ -188,7 +256,11 @@ fn skip(name: &str, why: &str, scan: &mut Scan) {
     scan.warnings.push(Diagnostic::warning("skipped", format!("skipped, because {why}")).with_path(name));
 }
 
-fn note_link(folder: &Folder, is_empty: bool, scan: &mut Scan) {
+fn is_link(entry: &DirEntry) -> bool {
+    entry.file_type().is_ok_and(|kind| kind.is_symlink())
+}
+
+fn note_link(folder: &Place, is_empty: bool, scan: &mut Scan) {
     if !folder.is_linked {
         return;
     }

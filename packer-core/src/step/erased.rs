@@ -17,6 +17,7 @@ pub trait AnyStep: Any + Send + Sync {
     fn is_portable(&self, input: &str) -> bool;
     fn needs(&self) -> Vec<Need>;
     fn cacheable(&self) -> bool;
+    fn cost(&self, input: &str, size: u64) -> u64;
     fn grouping(&self) -> Grouping;
     fn folders(&self) -> &[String];
     fn group_of<'n>(&self, input: &'n str) -> Cow<'n, str>;
@@ -47,6 +48,9 @@ impl<S: Step> AnyStep for S {
     }
     fn cacheable(&self) -> bool {
         Step::cacheable(self)
+    }
+    fn cost(&self, input: &str, size: u64) -> u64 {
+        Step::cost(self, input, size)
     }
     fn grouping(&self) -> Grouping {
         Step::grouping(self)

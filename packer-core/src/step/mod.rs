@@ -74,6 +74,12 @@ pub trait Step: Serialize + DeserializeOwned + Default + Send + Sync + 'static {
         true
     }
 
+    /// Roughly the microseconds that an input of this name and size in bytes takes, by which `--shard` balances its
+    /// shares. With 0 the work is quicker than a download, and no shard does it.
+    fn cost(&self, _input: &str, size: u64) -> u64 {
+        1000 + size / 10
+    }
+
     /// Which inputs it works on together.
     fn grouping(&self) -> Grouping {
         Grouping::EachInput

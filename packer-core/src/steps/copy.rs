@@ -19,6 +19,10 @@ impl Step for Copy {
         super::schema_of::<Self>()
     }
 
+    fn cost(&self, _: &str, _: u64) -> u64 {
+        0
+    }
+
     fn list(&self, group: &Group) -> Listing {
         Listing::Exactly(vec![group.name.to_owned()])
     }

@@ -41,6 +41,10 @@ impl Step for Data {
         Minify { syntax: self.syntax.unwrap_or(Syntax::Json5) }.codecs()
     }
 
+    fn cost(&self, _: &str, _: u64) -> u64 {
+        0
+    }
+
     fn list(&self, group: &Group) -> Listing {
         Listing::Exactly(vec![self.id(group.name)])
     }

@@ -81,6 +81,10 @@ impl Step for Image {
         self.picture().needs()
     }
 
+    fn cost(&self, input: &str, size: u64) -> u64 {
+        self.picture().cost(input, size)
+    }
+
     fn grouping(&self) -> Grouping {
         if self.scale_in_name { Grouping::ByName } else { Grouping::EachInput }
     }

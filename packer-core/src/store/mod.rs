@@ -231,6 +231,11 @@ impl Store {
         self.remote.as_ref().map_or(0, |remote| remote.hits(self.identity.owner(block)))
     }
 
+    /// Whether the remote got all that was meant for it.
+    pub fn has_uploaded_all(&self) -> bool {
+        self.remote.as_ref().is_none_or(Remote::has_uploaded_all)
+    }
+
     pub fn traffic(&self) -> Option<Traffic> {
         self.remote.as_ref()?.traffic()
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Condvar, Mutex};
 use std::time::{Duration, Instant};
 
 use notify::event::{CreateKind, ModifyKind, RenameMode};
@@ -103,16 +103,20 @@ impl Inbox {
         more(burst);
     }
 
-    /// Waits for a burst to end.
-    pub fn wait(&self, cancelled: impl Fn() -> bool) -> Option<Change> {
-        let mut burst = lock(&self.burst);
+    /// Waits for a burst to end. While there is none it does `chores`, a little at a time, for as long as that gives true.
+    pub fn wait(&self, cancelled: impl Fn() -> bool, chores: impl Fn() -> bool) -> Option<Change> {
         while !cancelled() {
+            let is_idle = lock(&self.burst).is_none();
+            if is_idle && chores() {
+                continue;
+            }
+            let mut burst = lock(&self.burst);
             if let Some(over) = burst.take_if(|burst| burst.end() <= Instant::now()) {
                 return Some(over.change);
             }
             let left = |burst: &Burst| burst.end().saturating_duration_since(Instant::now()).min(QUIET);
             let nap = burst.as_ref().map_or(TICK, left);
-            burst = self.heard.wait_timeout(burst, nap).unwrap_or_else(PoisonError::into_inner).0;
+            drop(self.heard.wait_timeout(burst, nap));
         }
         None
     }

@@ -157,7 +157,7 @@ impl Interest {
         self.trees.push(tree);
     }
 
-    fn is_own(&self, path: &Path) -> bool {
+    pub fn is_own(&self, path: &Path) -> bool {
         self.own.iter().any(|own| path.starts_with(own))
     }
 

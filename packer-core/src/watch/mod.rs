@@ -1,4 +1,5 @@
-//! Says when to build again. Events are only hints: every build scans for itself.
+//! Says when to build again. Events are only hints: they say where to look first, and every stamp is still taken,
+//! before the build or just after it. See `scan::Memo`.
 
 mod inbox;
 mod interest;
@@ -16,6 +17,7 @@ use self::interest::Interest;
 use self::snapshot::Snapshot;
 use crate::platform::Stamp;
 use crate::project::{FILE_NAME, Project};
+use crate::scan::{Check, Memo};
 use crate::{Diagnostic, Options, Packer};
 
 /// How often a wait looks at `Options::cancel`.
@@ -32,10 +34,9 @@ const FALLBACK_PERIOD: Duration = Duration::from_secs(1);
 /// ```no_run
 /// # use packer_core::{Options, Packer, Watcher};
 /// let packer = Packer::find("my-game")?;
-/// let options = Options::default();
-/// let mut watcher = Watcher::new(&packer, &options);
+/// let mut watcher = Watcher::new(&packer, &Options::default());
 /// while watcher.wait() {
-///     println!("{:?}", packer.build(&options).map(|report| report.ok));
+///     println!("{:?}", packer.build(&watcher.options()).map(|report| report.ok));
 /// }
 /// # Ok::<(), packer_core::Error>(())
 /// ```
@@ -51,14 +52,29 @@ pub struct Watcher<'a> {
 
 enum State {
     New,
-    Listening { inbox: Arc<Inbox>, _system: RecommendedWatcher },
+    Listening { inbox: Arc<Inbox>, _trust: Trust, _system: RecommendedWatcher },
     Polling(Snapshot, Duration),
+}
+
+/// Builds may rely on the memo for as long as this lives.
+struct Trust(Arc<Memo>);
+
+impl Drop for Trust {
+    fn drop(&mut self) {
+        self.0.start_afresh(None);
+    }
 }
 
 impl<'a> Watcher<'a> {
     /// A watcher that listens to the system's events. The profile and settings in `options` decide what is an input.
     pub fn new(packer: &'a Packer, options: &Options) -> Self {
         Self { packer, options: options.clone(), project: None, period: None, state: State::New, warning: None }
+    }
+
+    /// Its options, for a build that [`wait`](Self::wait) called for. That build lists only the folders that had events,
+    /// and the next wait checks the others. Any other build might run ahead of an event, and must not use them.
+    pub fn options(&self) -> Options {
+        Options { follows_watcher: true, ..self.options.clone() }
     }
 
     /// Scans this often instead, for drives that give no events.
@@ -72,7 +88,8 @@ impl<'a> Watcher<'a> {
         match &self.state {
             State::New => self.start(),
             State::Listening { inbox, .. } => {
-                if inbox.wait(|| self.options.is_cancelled()) == Some(Change::Layout) {
+                let check = || check_one_folder(&self.packer.memo, inbox);
+                if inbox.wait(|| self.options.is_cancelled(), check) == Some(Change::Layout) {
                     self.start();
                 }
             }
@@ -121,7 +138,16 @@ impl<'a> Watcher<'a> {
         let sink = inbox.clone();
         let kinds = EventKindMask::CORE | EventKindMask::ACCESS_CLOSE;
         let config = Config::default().with_follow_symlinks(false).with_event_kinds(kinds);
-        let handler = move |event| sink.hear(event, |path, kind| interest.change(path, kind));
+        let memo = self.packer.memo.clone();
+        let handler = move |event: notify::Result<notify::Event>| {
+            match &event {
+                Ok(event) if !event.need_rescan() => {
+                    event.paths.iter().filter(|path| !interest.is_own(path)).for_each(|path| memo.touch(path));
+                }
+                _ => memo.start_afresh(None),
+            }
+            sink.hear(event, |path, kind| interest.change(path, kind));
+        };
         let mut system = RecommendedWatcher::new(handler, config)?;
         for (folder, mode) in folders {
             match system.watch(&folder, mode) {
@@ -134,7 +160,11 @@ impl<'a> Watcher<'a> {
         if stamp != stamp_of(&self.packer.root().join(FILE_NAME)) {
             inbox.note(Change::Layout);
         }
-        inbox.take_refusal().map_or(Ok(State::Listening { inbox, _system: system }), Err)
+        if let Some(refusal) = inbox.take_refusal() {
+            return Err(refusal);
+        }
+        self.packer.memo.start_afresh(self.project.as_deref());
+        Ok(State::Listening { inbox, _trust: Trust(self.packer.memo.clone()), _system: system })
     }
 
     fn look(&mut self) -> Snapshot {
@@ -167,6 +197,18 @@ impl<'a> Watcher<'a> {
         }
         !self.options.is_cancelled()
     }
+}
+
+/// Says whether there may be more to check.
+fn check_one_folder(memo: &Memo, inbox: &Inbox) -> bool {
+    match memo.check_one() {
+        Check::Done => return false,
+        Check::Same => {}
+        Check::Changed => inbox.note(Change::Content),
+        // The folder may no longer be the one that is being watched.
+        Check::Unheard => inbox.note(Change::Layout),
+    }
+    true
 }
 
 fn stamp_of(path: &Path) -> Option<Stamp> {

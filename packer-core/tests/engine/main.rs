@@ -8,3 +8,5 @@ mod retention;
 mod steps;
 mod support;
 mod versions;
+#[cfg(feature = "watch")]
+mod watching;

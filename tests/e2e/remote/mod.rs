@@ -7,6 +7,7 @@ mod proxies;
 mod requests;
 mod s3;
 mod server;
+mod shards;
 mod sharing;
 mod throttling;
 mod timeouts;

@@ -299,6 +299,10 @@ impl Step for Atlas {
         self.picture().needs()
     }
 
+    fn cost(&self, input: &str, size: u64) -> u64 {
+        self.picture().cost(input, size)
+    }
+
     fn grouping(&self) -> Grouping {
         match self {
             Self { per_folder: true, .. } => Grouping::ByFolder,

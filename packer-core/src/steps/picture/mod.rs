@@ -1,5 +1,6 @@
 //! The settings that `Image` and `Atlas` share.
 
+mod cost;
 mod encoding;
 mod reading;
 mod scale;

@@ -18,7 +18,7 @@ mod sharing;
 mod upload;
 
 use std::collections::{HashMap, HashSet};
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -77,6 +77,10 @@ pub struct Remote {
     writes: bool,
     /// Whether to read nothing, and to upload what the remote says that it has.
     replaces: bool,
+    /// Whether this command makes only a share of each block, and so can offer none of its sets.
+    is_a_shard: bool,
+    /// Whether something that was offered did not arrive.
+    has_dropped: AtomicBool,
     outage: Arc<Outage>,
     clock: Clock,
     known: Mutex<Known>,
@@ -112,6 +116,8 @@ impl Remote {
             base,
             writes: options.remote_write && !options.dry_run && options.trial.is_empty(),
             replaces: options.force,
+            is_a_shard: options.shard.is_some(),
+            has_dropped: false.into(),
             outage,
             clock,
             known: Mutex::default(),
@@ -143,6 +149,7 @@ impl Remote {
                 Some(Err(cause)) => {
                     let fault = Fault::new(Severity::Lasting, format!("no thread starts: {cause}"));
                     self.link.health.note(Way::Up, fault);
+                    self.has_dropped.store(true, Relaxed);
                 }
                 None => {}
             }
@@ -195,6 +202,15 @@ impl Remote {
 
     pub fn traffic(&self) -> Option<Traffic> {
         Some(*lock(&self.link.traffic)).filter(|traffic| traffic.requests > 0)
+    }
+
+    pub fn is_written(&self) -> bool {
+        self.writes
+    }
+
+    /// Whether all that was offered has arrived, once `beside` has returned.
+    pub fn has_uploaded_all(&self) -> bool {
+        !self.has_dropped.load(Relaxed)
     }
 
     pub fn failed_a_download(&self) -> bool {

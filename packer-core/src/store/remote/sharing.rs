@@ -1,6 +1,6 @@
 //! Which of a block's groups are asked of the remote and offered to it, and in what sets.
 //!
-//! A block is asked for from the top down: all its groups in one entry, then by shards, then one by one. Readers and
+//! A block is asked for from the top down: all its groups in one entry, then by buckets, then one by one. Readers and
 //! writers must agree on the sets, so a change to them needs a new version in `link.rs`.
 
 use std::cmp::Reverse;
@@ -13,9 +13,9 @@ use super::{MISSES, Remote, SMALL, Taker, each};
 use crate::hash::{Digest, Hash};
 use crate::store::{GroupEntry, GroupInfo, Id, InputBlobs, Items, Kind};
 
-/// A block with more groups than this is also cut into shards, so that one edit does not cost a request for each.
+/// A block with more groups than this is also cut into buckets, so that one edit does not cost a request for each.
 const MANY: usize = 128;
-const SHARDS: u64 = 64;
+const BUCKETS: u64 = 64;
 /// A set is asked for when one in this many of its groups is missing.
 const WORTH_A_SET: usize = 16;
 /// Work that took less is done again sooner than it is fetched.
@@ -30,16 +30,16 @@ pub struct Sharing<'a> {
     pub taker: Taker<'a>,
 }
 
-/// A block's shards, if it has any. A group's name picks its shard, so that the others outlast its coming and going.
-fn shards(groups: &[GroupInfo]) -> Vec<Set> {
+/// A block's buckets, if it has any. A group's name picks its bucket, so that the others outlast its coming and going.
+fn buckets(groups: &[GroupInfo]) -> Vec<Set> {
     if groups.len() <= MANY {
         return Vec::new();
     }
-    let mut shards = BTreeMap::<u64, Set>::new();
+    let mut buckets = BTreeMap::<u64, Set>::new();
     for (index, group) in groups.iter().enumerate() {
-        shards.entry(Hash::of(group.name.as_bytes()).brief() % SHARDS).or_default().push(index);
+        buckets.entry(Hash::of(group.name.as_bytes()).brief() % BUCKETS).or_default().push(index);
     }
-    shards.into_values().collect()
+    buckets.into_values().collect()
 }
 
 /// `None` if a group has no id. A set of one group is that group.
@@ -76,7 +76,7 @@ impl Sharing<'_> {
                 .is_some_and(|id| self.remote.fetch(self.taker, id, &Vec::from_iter(set.iter().map(wanted))))
         };
         let mut fetched = Set::new();
-        for mut sets in [vec![(0..groups.len()).collect()], shards(&groups)] {
+        for mut sets in [vec![(0..groups.len()).collect()], buckets(&groups)] {
             sets.retain(|set: &Set| {
                 let count = set.iter().filter(|&&index| missing[index]).count();
                 count > 1 && count * WORTH_A_SET >= set.len()
@@ -127,7 +127,10 @@ impl Sharing<'_> {
             let absent = blobs_apart(entry, &group.inputs).filter(|&hash| !self.taker.disk.has(Kind::Blob, hash));
             self.remote.note_origin(entry.id, absent);
         }
-        if self.remote.writes {
+        if self.remote.is_a_shard {
+            let made = entries.iter().zip(&groups).filter_map(|(entry, group)| Some((entry.as_ref()?.id, group)));
+            made.for_each(|(id, group)| self.remote.offer(Offer::single(id, group.inputs.clone())));
+        } else if self.remote.writes {
             offers(entries, &groups).into_iter().for_each(|offer| self.remote.offer(offer));
         }
     }
@@ -152,9 +155,9 @@ fn offers(entries: &[Option<&GroupEntry>], groups: &[GroupInfo]) -> Vec<Offer> {
         vec![Offer { id, members, under: if set.len() > 1 { under } else { Vec::new() } }]
     };
     let all: Set = (0..groups.len()).collect();
-    let shards = shards(groups);
-    if shards.is_empty() {
+    let buckets = buckets(groups);
+    if buckets.is_empty() {
         return over(&all, singles(&all));
     }
-    over(&all, shards.iter().flat_map(|shard| over(shard, singles(shard))).collect())
+    over(&all, buckets.iter().flat_map(|bucket| over(bucket, singles(bucket))).collect())
 }

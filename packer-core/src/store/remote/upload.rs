@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::Receiver;
 
 use super::action_result::{ActionResult, Object};
@@ -79,6 +80,9 @@ impl Uploader<'_> {
             }
             offers = next;
         }
+        if !offers.is_empty() {
+            remote.has_dropped.store(true, Relaxed);
+        }
         let blobs: BTreeMap<Hash, u64> = due.values().flat_map(|due| due.listed.clone()).collect();
         each(&Vec::from_iter(blobs), |&(hash, size)| self.put_blob(hash, size));
         while !due.is_empty() {
@@ -86,6 +90,7 @@ impl Uploader<'_> {
             for (id, went) in each(&ready, |due| (due.id, self.put_entry(due).is_some())) {
                 due.remove(&id);
                 self.tried.insert(id, went);
+                remote.has_dropped.fetch_or(!went, Relaxed);
             }
         }
     }
