@@ -36,6 +36,18 @@ const ART: [&[u8]; 4] = [
     br#"<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"><g id="a"><path d="M0 0L8 8H0z"/></g></svg>"#,
 ];
 
+/// The profiles are in formats that neither compress them nor keep a checksum.
+const RASTERS: [&[u8]; 8] = [
+    include_bytes!("../../tests/fixtures/rasters/moving.apng"),
+    include_bytes!("../../tests/fixtures/rasters/moving.webp"),
+    include_bytes!("../../tests/fixtures/rasters/separate-scans.jpg"),
+    include_bytes!("../../tests/fixtures/rasters/inks.jpg"),
+    include_bytes!("../../tests/fixtures/rasters/table.webp"),
+    include_bytes!("../../tests/fixtures/rasters/p3.bmp"),
+    include_bytes!("../../tests/fixtures/rasters/runs.bmp"),
+    include_bytes!("../../tests/fixtures/rasters/runs.tga"),
+];
+
 /// Work past this is left out, as slow and no more telling.
 const MEMORY: u64 = 16 << 20;
 
@@ -79,6 +91,7 @@ pub fn samples() -> Vec<Vec<u8>> {
         (10, include_bytes!("../../assets-fixtures/assets/palettes/hollow.gpl").to_vec()),
     ];
     samples.extend(ART.map(|bytes| (8, bytes.to_vec())));
+    samples.extend(RASTERS.map(|bytes| (8, bytes.to_vec())));
     samples.extend(samples::TEXTS.iter().map(|(_, text, _)| (10, text.as_bytes().to_vec())));
     samples.extend([(10, samples::binary_font("a.png\0")), (10, samples::glb("a.png"))]);
     let records = segments.sizes().into_keys().filter(|(kind, _)| *kind == Kind::Record);

@@ -12,6 +12,10 @@ pub const FRAMES: u64 = 65_535;
 pub const ANIMATION_PIXELS: u64 = 1 << 29;
 /// The frames in all the tags of one source, with repeats unrolled.
 pub const TAG_FRAMES: u64 = 1 << 20;
+/// The frames of a GIF, APNG or WebP, times how often it plays. Past this it is taken to loop.
+pub const REPEATED_FRAMES: u64 = 4096;
+/// The bytes of a colour profile. One past this is left out.
+pub const PROFILE_BYTES: usize = 8 << 20;
 /// The layers and groups of an Aseprite file.
 pub const LAYERS: u64 = 4096;
 /// How deep the groups of an Aseprite file nest.

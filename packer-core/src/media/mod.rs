@@ -3,7 +3,6 @@
 pub mod art;
 #[cfg(feature = "audio")]
 pub mod audio;
-#[allow(dead_code, reason = "its callers are on their way")]
 pub mod colour;
 pub mod data;
 pub mod decode;

@@ -1,53 +1,14 @@
-//! Reads PNG in every form, and writes it with the row filter chosen by content.
-
-use std::io::Cursor;
+//! Writes PNG with the row filter chosen by content, and keeps a PNG's compressed data where no pixel changes.
 
 use image::metadata::Orientation;
-use image::{DynamicImage, ImageFormat, RgbaImage};
 use libdeflater::{CompressionLvl, Compressor};
-use png::{ColorType, Transformations};
 
-use super::decode::damaged;
-use super::{Pixels, Result};
+use super::{Pixels, decode};
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 
-/// Width and height, from the header.
-pub fn stated_size(bytes: &[u8]) -> Result<(u32, u32)> {
-    match bytes.get(12..24).map(|header| header.as_chunks::<4>().0) {
-        Some([[b'I', b'H', b'D', b'R'], width, height]) => {
-            Ok((u32::from_be_bytes(*width), u32::from_be_bytes(*height)))
-        }
-        _ => Err(damaged(ImageFormat::Png, "it has no header")),
-    }
-}
-
-/// The pixels, with samples as stored: gamma and profiles are ignored, and 16 bits are cut to 8.
-pub fn decode(bytes: &[u8]) -> Result<Pixels> {
-    let damaged = |cause| damaged(ImageFormat::Png, cause);
-    let mut decoder = png::Decoder::new(Cursor::new(bytes));
-    decoder.set_ignore_text_chunk(true);
-    decoder.set_ignore_iccp_chunk(true);
-    decoder.set_transformations(Transformations::ALPHA | Transformations::STRIP_16);
-    let mut reader = decoder.read_info().map_err(damaged)?;
-    let (width, height) = reader.info().size();
-    let mut image = Pixels::clear(width, height);
-    let frame = reader.next_frame(&mut image.data).map_err(damaged)?;
-    if frame.color_type == ColorType::GrayscaleAlpha {
-        for at in (0..image.as_rgba().len()).rev() {
-            let grey = image.data[at * 2];
-            let alpha = image.data[at * 2 + 1];
-            image.as_rgba_mut()[at] = [grey, grey, grey, alpha];
-        }
-    }
-    let Some(turn) = orientation(bytes) else { return Ok(image) };
-    let mut turned = DynamicImage::from(RgbaImage::from_raw(width, height, image.data).unwrap_or_default());
-    turned.apply_orientation(turn);
-    Ok(turned.into())
-}
-
 /// The file with only the chunks that make pixels, if it is in a form that every engine reads alike.
-/// The bytes must be known to decode.
+/// The bytes must be known to decode, with no change from a profile. Of an APNG this is the still picture.
 pub fn stripped(bytes: &[u8]) -> Option<Vec<u8>> {
     let &[depth, colour, _, _, interlace] = bytes.get(24..)?.first_chunk()?;
     if depth == 16 || interlace != 0 || orientation(bytes).is_some() {
@@ -67,13 +28,13 @@ pub fn stripped(bytes: &[u8]) -> Option<Vec<u8>> {
     Some(kept)
 }
 
-fn orientation(bytes: &[u8]) -> Option<Orientation> {
+pub(super) fn orientation(bytes: &[u8]) -> Option<Orientation> {
     let (_, chunk) = chunks(bytes).find(|(kind, _)| *kind == b"eXIf")?;
-    Orientation::from_exif_chunk(&chunk[8..]).filter(|turn| *turn != Orientation::NoTransforms)
+    decode::exif_turn(&chunk[8..])
 }
 
 /// Each whole chunk before `IEND`, with its kind.
-fn chunks(bytes: &[u8]) -> impl Iterator<Item = (&[u8; 4], &[u8])> {
+pub(super) fn chunks(bytes: &[u8]) -> impl Iterator<Item = (&[u8; 4], &[u8])> {
     let mut rest = bytes.get(SIGNATURE.len()..).unwrap_or_default();
     std::iter::from_fn(move || {
         let length = u32::from_be_bytes(*rest.first_chunk()?) as usize;
@@ -212,7 +173,7 @@ mod tests {
         let art = image(|_| palette[rng.usize(..4)]);
         assert_eq!((filter_for(&paint), filter_for(&art)), (RowFilter::Paeth, RowFilter::None));
         for image in [paint, art] {
-            assert_eq!(decode(&encode(&image)).unwrap(), image);
+            assert_eq!(decode::decode(&encode(&image)).unwrap(), image);
         }
     }
 

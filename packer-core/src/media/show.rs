@@ -78,7 +78,7 @@ fn every_texture_format_shows_the_colour_that_went_in_and_short_bytes_show_nothi
     let kinds = [Gpu::Bc1, Gpu::Bc3, Gpu::Bc4, Gpu::Bc5, Gpu::Bc7].into_iter().filter(|_| cfg!(feature = "gpu"));
     for format in kinds.flat_map(|it| [Format::Ktx2(it), Format::Dds(it)]).chain([Format::Rgba8, Format::Rgb565]) {
         let bytes = encode(&red, format, &Options { mipmaps: true, ..Options::DEFAULT }, None).unwrap();
-        let shown = png::decode(&texture(&bytes, format.name(), 6, 5).unwrap()).unwrap();
+        let shown = decode::decode(&texture(&bytes, format.name(), 6, 5).unwrap()).unwrap();
         assert_eq!((shown.width, shown.height), (6, 5));
         assert!(shown.data.iter().zip(&red.data).all(|(a, b)| a.abs_diff(*b) <= 1), "{format:?}: {:?}", shown.data);
         assert_eq!(texture(&bytes[..50], format.name(), 6, 5), None);

@@ -11,7 +11,9 @@ pub const VORBIS: &str = "aotuv_lancer_vorbis_sys 0.1.6, ogg_next_sys 0.1.5, vor
 pub const MP3: &str = "rusty_mp3 1.0.5";
 #[cfg(feature = "font")]
 pub const WOFF2: &str = "brotli 9.1.6, skrifa 0.50.0, ttf2woff2 0.14.1, wuff 0.2.10";
-pub const DECODE: &str = "gif 0.14.2, image 0.25.10, image-webp 0.2.5, png 0.18.1, zune-jpeg 0.5.15";
+pub const DECODE: &str =
+    "gif 0.14.2, image 0.25.10, image-webp 0.2.5, jpeg-decoder 0.3.2, png 0.18.1, zune-jpeg 0.5.15";
+pub const COLOUR: &str = "moxcms 0.8.2";
 pub const RESIZE: &str = "fast_image_resize 6.2.0, libm 0.2.16";
 pub const SVG: &str = "filtra 0.1.1, filtra_core 0.1.1, filtra_kernels 0.1.1, kurbo 0.13.2, resvg 0.51.0";
 pub const SVG_SHAPES: &str = "simplecss 0.2.2, svgtypes 0.16.2, tiny-skia 0.12.0, tiny-skia-path 0.12.0, usvg 0.51.0";

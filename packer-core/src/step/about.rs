@@ -49,9 +49,8 @@ impl About {
     /// All that a source's name tells.
     pub(crate) fn of_source(name: &str) -> Self {
         Self::new(match &*crate::names::split_extension(name).1.to_ascii_lowercase() {
-            "png" | "jpg" | "jpeg" | "webp" | "gif" | "bmp" | "tga" | "qoi" | "svg" | "avif" | "ktx2" | "dds" => {
-                "image"
-            }
+            "png" | "apng" | "jpg" | "jpeg" | "webp" | "gif" | "bmp" | "tga" | "qoi" | "svg" | "avif" | "ktx2"
+            | "dds" => "image",
             "wav" | "ogg" | "oga" | "mp3" | "flac" | "opus" | "m4a" => "audio",
             "json" | "ron" => "data",
             _ => "file",

@@ -11,7 +11,7 @@ use super::picture::{
 };
 use crate::media::encode::{Effort, Format};
 use crate::media::resize::{Filter, scaled};
-use crate::media::{art, decode, jpeg, png};
+use crate::media::{art, decode, png};
 use crate::step::{Action, BadSetting, Context, Group, Grouping, Input, Job, Listing, Need, Step, Stop, Task};
 use crate::{Diagnostic, names};
 
@@ -145,7 +145,7 @@ impl Image {
                 max_size: self.max_size,
                 filter,
                 keep,
-                reading: reading.clone(),
+                reading: reading.of_first_frame(),
                 encoding,
             };
             let task = Task::new(action).variant(encoding.variant(scale)).deriving("format", &["formats"]);
@@ -209,11 +209,8 @@ impl Action for Convert<'_> {
     fn run(&self, job: &mut Job) -> Result<Converted, Diagnostic> {
         let art = self.reading.open(job)?;
         let info = art.info();
-        if info.frames.len() > 1 {
-            let warning = Diagnostic::warning(
-                "frames_dropped",
-                format!("Image takes the first of its {} frames", info.frames.len()),
-            );
+        if let count @ 2.. = art.frames_in_file() {
+            let warning = Diagnostic::warning("frames_dropped", format!("Image takes the first of its {count} frames"));
             job.warn(warning.with_help("put it in an Atlas to keep them all"));
         }
         let longest = f64::from(info.width.max(info.height)) / self.source_scale;
@@ -221,11 +218,11 @@ impl Action for Convert<'_> {
         let scale = self.scale / self.source_scale * fit;
         let size = (scaled(info.width, scale), scaled(info.height, scale));
         let facts = Converted { size, borders: info.frames[0].borders.map(|it| scaled_borders(it, scale, size)) };
-        if self.keep && !self.reading.nine_patch && size == (info.width, info.height) {
+        if self.keep && !art.is_converted() && !self.reading.nine_patch && size == (info.width, info.height) {
             let bytes = job.input(0)?;
             let kept = match (decode::format_of(&bytes), self.encoding.format) {
                 (Some(image::ImageFormat::Png), Format::Png) => png::stripped(&bytes),
-                (Some(image::ImageFormat::Jpeg), Format::Jpeg) => jpeg::stripped(&bytes),
+                (Some(image::ImageFormat::Jpeg), Format::Jpeg) => decode::stripped_jpeg(&bytes),
                 _ => None,
             };
             if let Some(kept) = kept {

@@ -49,8 +49,8 @@ enum Codec {
 }
 
 const COMPRESSED: &[&str] = &[
-    "png", "jpg", "jpeg", "webp", "gif", "avif", "ogg", "oga", "opus", "mp3", "m4a", "flac", "mp4", "webm", "ogv",
-    "woff", "woff2", "zip", "gz", "zst", "wpak",
+    "png", "apng", "jpg", "jpeg", "webp", "gif", "avif", "ogg", "oga", "opus", "mp3", "m4a", "flac", "mp4", "webm",
+    "ogv", "woff", "woff2", "zip", "gz", "zst", "wpak",
 ];
 
 impl Pack {

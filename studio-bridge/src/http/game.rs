@@ -65,6 +65,7 @@ fn range(text: &str, size: u64) -> Option<(u64, u64)> {
 fn media_type(id: &str) -> &'static str {
     match &*id.rsplit_once('.').map_or("", |(_, extension)| extension).to_ascii_lowercase() {
         "png" => "image/png",
+        "apng" => "image/apng",
         "jpg" | "jpeg" => "image/jpeg",
         "webp" => "image/webp",
         "gif" => "image/gif",

@@ -1,5 +1,6 @@
 //! What each step makes of its inputs and settings.
 
+mod animated;
 mod atlas;
 #[cfg(feature = "audio")]
 mod audio;

@@ -1,8 +1,8 @@
-//! One interface over everything that artists save: stills, Aseprite files, GIFs, grids, nine-patches and SVG.
+//! One interface over everything that artists save: stills, animations, Aseprite files, grids, nine-patches and SVG.
 
 mod aseprite;
-mod gif;
 mod nine_patch;
+mod raster;
 mod svg;
 #[cfg(test)]
 mod tests;
@@ -10,17 +10,16 @@ mod tests;
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
-use image::ImageFormat;
 use serde::{Deserialize, Serialize};
 
 use super::resize::{Filter, resize};
-use super::{MediaError, Pixels, Rect, Result, decode, limits, versions};
+use super::{MediaError, Pixels, Rect, Result, limits, versions};
 use aseprite::Aseprite;
 use svg::Svg;
 pub use svg::is_svg;
 
 /// Raise this with any change here that gives other pixels or another `Info` for the same bytes.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// The files that an SVG may link to: images and fonts.
 #[derive(Default, Clone, Copy)]
@@ -41,12 +40,14 @@ pub struct Options<'a> {
     pub nine_patch: bool,
     /// The channels are colour. Otherwise they are data, to which no profile applies.
     pub srgb: bool,
+    /// Only the first frame will be asked for, so a reader may leave the others out.
+    pub first_only: bool,
     pub links: Links<'a>,
 }
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        Self { cell: None, nine_patch: false, srgb: true, links: Links::default() }
+        Self { cell: None, nine_patch: false, srgb: true, first_only: false, links: Links::default() }
     }
 }
 
@@ -62,6 +63,16 @@ pub struct Info {
     /// One at least.
     pub frames: Vec<FrameInfo>,
     pub tags: Vec<Tag>,
+    pub playback: Playback,
+}
+
+/// How the frames of a source without tags play.
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+pub struct Playback {
+    /// The first frame is no part of the animation. It is the file's still picture, named `path` with no number.
+    pub has_still: bool,
+    /// How often it plays before it stops. Unset, it loops.
+    pub passes: Option<u32>,
 }
 
 /// What a source says of one frame.
@@ -90,6 +101,10 @@ pub struct Art {
     /// As in `Options`.
     srgb: bool,
     losses: Vec<MediaError>,
+    /// Whether a colour profile changed the samples.
+    is_converted: bool,
+    /// Because of `first_only`.
+    frames_left_out: u64,
 }
 
 enum Frames {
@@ -101,9 +116,9 @@ enum Frames {
 
 /// The `name version` list of all that shapes the results of this module, for recipes.
 pub fn codecs() -> &'static str {
-    use versions::{DECODE, RESIZE, SVG, SVG_SHAPES, SVG_TEXT};
+    use versions::{COLOUR, DECODE, RESIZE, SVG, SVG_SHAPES, SVG_TEXT};
     static LIST: LazyLock<String> =
-        LazyLock::new(|| format!("art {VERSION}, {DECODE}, {RESIZE}, {SVG}, {SVG_SHAPES}, {SVG_TEXT}"));
+        LazyLock::new(|| format!("art {VERSION}, {DECODE}, {COLOUR}, {RESIZE}, {SVG}, {SVG_SHAPES}, {SVG_TEXT}"));
     &LIST
 }
 
@@ -114,16 +129,9 @@ pub fn memory_needed(bytes: &[u8]) -> u64 {
     } else if is_svg(bytes) {
         svg::pixels_needed(bytes)
     } else {
-        // A decoder holds the image in the file's own form beside the result.
-        let copies = if is_gif(bytes) { gif::count(bytes).map_or(0, |count| count + 2) } else { 2 };
-        let area = decode::stated_size(bytes).map_or(0, |(width, height)| u64::from(width) * u64::from(height));
-        (area * copies).min(limits::ANIMATION_PIXELS + 2 * area)
+        raster::pixels_needed(bytes)
     };
     bytes.len() as u64 + 4 * pixels
-}
-
-fn is_gif(bytes: &[u8]) -> bool {
-    decode::format_of(bytes) == Some(ImageFormat::Gif)
 }
 
 impl Info {
@@ -171,6 +179,16 @@ impl Art {
         &self.losses
     }
 
+    /// Whether a colour profile changed the samples, so that the file's own would show other colours without it.
+    pub fn is_converted(&self) -> bool {
+        self.is_converted
+    }
+
+    /// The frames of the file, with any that were not read.
+    pub fn frames_in_file(&self) -> u64 {
+        self.info.frames.len() as u64 + self.frames_left_out
+    }
+
     /// Whether every size is drawn afresh, with no loss.
     pub fn is_vector(&self) -> bool {
         matches!(self.frames, Frames::Vector(_))
@@ -198,7 +216,7 @@ impl Art {
     }
 
     /// A reader adds to `losses` what it had to leave out or guess, where the rest is still of use.
-    fn read(bytes: &[u8], options: Options<'_>, _losses: &mut Vec<MediaError>) -> Result<Self> {
+    fn read(bytes: &[u8], options: Options<'_>, losses: &mut Vec<MediaError>) -> Result<Self> {
         // Aseprite comes first, since it starts with its length, which can spell another format's signature.
         if aseprite::is_aseprite(bytes) {
             let (file, info) = Aseprite::open(bytes)?;
@@ -209,17 +227,11 @@ impl Art {
             let (width, height) = svg.size();
             return Ok(Self::new(Info::still(width, height), Frames::Vector(svg)));
         }
-        if is_gif(bytes)
-            && let count @ 2.. = gif::count(bytes)?
-        {
-            let (frames, info) = gif::open(bytes, count)?;
-            return Ok(Self::new(info, Frames::Held(frames)));
-        }
-        decode::decode(bytes).map(Self::still)
+        raster::open(bytes, options, losses)
     }
 
     fn new(info: Info, frames: Frames) -> Self {
-        Self { info, frames, srgb: true, losses: Vec::new() }
+        Self { info, frames, srgb: true, losses: Vec::new(), is_converted: false, frames_left_out: 0 }
     }
 
     fn still(image: Pixels) -> Self {
@@ -241,7 +253,7 @@ impl Art {
             _ => Frames::Grid(self.into_only_frame("cut into cells")?),
         };
         let each = vec![FrameInfo::default(); count as usize];
-        Ok(Self::new(Info { width, height, numbered: true, frames: each, tags: Vec::new() }, frames))
+        Ok(Self::new(Info { width, height, numbered: true, frames: each, ..Info::default() }, frames))
     }
 
     /// Where a frame lies in a sheet of that width.

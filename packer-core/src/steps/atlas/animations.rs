@@ -1,10 +1,11 @@
-//! Animations, from numbered file names and from a source's own tags.
+//! Animations, from numbered file names and from a source's own frames and tags.
 
 use std::collections::BTreeMap;
 
 use super::Atlas;
 use super::prepared::Prepared;
 use super::sequences::{self, Sequence, Still};
+use crate::media::art::Playback;
 
 pub struct Animation {
     pub name: String,
@@ -18,6 +19,7 @@ pub struct Animation {
 /// The animations of these sprites, whose frames are counted through in order. Sorted by name.
 pub fn find(sprites: &[Prepared]) -> Vec<Animation> {
     let mut found = Vec::new();
+    let mut beside_stills = Vec::new();
     let mut stills = Vec::new();
     let mut first = 0;
     for Prepared { member, sprite, .. } in sprites {
@@ -31,10 +33,14 @@ pub fn find(sprites: &[Prepared]) -> Vec<Animation> {
             looping: tag.looping,
         }));
         let count = sprite.frames.len();
+        let Playback { has_still, passes } = sprite.playback;
         if count > 1 && sprite.tags.is_empty() {
-            let frames = (first..first + count).collect();
-            found.push(Animation { name: stem.to_owned(), frames, numbers: None, looping: true });
-        } else if count == 1 && own.animations && !(own.nine_patch && stem.ends_with(".9")) {
+            let pass: Vec<usize> = (first + usize::from(has_still)..first + count).collect();
+            let frames = pass.repeat(passes.unwrap_or(1) as usize);
+            let animation = Animation { name: stem.to_owned(), frames, numbers: None, looping: passes.is_none() };
+            if has_still { beside_stills.push(animation) } else { found.push(animation) }
+        }
+        if (count == 1 || has_still) && own.animations && !(own.nine_patch && stem.ends_with(".9")) {
             // Sizes at scale 1, so that every scale has the same animations.
             let size = sprite.size_at_one(member.source_scale);
             stills.push(Still { stem, size, rule: own.sequences, index: first });
@@ -43,6 +49,8 @@ pub fn find(sprites: &[Prepared]) -> Vec<Animation> {
     }
     let looped = |Sequence { name, frames, numbers }| Animation { name, frames, numbers, looping: true };
     found.extend(sequences::find(&stills).into_iter().map(looped));
+    // Last, so that making a still an animation takes no other animation's name.
+    found.append(&mut beside_stills);
     let mut named = BTreeMap::new();
     for animation in found {
         let mut names =

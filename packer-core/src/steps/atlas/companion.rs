@@ -4,11 +4,11 @@ use serde::Serialize;
 
 use super::Atlas;
 use super::sprite::{Sprite, pack};
-use crate::Diagnostic;
 use crate::media::resize::{Filter, scaled};
 use crate::media::{Rect, art};
 use crate::step::{Action, BadSetting, Context, Done, Input, Job, Task};
 use crate::steps::picture::{Reading, scale_settings};
+use crate::{Diagnostic, Severity};
 
 /// Emits a part for each frame, as `Prepare` does. Its samples are data, so those under alpha 0 are kept.
 #[derive(Serialize)]
@@ -19,6 +19,9 @@ pub struct Cut<'a> {
     sprite: &'a str,
     size: (u32, u32),
     trims: Vec<Rect>,
+    /// Whether the first of those is of a still picture, before the frames of an animation.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    has_still: bool,
     #[serde(flatten)]
     reading: Reading<'a>,
 }
@@ -38,9 +41,31 @@ impl<'a> Cut<'a> {
         let filter = (scale != 1.0).then_some(own.filter);
         let size = sprite.facts.size;
         let trims: Vec<Rect> = sprite.facts.frames.iter().map(|frame| frame.trim).collect();
-        let action = Self { scale, filter, sprite: owner.name(), size, trims: trims.clone(), reading };
+        let has_still = sprite.facts.playback.has_still;
+        let action = Self { scale, filter, sprite: owner.name(), size, trims: trims.clone(), has_still, reading };
         let task = Task::new(action).variant(at).deriving("scale", scale_settings(input.name()));
-        task.after_using(sprite, &(size, trims)).input(input).inputs(linked)
+        task.after_using(sprite, &(size, trims, has_still)).input(input).inputs(linked)
+    }
+
+    /// The companion's frame for each of the sprite's. Still pictures go together, and so do numbered frames.
+    fn partners(&self, info: &art::Info, job: &mut Job) -> Result<Vec<usize>, Diagnostic> {
+        let own_start = usize::from(info.playback.has_still);
+        let their_start = usize::from(self.has_still);
+        let own = info.frames.len() - own_start;
+        let theirs = self.trims.len() - their_start;
+        if own == theirs {
+            let partner = |part: usize| part.checked_sub(their_start).map_or(0, |number| own_start + number);
+            return Ok((0..self.trims.len()).map(partner).collect());
+        }
+        let frames = |count: usize| if count == 1 { "one frame".to_owned() } else { format!("{count} frames") };
+        let mismatch = self.mismatch(frames(own), frames(theirs));
+        let both_have_stills = (info.playback.has_still || own == 1) && (self.has_still || theirs == 1);
+        if !both_have_stills {
+            return Err(mismatch);
+        }
+        let message = format!("{}, so its still picture serves for all", mismatch.message);
+        job.warn(Diagnostic { severity: Severity::Warning, message, ..mismatch });
+        Ok(vec![0; self.trims.len()])
     }
 
     fn mismatch(&self, own: String, theirs: String) -> Diagnostic {
@@ -64,16 +89,13 @@ impl Action for Cut<'_> {
     fn run(&self, job: &mut Job) -> Result<(), Diagnostic> {
         let art = self.reading.open(job)?;
         let info = art.info();
-        if info.frames.len() != self.trims.len() {
-            let frames = |count: usize| if count == 1 { "one frame".to_owned() } else { format!("{count} frames") };
-            return Err(self.mismatch(frames(info.frames.len()), frames(self.trims.len())));
-        }
+        let indices = self.partners(info, job)?;
         let size = (scaled(info.width, self.scale), scaled(info.height, self.scale));
         if size != self.size {
             let pixels = |(width, height): (u32, u32)| format!("{width}×{height} pixels");
             return Err(self.mismatch(pixels(size), pixels(self.size)));
         }
-        for (index, &trim) in self.trims.iter().enumerate() {
+        for (index, &trim) in indices.into_iter().zip(&self.trims) {
             let pixels = art.frame(index, size.0, size.1, self.filter.unwrap_or_default())?;
             job.emit(&pack(&pixels.crop(trim)));
         }

@@ -45,7 +45,7 @@ impl<'a> Frames<'a> {
         for (index, Prepared { member, sprite, companions }) in sprites.iter().enumerate() {
             let own: &Atlas = member.input.settings();
             let source = member.input.name();
-            let Sprite { size, source_size, numbered, .. } = sprite.facts;
+            let Sprite { size, source_size, .. } = sprite.facts;
             let set = own.borders.map(<[u32; 4]>::from);
             if set.is_some_and(|borders| scaled_borders(borders, 1.0, source_size) != borders) {
                 let message = format!("its `borders` overlap: it is only {}×{}", source_size.0, source_size.1);
@@ -62,8 +62,12 @@ impl<'a> Frames<'a> {
                 if image == frames.images.len() {
                     frames.images.push(frames.all.len());
                 }
+                let name = match sprite.facts.number_of(part) {
+                    Some(number) => format!("{}#{number}", member.name.text),
+                    None => member.name.text.clone(),
+                };
                 frames.all.push(Frame {
-                    name: if numbered { format!("{}#{part}", member.name.text) } else { member.name.text.clone() },
+                    name,
                     source,
                     sprite: index,
                     part,
@@ -136,7 +140,7 @@ impl<'a> Frames<'a> {
             let Prepared { sprite, companions, .. } = &self.sprites[frames[0].sprite];
             let tagged: Vec<_> = sprite.facts.tags.iter().map(|tag| &tag.frames).collect();
             let shapes: Vec<_> = frames.iter().map(shape).collect();
-            task = task.after_using(sprite, &(&shapes, tagged));
+            task = task.after_using(sprite, &(&shapes, tagged, sprite.facts.playback.has_still));
             // A companion can part two frames that were twins.
             let twins: Vec<_> = shapes.iter().map(|&(_, _, first, last)| (first, last)).collect();
             task = companions.iter().flatten().fold(task, |task, cut| task.after_using(cut, &twins));

@@ -27,8 +27,8 @@ use super::notes::Notes;
 use super::picture::{Encoding, check_glob, is_svg, picture_settings, scale_mark};
 use crate::media::encode::Format;
 use crate::media::limits;
+use crate::names;
 use crate::step::{BadSetting, Context, Done, Group, Grouping, Listing, Need, Step, Stop, Task};
-use crate::{Diagnostic, names};
 
 picture_settings! {
     /// Puts sprites on pages, with a sheet that tells an engine where each is.
@@ -356,15 +356,14 @@ impl Step for Atlas {
         let input = &cx.group().inputs[0];
         let scale = if self.scales.contains(&1.0) { 1.0 } else { self.scales[0] };
         let sprite = cx.run(Prepare::task(cx, input, scale))?;
-        let index = id.strip_prefix(input.name()).and_then(|rest| rest.strip_prefix('#')?.parse().ok()).unwrap_or(0);
-        let Some(frame) = sprite.facts.frames.get(index) else {
-            let message = format!("it has no frame {index}: the last is {}", sprite.facts.frames.len() - 1);
-            return Err(cx.fail(Diagnostic::error("no_such_frame", message)));
-        };
+        let number = id.strip_prefix(input.name()).and_then(|rest| rest.strip_prefix('#')?.parse().ok());
+        let index = sprite.facts.part_numbered(number).map_err(|error| cx.fail(error))?;
+        let frame = &sprite.facts.frames[index];
         let shown = cx.run(Task::new(sprite::Show {}).part(&sprite, index));
         cx.output(id, &shown, |()| {
-            let about =
-                Encoding::PLAIN.about((frame.trim.w, frame.trim.h)).with_note("frame_count", sprite.facts.frames.len());
+            let about = Encoding::PLAIN
+                .about((frame.trim.w, frame.trim.h))
+                .with_note("frame_count", sprite.facts.frame_count());
             about
                 .with_note("trim", serde_json::json!(frame.trim))
                 .with_note("source_size", serde_json::json!(sprite.facts.size))

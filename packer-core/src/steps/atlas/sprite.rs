@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Atlas;
 use crate::Diagnostic;
-use crate::media::art::{self, FrameInfo, Tag};
+use crate::media::art::{self, FrameInfo, Playback, Tag};
 use crate::media::resize::{Filter, scaled};
 use crate::media::{Pixels, Rect};
 use crate::step::{Action, Context, Input, Job, Task};
@@ -73,9 +73,30 @@ pub struct Sprite {
     pub numbered: bool,
     pub frames: Vec<Trimmed>,
     pub tags: Vec<Tag>,
+    pub playback: Playback,
 }
 
 impl Sprite {
+    /// The number after `#` in the name of a frame, if it has one.
+    pub fn number_of(&self, part: usize) -> Option<usize> {
+        part.checked_sub(self.playback.has_still.into()).filter(|_| self.numbered)
+    }
+
+    /// The index of the frame with a number. With none it is that of the first.
+    pub fn part_numbered(&self, number: Option<usize>) -> Result<usize, Diagnostic> {
+        let Some(number) = number else { return Ok(0) };
+        if number >= self.frame_count() {
+            let message = format!("it has no frame {number}: the last is {}", self.frame_count() - 1);
+            return Err(Diagnostic::error("no_such_frame", message));
+        }
+        Ok(number + usize::from(self.playback.has_still))
+    }
+
+    /// Without a still picture that comes before an animation.
+    pub fn frame_count(&self) -> usize {
+        self.frames.len() - usize::from(self.playback.has_still)
+    }
+
     pub fn size_at_one(&self, source_scale: f64) -> (u32, u32) {
         let (width, height) = self.source_size;
         (scaled(width, 1.0 / source_scale), scaled(height, 1.0 / source_scale))
@@ -120,6 +141,7 @@ impl Action for Prepare<'_> {
             numbered: info.numbered,
             frames,
             tags: info.tags.clone(),
+            playback: info.playback,
         })
     }
 }

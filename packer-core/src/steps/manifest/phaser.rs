@@ -19,7 +19,7 @@ fn loader(file: &File) -> &'static str {
         (_, "tmj") => "tilemapTiledJSON",
         (Some("json"), _) | (None, "json") => "json",
         (Some(_), _) | (_, "txt" | "ron" | "csv" | "md") => "text",
-        (_, "png" | "jpg" | "jpeg" | "webp" | "gif" | "avif" | "bmp") => "image",
+        (_, "png" | "apng" | "jpg" | "jpeg" | "webp" | "gif" | "avif" | "bmp") => "image",
         (_, "ogg" | "mp3" | "wav" | "m4a" | "opus" | "flac") => "audio",
         (_, "mp4" | "webm") => "video",
         (_, "svg") => "svg",

@@ -199,7 +199,7 @@ impl Picture<'_> {
         let nine_patch = self.nine_patch && stem.ends_with(".9") && extension.eq_ignore_ascii_case("png");
         let svg = is_svg(input.name());
         let linked = files.iter().map(|file| file.name()).collect();
-        (Reading { cell, nine_patch, srgb: self.options.srgb, svg, linked, folder }, files)
+        (Reading { cell, nine_patch, srgb: self.options.srgb, first_only: false, svg, linked, folder }, files)
     }
 }
 

@@ -14,6 +14,9 @@ pub struct Reading<'a> {
     pub nine_patch: bool,
     /// The channels are colour, and not data.
     pub srgb: bool,
+    /// It is not in the recipe, since all the actions of one name agree on it.
+    #[serde(skip)]
+    pub(super) first_only: bool,
     pub(super) svg: bool,
     pub(super) linked: Vec<&'a str>,
     pub(super) folder: String,
@@ -25,12 +28,18 @@ impl Reading<'_> {
         Self { srgb: false, ..self.clone() }
     }
 
+    /// The same, for an action that uses no frame but the first.
+    pub fn of_first_frame(&self) -> Self {
+        Self { first_only: true, ..self.clone() }
+    }
+
     pub fn open(&self, job: &mut Job) -> Result<Arc<Art>, Diagnostic> {
         let linked = (1..=self.linked.len()).map(|index| job.input(index)).collect::<Result<Vec<_>, _>>()?;
         let files: Vec<(&str, &[u8])> =
             self.linked.iter().copied().zip(linked.iter().map(|bytes| &bytes[..])).collect();
         let links = Links { files: &files, folder: &self.folder };
-        let options = art::Options { cell: self.cell, nine_patch: self.nine_patch, srgb: self.srgb, links };
+        let Self { cell, nine_patch, srgb, first_only, .. } = *self;
+        let options = art::Options { cell, nine_patch, srgb, first_only, links };
         let art = job.decoded(|bytes| Ok(Art::open(bytes, options)?))?;
         if art.is_vector() && !self.svg {
             job.warn(misnamed("SVG"));

@@ -25,7 +25,7 @@ pub fn info(document: &Document) -> Result<Info> {
     let length = ranges().map(|(tag, to)| u64::from(to - tag.from + 1) * u64::from(passes(tag))).sum();
     limits::check_count(length, limits::TAG_FRAMES, "frames in its tags", "lower the tags' repeat counts")?;
     let tags = ranges().map(|(tag, to)| unrolled(tag, to)).collect();
-    Ok(Info { width, height, numbered: true, frames: frames.collect(), tags })
+    Ok(Info { width, height, numbered: true, frames: frames.collect(), tags, ..Info::default() })
 }
 
 /// For each frame, the mark of the first slice that has one there.

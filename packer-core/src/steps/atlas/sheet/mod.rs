@@ -99,11 +99,12 @@ impl File {
         let Tells { shapes, timing, settings } = self.tells;
         let mut task = settings.iter().fold(Task::new(action), |task, settings| task.deriving("text_hash", settings));
         for sprite in self.sprites.iter().map(|&sprite| &sprites[sprite].sprite) {
-            let Sprite { size, numbered, frames, tags, .. } = &sprite.facts;
+            let Sprite { size, numbered, frames, tags, playback, .. } = &sprite.facts;
             let shape = shapes
                 .then(|| (size, Vec::from_iter(frames.iter().map(|it| (it.trim, it.info.pivot, it.info.borders)))));
-            let time = timing.then(|| (tags, Vec::from_iter(frames.iter().map(|it| it.info.duration_ms))));
-            task = task.after_using(sprite, &(numbered, shape, time));
+            let time =
+                timing.then(|| (tags, playback.passes, Vec::from_iter(frames.iter().map(|it| it.info.duration_ms))));
+            task = task.after_using(sprite, &(numbered, playback.has_still, shape, time));
         }
         if shapes { task.after_using(layout, &self.places) } else { task }
     }

@@ -1,0 +1,116 @@
+//! JPEG of 8 bits a sample with Huffman coding, which is what every browser and engine shows.
+//!
+//! Two decoders share the work. zune-jpeg has vector code that gives the same pixels on every CPU, and takes what cameras
+//! and editors write: see [`Layout::is_usual`]. It makes noise of separate scans and of some sampling factors, in
+//! 0.5.16-rc3 too, so jpeg-decoder takes the rest, with its own vector code off. Of 432 files that libjpeg-turbo reads,
+//! zune-jpeg alone got 34 wrong in silence. libjpeg-turbo-rs got none wrong, but refused 22, and has 13 times the code of
+//! jpeg-decoder.
+
+mod layout;
+
+use image::ImageFormat;
+use jpeg_decoder::ColorTransform;
+use zune_jpeg::JpegDecoder;
+use zune_jpeg::errors::DecodeErrors;
+use zune_jpeg::zune_core::bytestream::ZCursor;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
+
+use self::layout::{Channels, Layout};
+use super::{Decoding, MediaError, Pixels, Result, opaque, upright};
+use crate::media::colour::{Conversion, Model};
+
+pub fn stated_size(bytes: &[u8]) -> Result<(u32, u32)> {
+    Layout::read(bytes).map(|layout| (layout.width, layout.height))
+}
+
+pub fn still(bytes: &[u8], decoding: &mut Decoding) -> Result<Pixels> {
+    let layout = Layout::read(bytes)?;
+    let mut image = if layout.is_usual() { usual(bytes, &layout, decoding)? } else { any(&layout)? };
+    if !layout.has_every_scan() {
+        decoding.lose(MediaError { code: "pixels_lost", ..damaged("the scans that finish it are missing") });
+    }
+    let model = match layout.channels {
+        Channels::Grey => Model::Grey,
+        Channels::YCbCr | Channels::Rgb => Model::Rgb,
+        Channels::Cmyk | Channels::Ycck => Model::Cmyk,
+    };
+    let profile = layout.profile();
+    match profile.as_ref().and_then(|profile| decoding.conversion(|| Conversion::from_icc_for(profile, model))) {
+        Some(conversion) => conversion.apply(&mut image),
+        None if model == Model::Cmyk => mix_inks(&mut image),
+        None => {}
+    }
+    if model == Model::Cmyk && profile.is_none() && decoding.srgb {
+        let message = "it is CMYK with no colour profile, so its colours are a browser's guess and not those of print";
+        decoding.lose(MediaError::new("profile_missing", message).with_help("export it as sRGB"));
+    }
+    Ok(upright(image, layout.turn()))
+}
+
+/// The file without its metadata and colour profile, unless it needs turning or is CMYK. The profile must be known to
+/// change nothing.
+pub fn stripped(bytes: &[u8]) -> Option<Vec<u8>> {
+    let layout = Layout::read(bytes).ok()?;
+    let is_of_inks = matches!(layout.channels, Channels::Cmyk | Channels::Ycck);
+    (!is_of_inks && layout.turn().is_none()).then(|| layout.pixels_alone())
+}
+
+/// zune-jpeg fills what it cannot read with grey and says nothing, unless it is strict. Then it also refuses what does no
+/// harm, such as bytes between segments, so the other decoder gives a second opinion.
+fn usual(bytes: &[u8], layout: &Layout, decoding: &mut Decoding) -> Result<Pixels> {
+    let decode = |bytes: &[u8], strict: bool| {
+        let options = DecoderOptions::default().set_max_width(usize::MAX).set_max_height(usize::MAX);
+        let options = options.jpeg_set_out_colorspace(ColorSpace::RGBA).set_strict_mode(strict);
+        JpegDecoder::new_with_options(ZCursor::new(bytes), options).decode()
+    };
+    let checked = |data: Vec<u8>| {
+        if data.len() != layout.width as usize * layout.height as usize * 4 {
+            return Err(damaged("its headers disagree about its size"));
+        }
+        Ok(Pixels { width: layout.width, height: layout.height, data })
+    };
+    let fault = match decode(layout.open_ended().as_deref().unwrap_or(bytes), true) {
+        Ok(data) => return checked(data),
+        Err(DecodeErrors::ExhaustedData | DecodeErrors::FormatStatic("Premature end of buffer")) => {
+            damaged("it ends before its last row")
+        }
+        Err(_) => match any(layout) {
+            Ok(image) => return Ok(image),
+            Err(fault) => fault,
+        },
+    };
+    let image = checked(decode(bytes, false).map_err(damaged)?)?;
+    decoding.lose(MediaError { code: "pixels_lost", ..fault });
+    Ok(image)
+}
+
+/// Four channels come as amounts of ink.
+fn any(layout: &Layout) -> Result<Pixels> {
+    let bytes = layout.pixels_alone();
+    let mut decoder = jpeg_decoder::Decoder::new(&bytes[..]);
+    decoder.set_color_transform(match layout.channels {
+        Channels::Grey => ColorTransform::Grayscale,
+        Channels::YCbCr => ColorTransform::YCbCr,
+        Channels::Rgb => ColorTransform::RGB,
+        Channels::Cmyk => ColorTransform::CMYK,
+        Channels::Ycck => ColorTransform::YCCK,
+    });
+    let data = decoder.decode().map_err(damaged)?;
+    Ok(match layout.channels {
+        Channels::Cmyk | Channels::Ycck => Pixels { width: layout.width, height: layout.height, data },
+        _ => opaque(layout.width, layout.height, &data),
+    })
+}
+
+/// Colour from inks that are taken to be perfect, as browsers show a file with no profile.
+fn mix_inks(image: &mut Pixels) {
+    for [inks @ .., black] in image.as_rgba_mut() {
+        *inks = inks.map(|ink| ((u32::from(255 - ink) * u32::from(255 - *black) + 127) / 255) as u8);
+        *black = 255;
+    }
+}
+
+fn damaged(cause: impl std::fmt::Display) -> MediaError {
+    super::damaged(ImageFormat::Jpeg, cause)
+}
