@@ -73,7 +73,7 @@ pub mod answer {
     pub use crate::packer::doctor::Checkup;
     pub use crate::packer::extract::Extracted;
     pub use crate::packer::history::History;
-    pub use crate::packer::preview::{Listed, Outputs, Preview};
+    pub use crate::packer::preview::{Listed, Outputs, PageOrigin, Preview};
     pub use crate::packer::stats::{BlockStats, EntryState, Stats};
     pub use crate::packer::upkeep::{Invalidated, Swept};
     pub use crate::packer::verify::{Mismatch, Verdict};

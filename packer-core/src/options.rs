@@ -35,6 +35,13 @@ pub struct Options {
     /// In a preview of an image or an atlas page: give a plain PNG whatever the format, with any shared palette
     /// applied, and for a page put its frames and animations in the note `frames`.
     pub inspect: bool,
+    /// In a preview: give a PNG of what the format gives back, with straight alpha. A sprite is cut from its encoded
+    /// page and put back in its whole frame. It wins over `inspect`.
+    pub encoded: bool,
+    /// With `encoded`: the scale of a sprite's page. By default it is 1, or else the first.
+    pub page_scale: Option<f64>,
+    /// With `encoded`: the format of a sprite's page, by its extension. By default it is the first.
+    pub page_format: Option<String>,
     /// In `init`: write no `Pack` block, for a game that loads loose files.
     pub no_pack: bool,
     /// The number of threads. By default there is one for each core.

@@ -14,6 +14,7 @@ const KEYS = [
   ["/", "Search assets"],
   ["↑ ↓ Home End", "Move in a list"],
   ["+ − 0", "Zoom in, zoom out, fit"],
+  ["E", "Show a sprite as it is encoded"],
   ["B", "Build"],
   ["P", "Plan the next build"],
   ["T", "Light or dark"],

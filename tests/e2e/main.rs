@@ -10,6 +10,7 @@ mod build;
 mod command_step;
 mod company;
 mod damage;
+mod encoded_previews;
 mod equivalence;
 mod explaining;
 mod exports;

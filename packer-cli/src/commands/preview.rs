@@ -3,7 +3,8 @@ use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use packer_core::{Diagnostic, Error, Options, Packer, Reason, Status};
+use packer_core::answer::PageOrigin;
+use packer_core::{Diagnostic, Error, Options, Packer, Reason, Report, Status};
 
 use crate::args::Work;
 use crate::context::{Context, Outcome, asset_name};
@@ -16,6 +17,7 @@ use crate::ui::{GOOD, words};
 #[command(after_help = "\
 Examples:
   whypack preview units/orcs/grunt.png -o grunt.png
+  whypack preview units/orcs/grunt.png -o grunt.png --encoded --format webp
   whypack preview units/orcs.png -o page.png --set units.padding=8")]
 pub struct Args {
     /// An output's id, or a sprite's source
@@ -29,11 +31,29 @@ pub struct Args {
     /// Give a picture as a plain PNG, whatever its format
     #[arg(long)]
     png: bool,
+    /// Give a PNG of what the format gives back: a sprite is cut from its encoded page
+    #[arg(long, conflicts_with = "png")]
+    encoded: bool,
+    /// With --encoded, take a sprite from the page of this scale [default: 1, or the first]
+    #[arg(long, requires = "encoded")]
+    scale: Option<f64>,
+    /// With --encoded, take a sprite from the page with this extension [default: the first]
+    #[arg(long, requires = "encoded", value_name = "EXTENSION")]
+    format: Option<String>,
     /// Neither read nor write the cache
     #[arg(long)]
     no_cache: bool,
     #[command(flatten)]
     work: Work,
+}
+
+/// What `--json` prints.
+#[derive(serde::Serialize)]
+struct Account<'a> {
+    #[serde(flatten)]
+    report: &'a Report,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    origin: Option<&'a PageOrigin>,
 }
 
 pub fn run(args: Args, context: &Context) -> Outcome {
@@ -43,6 +63,9 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     args.work.apply(&mut options);
     options.blocks.extend(args.block);
     options.inspect = args.png;
+    options.encoded = args.encoded;
+    options.page_scale = args.scale;
+    options.page_format = args.format;
     options.no_cache = args.no_cache;
     let file = &args.output;
     let piped = args.output == Path::new("-");
@@ -65,7 +88,8 @@ pub fn run(args: Args, context: &Context) -> Outcome {
     }
     let written = file.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(file, &preview.bytes));
     written.map_err(|cause| Diagnostic::error("io", format!("cannot write {}: {cause}", file.display())))?;
-    ui.account(report, |text| {
+    let origin = preview.origin.as_ref();
+    ui.account(&Account { report, origin }, |text| {
         for output in &report.outputs {
             let size = words::size(preview.bytes.len() as u64);
             let time = words::duration(report.duration_ms);
@@ -77,8 +101,19 @@ pub fn run(args: Args, context: &Context) -> Outcome {
             text.label(GOOD, "Wrote").plain(format_args!("{} to {} ", output.id, file.display()));
             text.plain(format_args!("({size}, {how} in {time})")).end();
         }
+        if let Some(origin) = origin {
+            text.label(GOOD, "From").plain(format_args!("{}{}", origin.page, other_pages(origin))).end();
+        }
     });
     Ok(report.ok)
+}
+
+/// The flags that would choose another page, in brackets.
+fn other_pages(origin: &PageOrigin) -> String {
+    let scales = origin.scales.iter().filter(|&&scale| scale != origin.scale).map(|scale| format!("--scale {scale}"));
+    let formats = origin.formats.iter().filter(|&format| *format != origin.format).map(|it| format!("--format {it}"));
+    let flags: Vec<String> = scales.chain(formats).collect();
+    if flags.is_empty() { String::new() } else { format!(" (for another page: {})", flags.join(", ")) }
 }
 
 /// What a file is, if a preview must not write it.

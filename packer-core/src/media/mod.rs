@@ -19,6 +19,7 @@ pub mod png;
 pub mod resize;
 pub mod show;
 pub mod text;
+pub mod transfer;
 pub mod versions;
 
 pub use error::{MediaError, Result, refuse_placeholder, refuse_pointer};

@@ -3,44 +3,116 @@
 use image::ImageFormat;
 
 use super::art::{self, Art};
+use super::encode::Palette;
+use super::transfer::{from_light, to_light};
 use super::{Pixels, decode, limits, png};
+
+/// What must be known of an image that whypack wrote, to read it back.
+pub struct Stored<'a> {
+    /// The format's name, as in a pack's `meta`.
+    pub format: &'a str,
+    pub size: (u32, u32),
+    pub premultiplied: bool,
+    /// What indices stand for.
+    pub palette: Option<&'a Palette>,
+}
+
+/// Pixels as a file holds them.
+struct Samples {
+    pixels: Pixels,
+    /// Whether a GPU undoes the sRGB curve as it reads them, so that it is their light that alpha multiplies.
+    blended_as_light: bool,
+}
 
 /// A PNG, JPEG or WebP of the first frame of a picture file, if these bytes are one.
 pub fn file(bytes: &[u8]) -> Option<Vec<u8>> {
     if matches!(decode::format_of(bytes), Some(ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::WebP)) {
         return Some(bytes.to_vec());
     }
-    let art = Art::open(bytes, art::Options::default()).ok()?;
-    Some(png::encode(&*art.frame(0, art.info().width, art.info().height, Default::default()).ok()?))
+    Some(png::encode(&first_frame(bytes)?))
 }
 
-/// A PNG of a GPU texture or of raw colours that whypack wrote, given the name of the format.
-pub fn texture(bytes: &[u8], format: &str, width: u32, height: u32) -> Option<Vec<u8>> {
-    limits::check_size(width.into(), height.into()).ok()?;
-    let widen = |&pair: &[u8; 2]| {
-        let cut = |shift: u32, most: u32| {
-            (((u32::from(u16::from_le_bytes(pair)) >> shift & most) * 255 + most / 2) / most) as u8
-        };
-        [cut(11, 31), cut(5, 63), cut(0, 31), 255]
+/// The first frame of a picture file, if these bytes are one.
+pub fn first_frame(bytes: &[u8]) -> Option<Pixels> {
+    let art = Art::open(bytes, art::Options::default()).ok()?;
+    Some(art.frame(0, art.info().width, art.info().height, Default::default()).ok()?.into_owned())
+}
+
+/// A PNG of a GPU texture or of raw colours, with each sample as it is stored.
+pub fn texture(bytes: &[u8], stored: &Stored) -> Option<Vec<u8>> {
+    Some(png::encode(&texture_samples(bytes, stored)?.pixels))
+}
+
+/// What a game gets back from an image of any format, with straight alpha.
+pub fn straight(bytes: &[u8], stored: &Stored) -> Option<Pixels> {
+    let mut samples = match stored.format {
+        "png" | "palette-png" | "jpeg" | "webp" | "webp-lossless" => {
+            Samples { pixels: first_frame(bytes)?, blended_as_light: false }
+        }
+        _ => texture_samples(bytes, stored)?,
     };
-    let data = match format {
+    if stored.premultiplied {
+        samples.divide_by_alpha();
+    }
+    Some(samples.pixels)
+}
+
+impl Samples {
+    fn divide_by_alpha(&mut self) {
+        for [colour @ .., alpha] in self.pixels.as_rgba_mut().iter_mut().filter(|pixel| matches!(pixel[3], 1..=254)) {
+            let cover = f64::from(*alpha) / 255.0;
+            *colour = colour.map(|sample| {
+                let value = f64::from(sample) / 255.0;
+                let whole = if self.blended_as_light { from_light(to_light(value) / cover) } else { value / cover };
+                (whole * 255.0 + 0.5) as u8
+            });
+        }
+    }
+}
+
+fn texture_samples(bytes: &[u8], stored: &Stored) -> Option<Samples> {
+    let (width, height) = stored.size;
+    limits::check_size(width.into(), height.into()).ok()?;
+    let data = match stored.format {
         "rgba8" => bytes.to_vec(),
         "rgb565" => bytes.as_chunks().0.iter().flat_map(widen).collect(),
+        "indexed8" => looked_up(bytes.iter().copied(), stored.palette?)?,
+        "indexed4" => {
+            let rows = bytes.chunks(width.div_ceil(2) as usize);
+            let halves = rows.flat_map(|row| row.iter().flat_map(|byte| [byte >> 4, byte & 15]).take(width as usize));
+            looked_up(halves, stored.palette?)?
+        }
         #[cfg(feature = "gpu")]
-        _ => blocks(bytes, format, width, height)?.data,
+        _ => return blocks(bytes, stored),
         #[cfg(not(feature = "gpu"))]
         _ => return None,
     };
-    (data.len() as u64 == u64::from(width) * u64::from(height) * 4)
-        .then(|| png::encode(&Pixels { width, height, data }))
+    let is_whole = data.len() as u64 == u64::from(width) * u64::from(height) * 4;
+    is_whole.then_some(Samples { pixels: Pixels { width, height, data }, blended_as_light: false })
+}
+
+/// A 16-bit pixel in 8 bits a channel.
+fn widen(pair: &[u8; 2]) -> [u8; 4] {
+    let pixel = u32::from(u16::from_le_bytes(*pair));
+    let cut = |shift: u32, most: u32| (((pixel >> shift & most) * 255 + most / 2) / most) as u8;
+    [cut(11, 31), cut(5, 63), cut(0, 31), 255]
+}
+
+fn looked_up(indices: impl Iterator<Item = u8>, palette: &Palette) -> Option<Vec<u8>> {
+    let colours: Option<Vec<_>> = indices.map(|index| palette.colour(index)).collect();
+    Some(colours?.into_flattened())
 }
 
 #[cfg(feature = "gpu")]
-fn blocks(bytes: &[u8], format: &str, width: u32, height: u32) -> Option<Pixels> {
+fn blocks(bytes: &[u8], stored: &Stored) -> Option<Samples> {
     use block_compression::{BC7Settings, CompressionVariant};
+    use ktx2::Format;
     const DDS_HEADERS: usize = 148;
+    const DXGI_FORMAT_AT: usize = 128;
+    const DXGI_SRGB: [u8; 3] = [72, 78, 99];
+    const VULKAN_SRGB: [Format; 3] = [Format::BC1_RGBA_SRGB_BLOCK, Format::BC3_SRGB_BLOCK, Format::BC7_SRGB_BLOCK];
 
-    let (container, kind) = format.split_once('-')?;
+    let (container, kind) = stored.format.split_once('-')?;
     let variant = match kind {
         "bc1" => CompressionVariant::BC1,
         "bc3" => CompressionVariant::BC3,
@@ -49,13 +121,17 @@ fn blocks(bytes: &[u8], format: &str, width: u32, height: u32) -> Option<Pixels>
         "bc7" => CompressionVariant::BC7(BC7Settings::alpha_basic()),
         _ => return None,
     };
-    let level = match container {
-        "dds" => bytes.get(DDS_HEADERS..)?,
-        _ => ktx2::Reader::new(bytes).ok().and_then(|file| {
-            let start = u64::from_le_bytes(*bytes.get(ktx2::Header::LENGTH..)?.first_chunk()?);
-            bytes.get(usize::try_from(start).ok()?..).filter(|_| file.header().supercompression_scheme.is_none())
-        })?,
+    let (level, blended_as_light) = if container == "dds" {
+        (bytes.get(DDS_HEADERS..)?, DXGI_SRGB.contains(&bytes[DXGI_FORMAT_AT]))
+    } else {
+        let header = ktx2::Reader::new(bytes).ok()?.header();
+        if header.supercompression_scheme.is_some() {
+            return None;
+        }
+        let start = u64::from_le_bytes(*bytes.get(ktx2::Header::LENGTH..)?.first_chunk()?);
+        (bytes.get(usize::try_from(start).ok()?..)?, VULKAN_SRGB.contains(&header.format?))
     };
+    let (width, height) = stored.size;
     let mut padded = Pixels::clear(width.next_multiple_of(4), height.next_multiple_of(4));
     let level = level.get(..variant.blocks_byte_size(padded.width, padded.height))?;
     block_compression::decode::decompress_blocks_as_rgba8(
@@ -68,19 +144,37 @@ fn blocks(bytes: &[u8], format: &str, width: u32, height: u32) -> Option<Pixels>
     if matches!(kind, "bc4" | "bc5") {
         padded.data.as_chunks_mut::<4>().0.iter_mut().for_each(|pixel| pixel[3] = 255);
     }
-    Some(padded.crop(super::Rect { x: 0, y: 0, w: width, h: height }))
+    Some(Samples { pixels: padded.crop(super::Rect { x: 0, y: 0, w: width, h: height }), blended_as_light })
 }
 
-#[test]
-fn every_texture_format_shows_the_colour_that_went_in_and_short_bytes_show_nothing() {
-    use super::encode::{Format, Gpu, Options, encode};
-    let red = Pixels { width: 6, height: 5, data: [255, 0, 0, 255].repeat(30) };
-    let kinds = [Gpu::Bc1, Gpu::Bc3, Gpu::Bc4, Gpu::Bc5, Gpu::Bc7].into_iter().filter(|_| cfg!(feature = "gpu"));
-    for format in kinds.flat_map(|it| [Format::Ktx2(it), Format::Dds(it)]).chain([Format::Rgba8, Format::Rgb565]) {
-        let bytes = encode(&red, format, &Options { mipmaps: true, ..Options::DEFAULT }, None).unwrap();
-        let shown = decode::decode(&texture(&bytes, format.name(), 6, 5).unwrap()).unwrap();
-        assert_eq!((shown.width, shown.height), (6, 5));
-        assert!(shown.data.iter().zip(&red.data).all(|(a, b)| a.abs_diff(*b) <= 1), "{format:?}: {:?}", shown.data);
-        assert_eq!(texture(&bytes[..50], format.name(), 6, 5), None);
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::media::encode::{Format, Gpu, Options, encode};
+
+    fn stored(format: Format, size: (u32, u32)) -> Stored<'static> {
+        Stored { format: format.name(), size, premultiplied: false, palette: None }
+    }
+
+    #[test]
+    fn every_texture_format_shows_the_colour_that_went_in_and_short_bytes_show_nothing() {
+        let red = Pixels { width: 6, height: 5, data: [255, 0, 0, 255].repeat(30) };
+        let kinds = [Gpu::Bc1, Gpu::Bc3, Gpu::Bc4, Gpu::Bc5, Gpu::Bc7].into_iter().filter(|_| cfg!(feature = "gpu"));
+        for format in kinds.flat_map(|it| [Format::Ktx2(it), Format::Dds(it)]).chain([Format::Rgba8, Format::Rgb565]) {
+            let bytes = encode(&red, format, &Options { mipmaps: true, ..Options::DEFAULT }, None).unwrap();
+            let shown = decode::decode(&texture(&bytes, &stored(format, (6, 5))).unwrap()).unwrap();
+            assert_eq!((shown.width, shown.height), (6, 5));
+            assert!(shown.data.iter().zip(&red.data).all(|(a, b)| a.abs_diff(*b) <= 1), "{format:?}: {:?}", shown.data);
+            assert_eq!(texture(&bytes[..50], &stored(format, (6, 5))), None);
+        }
+    }
+
+    #[test]
+    fn four_bit_rows_start_on_a_byte() {
+        let palette = Palette::read(b"000000\nff0000\n0000ff\n").unwrap();
+        let indexed = Stored { palette: Some(&palette), ..stored(Format::Indexed4, (3, 2)) };
+        let reds = straight(&[0x01, 0x10, 0x12, 0x00], &indexed).unwrap().data.into_iter().step_by(4);
+        assert!(reds.eq([0, 255, 255, 255, 0, 0]));
+        assert!(straight(&[0x01, 0x10, 0x13, 0x00], &indexed).is_none());
     }
 }

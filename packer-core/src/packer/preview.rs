@@ -1,17 +1,18 @@
 //! `preview` and `outputs`: one output, or the list of them, with no more work than that takes.
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::session::{Attempt, Session};
 use super::{Packer, asset_name, known_names, unknown_asset};
-use crate::media::show;
+use crate::media::png;
+use crate::media::show::{self, Stored};
 use crate::plan::{Asset, Breadth, Found, Plan, Wanted};
 use crate::project::Project;
 use crate::report::SCHEMA;
 use crate::scan::Reach;
-use crate::step::{About, Grouping};
-use crate::{Diagnostic, Error, Options, Report, Work, names};
+use crate::step::{About, Grouping, Sought};
+use crate::{Diagnostic, Error, Options, Output, Report, Work, names};
 
 /// One output, or one prepared source.
 #[derive(Debug, Clone)]
@@ -23,15 +24,57 @@ pub struct Preview {
     pub about: About,
     /// The work that it took. It has one output.
     pub report: Report,
+    /// For a sprite with `Options::encoded`, the page that it was cut from.
+    pub origin: Option<PageOrigin>,
+}
+
+/// The page that a sprite was cut from, and the others that hold it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct PageOrigin {
+    /// The page's id.
+    pub page: String,
+    /// Its scale.
+    pub scale: f64,
+    /// Its format's extension.
+    pub format: String,
+    /// Every scale that has the sprite.
+    pub scales: Vec<f64>,
+    /// Every format of the atlas.
+    pub formats: Vec<String>,
 }
 
 impl Preview {
     /// If it is a picture, its pixels as a PNG, JPEG or WebP. Indices into a palette need `Options::inspect`.
     pub fn picture(&self) -> Option<Vec<u8>> {
+        self.stored().and_then(|stored| show::texture(&self.bytes, &stored)).or_else(|| show::file(&self.bytes))
+    }
+
+    /// How it is encoded, if its step says.
+    fn stored(&self) -> Option<Stored<'_>> {
         let meta = |name: &str| self.about.meta.get(name);
         let side = |name| u32::try_from(meta(name)?.as_u64()?).ok();
-        let texture = || show::texture(&self.bytes, meta("format")?.as_str()?, side("width")?, side("height")?);
-        texture().or_else(|| show::file(&self.bytes))
+        let premultiplied = meta("premultiplied").is_some_and(|value| *value == true);
+        let size = (side("width")?, side("height")?);
+        Some(Stored { format: meta("format")?.as_str()?, size, premultiplied, palette: None })
+    }
+
+    /// The same, as a PNG of what its format gives back.
+    fn decoded(mut self) -> Result<Self, Error> {
+        let pixels = match self.stored() {
+            Some(stored) => show::straight(&self.bytes, &stored),
+            None => show::first_frame(&self.bytes),
+        };
+        let pixels = pixels.ok_or_else(|| {
+            let error = Diagnostic::error("not_an_image", "it is no picture that whypack can decode");
+            Error::usage(
+                error.with_path(&self.report.outputs[0].id).with_help("leave out `--encoded` to get its bytes"),
+            )
+        })?;
+        self.bytes = png::encode(&pixels);
+        self.about = About::new("image").with_meta("width", pixels.width).with_meta("height", pixels.height);
+        self.about = self.about.with_meta("format", "png");
+        Ok(self)
     }
 }
 
@@ -95,6 +138,29 @@ impl Packer {
     /// Makes one output, or one source as its step prepares it, and leaves the output folder and the next build's
     /// reasons alone. `options.blocks` narrows where to look.
     pub fn preview(&self, asset: &str, options: &Options) -> Result<Preview, Error> {
+        if !options.encoded {
+            return self.make_one(asset, options);
+        }
+        let made = self.make_one(asset, &Options { inspect: false, ..options.clone() })?;
+        if made.origin.is_some() {
+            return Ok(made);
+        }
+        let Output { id, block, .. } = &made.report.outputs[0];
+        if options.page_scale.is_some() || options.page_format.is_some() {
+            let error = Diagnostic::error("usage", "it is no sprite on a page, so its id says its scale and format");
+            return Err(Error::usage(
+                error.with_path(id).with_help("name one of the ids that `whypack outputs` lists"),
+            ));
+        }
+        if made.stored().is_some_and(|stored| stored.format.starts_with("indexed")) {
+            // Only the step has the palette.
+            let blocks = vec![block.clone()];
+            return self.make_one(id, &Options { inspect: true, encoded: false, blocks, ..options.clone() });
+        }
+        made.decoded()
+    }
+
+    fn make_one(&self, asset: &str, options: &Options) -> Result<Preview, Error> {
         let options = &Options { dry_run: false, remote_write: false, ..options.clone() };
         let project = self.project(options)?;
         let name = &asset_name(asset);
@@ -102,7 +168,15 @@ impl Packer {
         let session = Session::open(self, &project, options, self.remote(&project, options)?);
         let source = source_of(name);
         let takers = &takers(&project, options, source);
-        let alone = Asset { name, source, takers, breadth: Breadth::OwnSource, inspect: options.inspect };
+        let sought = Sought {
+            name: name.as_str().into(),
+            source: source.into(),
+            frame: name[source.len()..].strip_prefix('#').map_or(0, |frame| frame.parse().unwrap_or(usize::MAX)),
+            scale: options.page_scale,
+            format: options.page_format.as_deref().map(Into::into),
+        };
+        let encoded = options.encoded.then_some(&sought);
+        let alone = Asset { name, source, takers, breadth: Breadth::OwnSource, inspect: options.inspect, encoded };
         if speaks_for_itself(&project, alone) {
             let look = |attempt: &Attempt| deliver(&session, attempt, &attempt.plan(Wanted::Asset(alone))?);
             if let Some(preview) = session.attempt(Reach::One(source), look)? {
@@ -155,5 +229,7 @@ fn deliver(session: &Session, attempt: &Attempt, plan: &Plan) -> Result<Option<P
     // An error elsewhere did not keep it from being made.
     let warnings = plan.diagnostics().filter(|it| !it.is_error()).chain(warnings).cloned().collect();
     let report = Report { outputs: vec![output], ..session.report(warnings) };
-    Ok(Some(Preview { bytes, about: About::from_json(&made.about), report }))
+    let about = About::from_json(&made.about);
+    let origin = about.notes.get("origin").and_then(|origin| PageOrigin::deserialize(origin).ok());
+    Ok(Some(Preview { bytes, about, report, origin }))
 }

@@ -1,7 +1,7 @@
 //! Finds the one asset that a preview names, by asking the planner for as little as may hold it.
 //!
-//! A name is tried as an output's id, then as a source that a step can show prepared, and last as a source whose
-//! group's first output stands for it. Names alone pick the blocks and groups to try, and their order.
+//! A name is tried as an output's id, then as a source that a step can show prepared or encoded, and last as a
+//! source whose group's first output stands for it. Names alone pick the blocks and groups to try, and their order.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use super::group::{GroupPlanner, Readiness};
 use super::keys::Keys;
 use super::planner::Planner;
 use super::{Found, GroupPlan, inputs};
-use crate::step::{Grouping, Want};
+use crate::step::{Grouping, Sought, Want};
 use crate::store::Miss;
 use crate::{Diagnostic, Error, names};
 
@@ -25,6 +25,8 @@ pub struct Asset<'a> {
     pub breadth: Breadth<'a>,
     /// Whether it is wanted in the form for looking at.
     pub inspect: bool,
+    /// Present if a sprite is wanted as its page gives it back.
+    pub encoded: Option<&'a Sought>,
 }
 
 /// Where an output of the asset's name may be.
@@ -51,6 +53,17 @@ pub fn find(planner: &mut Planner, asset: Asset) -> Outcome {
     for block in candidates {
         if let Some(found) = output(planner, block, asset.name, asset.inspect)? {
             return Ok(Some(found));
+        }
+    }
+    if let Some(sought) = asset.encoded {
+        // A page needs its other sprites.
+        if matches!(asset.breadth, Breadth::OwnSource) {
+            return Ok(None);
+        }
+        for &block in asset.takers.iter().filter(|&&block| blocks[block].grouping() != Grouping::EachInput) {
+            if let Some(found) = encoded(planner, block, sought)? {
+                return Ok(Some(found));
+            }
         }
     }
     for &block in asset.takers {
@@ -189,13 +202,28 @@ fn prepared(planner: &Planner, index: usize, asset: Asset) -> Outcome {
     Ok(Some(Found { warnings: plan.diagnostics, used, ..found }))
 }
 
+/// The index of the group that has an input of this name.
+fn holder(planner: &Planner, block: usize, name: &str) -> Option<usize> {
+    planner.block(block).formed.iter().position(|group| group.inputs.iter().any(|input| input.name() == name))
+}
+
+/// A sprite cut from its encoded page, if this block puts it on one.
+fn encoded(planner: &mut Planner, block: usize, sought: &Sought) -> Outcome {
+    planner.outline(&only(planner, &[block]))?;
+    let Some(index) = holder(planner, block, &sought.source) else { return Ok(None) };
+    planner.make_groups(block, &[index], &Want::Encoded(sought.clone()))?;
+    let Some(index) = holder(planner, block, &sought.source) else { return Ok(None) };
+    let group = &planner.block(block).groups[index];
+    match found_in(block, group, &sought.name) {
+        None if group.has_failed() => Err(failure(planner)),
+        found => Ok(found),
+    }
+}
+
 /// The first output of the group that holds the source of the asset's name.
 fn first_output_from(planner: &mut Planner, block: usize, asset: Asset) -> Outcome {
     planner.outline(&only(planner, &[block]))?;
-    let holder = |planner: &Planner| {
-        let formed = &planner.block(block).formed;
-        formed.iter().position(|group| group.inputs.iter().any(|input| input.name() == asset.name))
-    };
+    let holder = |planner: &Planner| holder(planner, block, asset.name);
     let Some(index) = holder(planner) else { return Ok(None) };
     let listed = planner.block(block).formed[index].list(&planner.request.project.blocks[block]);
     if let Some(id) = listed.certain().first() {

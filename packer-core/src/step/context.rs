@@ -34,6 +34,20 @@ pub enum Want {
     Inspected(Arc<str>),
     /// The group's one input as the step prepares it, under this id.
     Prepared(Arc<str>),
+    /// One input as the output that holds it gives it back. A step that puts inputs in no such output makes nothing.
+    Encoded(Sought),
+}
+
+/// A frame of a source, on one of the pages that hold it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Sought {
+    /// The id to give it under.
+    pub name: Arc<str>,
+    pub source: Arc<str>,
+    pub frame: usize,
+    /// The page's scale and its format's extension, where the step is not to choose.
+    pub scale: Option<f64>,
+    pub format: Option<Arc<str>>,
 }
 
 impl Want {
@@ -98,6 +112,7 @@ impl<'a> Context<'a> {
             Want::All | Want::Prepared(_) => true,
             Want::Outputs(ids) => ids.contains(id),
             Want::Inspected(only) => **only == *id,
+            Want::Encoded(_) => false,
         };
         self.findings.is_partial |= !wanted;
         wanted
@@ -106,6 +121,14 @@ impl<'a> Context<'a> {
     /// Whether the output is only to be looked at, so that it should be a plain PNG with notes on what it holds.
     pub(crate) fn is_inspecting(&self) -> bool {
         matches!(self.want, Want::Inspected(_))
+    }
+
+    /// The frame to cut from its page, if that is wanted in place of outputs.
+    pub(crate) fn sought(&self) -> Option<&'a Sought> {
+        match self.want {
+            Want::Encoded(sought) => Some(sought),
+            _ => None,
+        }
     }
 
     /// Says which settings decide what ids there are, so that they are named when an id comes or goes.
@@ -157,7 +180,8 @@ impl<'a> Context<'a> {
     /// If the action emitted no such part.
     pub fn output_part<F>(&mut self, id: &str, outcome: &Outcome<F>, part: usize, about: impl FnOnce(&F) -> About) {
         // A prepared source goes by its own path.
-        let id = if matches!(self.want, Want::Prepared(_)) { id.into() } else { self.group.plain(id) };
+        let id =
+            if matches!(self.want, Want::Prepared(_) | Want::Encoded(_)) { id.into() } else { self.group.plain(id) };
         let id: Arc<str> = names::normal(&id).into();
         if let Some(why) = names::unsafe_because(&id) {
             self.fail(Diagnostic::error("bad_name", format!("{id:?} cannot be an output, because {why}")));

@@ -20,7 +20,7 @@ use serde::de::DeserializeOwned;
 
 pub use self::about::About;
 pub use self::context::Context;
-pub(crate) use self::context::{Findings, Needed, Want};
+pub(crate) use self::context::{Findings, Needed, Sought, Want};
 pub use self::input::Input;
 pub(crate) use self::input::{Origin, Value};
 pub(crate) use self::job::Decoded;

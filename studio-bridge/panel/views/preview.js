@@ -10,6 +10,7 @@ import { chosen, link } from "../lib/route.js";
 import { blockNamed, on, studio, trialOf } from "../lib/studio.js";
 import { badge, empty, path } from "../parts/bits.js";
 import { open } from "../parts/content.js";
+import { encodedChoice } from "../parts/encoded.js";
 import { loader } from "../parts/loader.js";
 import { packContents } from "../parts/pack.js";
 import { viewer } from "../parts/stage.js";
@@ -62,6 +63,7 @@ export function preview(current, lifetime) {
   const slider = h("input", { type: "range", min: 0, value: 0, "aria-label": "Frame", oninput: () => refreshOutput() });
   const [frameNumber, frames] = [h("span", "faint"), h("span", { class: "line end", hidden: true }, slider)];
   frames.prepend(frameNumber);
+  const encoded = encodedChoice(() => refreshOutput(), lifetime);
   output.name.after(frames);
   /** @type {{source?: Measure, output?: Measure}} */
   let measures = {};
@@ -106,9 +108,9 @@ export function preview(current, lifetime) {
         packContents(listed)
       );
     const wanted = slider.valueAsNumber > 0 ? `${name}#${slider.value}` : name;
-    const { content, report, pack, page, frame_count } = await call(
+    const { content, report, pack, page, frame_count, origin } = await call(
       "preview",
-      { asset: wanted, block, trial, display: true },
+      { asset: wanted, block, trial, display: true, ...encoded.params() },
       signal,
     );
     const opened = pack ? { element: packContents(pack), facts: [] } : await open(content, signal);
@@ -122,7 +124,9 @@ export function preview(current, lifetime) {
       const warning =
         warnings && h("span", { class: "badge removed", title: warnings, tabindex: 0 }, icon("warning"), "warning");
       fill(output.name, path(id), trial.length > 0 && badge("accent", "trial"), warning, atlas);
-      const facts = pixels ? [opened.facts[0], "as it goes on the page"] : opened.facts;
+      const how = origin ? `as ${origin.page} gives it back` : "as it goes on the page";
+      const facts = pixels ? [opened.facts[0], how] : opened.facts;
+      encoded.show(origin);
       fill(
         output.facts,
         h("span", "faint clip", facts.join(" · ")),
@@ -130,7 +134,8 @@ export function preview(current, lifetime) {
       );
       [frames.hidden, slider.max] = [(frame_count ?? 1) < 2, `${(frame_count ?? 1) - 1}`];
       frameNumber.textContent = `${slider.valueAsNumber + 1} / ${frame_count}`;
-      compare("output", { size: content.size, pixels });
+      // An encoded sprite is shown in its whole frame, which is not the room that it takes.
+      compare("output", origin ? undefined : { size: content.size, pixels });
       return output.show(opened);
     };
   };
@@ -146,11 +151,14 @@ export function preview(current, lifetime) {
     failed("output")();
     // The frame may be gone, after a save or with another `cell`.
     if (slider.valueAsNumber > 0) [slider.value] = ["0", setTimeout(refreshOutput)];
+    // So may the page, with other `scales` or `formats`.
+    else if (encoded.forgetPage()) setTimeout(refreshOutput);
   });
 
   function refresh() {
     if (!current()) {
       shown = "";
+      encoded.element.hidden = true;
       fill(title);
       const gone = chosen("name") && `No block takes or makes ${chosen("name")} now.`;
       return fill(panes, empty("image", gone ? "No such asset" : "Nothing to preview", gone));
@@ -159,6 +167,7 @@ export function preview(current, lifetime) {
     if (shown !== JSON.stringify([name, block])) {
       [shown, slider.value, measures] = [JSON.stringify([name, block]), "0", {}];
       fill(title, h("h1", "clip", name.split("/").at(-1)), badge("fresh", `${block} · ${blockNamed(block)?.step}`));
+      encoded.element.hidden = blockNamed(block)?.step !== "Atlas" || asset().source_size === undefined;
       fill(panes, sourceName() !== undefined && source.element, output.element);
       // No answer will come to take the last asset's place.
       const isCutOff = studio.connection !== "open" || studio.projectErrors.length > 0;
@@ -171,5 +180,6 @@ export function preview(current, lifetime) {
 
   on(["trial"], () => current() && refreshOutput(), lifetime);
   const afterBuild = () => current() && (isPack() || !studio.activity?.watching) && refresh();
-  return { element: h("div", "centre", h("div", "bar", title, view.controls), panes), refresh, afterBuild };
+  const element = h("div", "centre", h("div", "bar", title, view.controls), panes, encoded.element);
+  return { element, refresh, afterBuild };
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use base64::Engine;
-use packer_core::answer::{BlockInfo, Preview};
+use packer_core::answer::{BlockInfo, PageOrigin, Preview};
 use packer_core::step::About;
 use packer_core::{Error, Options, Report};
 use packer_reader::Pack;
@@ -89,6 +89,13 @@ pub struct GetPreview {
     /// Give a picture of any format as a PNG, JPEG or WebP, a page with its frames, and a pack as a list.
     #[serde(default)]
     display: bool,
+    /// Give a PNG of what the format gives back. A sprite is cut from its encoded page, and put in its whole frame.
+    #[serde(default)]
+    encoded: bool,
+    /// With `encoded`, the scale of a sprite's page. By default it is 1, or else the first.
+    scale: Option<f64>,
+    /// With `encoded`, the extension of a sprite's page. By default it is the first.
+    format: Option<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -102,6 +109,8 @@ pub struct Previewed {
     pack: Option<Contents>,
     /// For a sprite, how many frames its source has.
     frame_count: Option<u64>,
+    /// For a sprite with `encoded`, the page that it was cut from.
+    origin: Option<PageOrigin>,
 }
 
 /// What is on an atlas page.
@@ -148,6 +157,9 @@ impl Method for GetPreview {
     fn answer(self, bridge: &Bridge, mut options: Options) -> Result<Previewed, Error> {
         Trial::apply(self.trial, &mut options);
         options.blocks = self.block.into_iter().collect();
+        options.encoded = self.encoded;
+        options.page_scale = self.scale;
+        options.page_format = self.format;
         let made = match bridge.packer.preview(&self.asset, &options) {
             Err(error)
                 if !options.trial.is_empty() && error.diagnostics.iter().all(|it| it.code == "unknown_asset") =>
@@ -168,7 +180,7 @@ impl Method for GetPreview {
         } else {
             (content, page) = display(bridge, &made, options)?;
         }
-        Ok(Previewed { report: made.report, content, page, pack, frame_count })
+        Ok(Previewed { report: made.report, content, page, pack, frame_count, origin: made.origin })
     }
 }
 
@@ -183,7 +195,9 @@ fn display(bridge: &Bridge, made: &Preview, mut options: Options) -> Result<(Con
     if !needs_palette && !is_page {
         return Ok((Content::of(&made.about, &made.bytes, picture), None));
     }
-    (options.inspect, options.blocks) = (true, vec![output.block.clone()]);
+    options.inspect = true;
+    options.encoded = false;
+    options.blocks = vec![output.block.clone()];
     let plain = bridge.packer.preview(&output.id, &options)?;
     let page = plain.about.notes.get("frames").and_then(|frames| Page::deserialize(frames).ok());
     Ok((Content::of(&made.about, &made.bytes, picture.or_else(|| plain.picture())), page))

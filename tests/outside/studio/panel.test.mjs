@@ -312,3 +312,30 @@ test("an output that was restored shows that after its last change", async (t) =
   await shows(page, "Since then, with the same bytes");
   await shows(page, "missing from the output folder");
 });
+
+test("a sprite can be seen as each of its pages gives it back, by keyboard too", async (t) => {
+  const game = project(t, `"ui": (inputs: ["*.png"], step: Atlas(scales: [1.0, 0.5], formats: [Rgb565, Png]))`);
+  const grey = [100, 100, 100, 255];
+  const inFewerBits = [99, 101, 99, 255];
+  game.write("assets/a.png", png(8, 6, grey));
+  const { page, go } = await studio(t, game);
+  await go("assets", { name: "a.png" });
+  const output = () => pixels(picture(page, "Output"));
+  await eventually(output, [8, 6, grey.join()]);
+
+  await page.keyboard.press("e");
+  await eventually(output, [8, 6, inFewerBits.join()]);
+  await shows(region(page, "Output"), "as ui.rgb565 gives it back");
+  await page.getByLabel("Page scale").selectOption("0.5");
+  await eventually(output, [4, 3, inFewerBits.join()]);
+  await page.getByLabel("Page format").selectOption("png");
+  await eventually(output, [4, 3, grey.join()]);
+
+  game.edit("[1.0, 0.5]", "[1.0]");
+  await eventually(output, [8, 6, inFewerBits.join()]);
+  await page.getByRole("switch", { name: "Encoded" }).press("Space");
+  await eventually(output, [8, 6, grey.join()]);
+
+  await go("assets", { name: "ui.png" });
+  await page.getByRole("switch", { name: "Encoded" }).waitFor({ state: "hidden" });
+});

@@ -18,6 +18,11 @@ impl Palette {
         Ok(Self { colours: palette_file::read(bytes)? })
     }
 
+    /// The colour that an index stands for.
+    pub fn colour(&self, index: u8) -> Option<Rgba> {
+        self.colours.get(usize::from(index)).copied()
+    }
+
     /// Refuses an image with a colour outside the palette, naming the first such pixel.
     pub fn check(&self, image: &Pixels) -> Result<()> {
         self.indices(image, false).map(drop)

@@ -2,6 +2,7 @@
 
 mod animations;
 mod companion;
+mod encoded;
 mod frames;
 mod layout;
 mod naming;
@@ -13,6 +14,7 @@ mod sheet;
 mod sprite;
 
 pub use self::companion::is_suffix;
+use self::encoded::Spot;
 use self::frames::Frames;
 use self::layout::{Layout, Placed};
 use self::naming::FrameNames;
@@ -164,13 +166,18 @@ impl Atlas {
         let layout = cx.run(frames.lay_out(task.deriving("sizes", &["companions"])))?;
 
         let sheet = Sheet::new(&stem, self.pages_stem(&stem), scale, &frames, &layout.facts);
+        let spot = cx.sought().map(|sought| Spot::find(self, &sheet, sought)).transpose();
+        let spot = spot.map_err(|error| cx.fail(error))?;
         for (layer, suffix) in self.layers() {
-            self.draw(cx, &sheet, &frames, &layout, (layer, suffix));
+            self.draw(cx, &sheet, &frames, &layout, (layer, suffix), spot.as_ref());
+        }
+        if spot.is_some() {
+            return Ok(());
         }
         sheet::write(cx, self, &sheet, &layout)
     }
 
-    /// Makes one layer of every page, in each format.
+    /// Makes one layer of every page, in each format. With a `spot` it makes only that page, and cuts the frame out.
     fn draw(
         &self,
         cx: &mut Context,
@@ -178,13 +185,14 @@ impl Atlas {
         frames: &Frames,
         layout: &Done<Vec<Placed>>,
         (layer, suffix): (Layer, &str),
+        spot: Option<&Spot>,
     ) {
         let mut pages = Vec::new();
         let mut tasks = Vec::new();
         for (index, placed) in layout.facts.iter().enumerate() {
             for format in self.page_formats() {
                 let id = sheet.layer_id(index, suffix, format);
-                if !cx.wants(&id) {
+                if !cx.wants(&id) && !spot.is_some_and(|spot| spot.is_on(index, layer, format)) {
                     continue;
                 }
                 let mut encoding = self.picture().encoding(format);
@@ -211,6 +219,10 @@ impl Atlas {
         }
         let inspecting = cx.is_inspecting();
         for ((id, index, encoding), outcome) in pages.into_iter().zip(cx.run_all(tasks)) {
+            if let (Some(spot), Ok(page)) = (spot, &outcome) {
+                spot.cut(self, cx, sheet, page, encoding);
+                continue;
+            }
             cx.output(&id, &outcome, |()| {
                 let mut about = encoding.about(layout.facts[index].size);
                 if layer != Layer::Sprites {
@@ -341,7 +353,8 @@ impl Step for Atlas {
         if group.inputs.is_empty() {
             return Ok(());
         }
-        let rosters: Vec<Roster> = self.scales.iter().map(|&scale| Roster::new(self, &group, scale)).collect();
+        let scales = encoded::scales(self, cx)?;
+        let rosters: Vec<Roster> = scales.iter().map(|&scale| Roster::new(self, &group, scale)).collect();
         // The scales differ only in which drawing of a picture they take, so one of them speaks for all.
         rosters[0].warnings.iter().for_each(|warning| cx.warn(warning.clone()));
         let prepared = prepare_all(cx, &rosters)?;

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 pub use self::engine::Engine;
 pub use self::godot::frame_file;
 pub use self::model::Sheet;
-use self::model::SheetFrame;
+pub use self::model::SheetFrame;
 use self::tells::Tells;
 use super::layout::Placed;
 use super::prepared::Prepared;

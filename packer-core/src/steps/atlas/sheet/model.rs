@@ -122,9 +122,15 @@ impl<'a> Sheet<'a> {
         self.pages.iter().flat_map(|page| &page.frames)
     }
 
+    /// A frame of the atlas, by its index among all, with its page.
+    pub fn frame(&self, index: usize) -> (usize, &SheetFrame<'a>) {
+        let (page, at) = self.places[index];
+        (page, &self.pages[page].frames[at])
+    }
+
     /// An animation's frames in play order, each with its page.
     pub fn frames_of(&self, animation: &Animation) -> impl Iterator<Item = (usize, &SheetFrame<'a>)> {
-        animation.frames.iter().map(|&frame| self.places[frame]).map(|(page, at)| (page, &self.pages[page].frames[at]))
+        animation.frames.iter().map(|&frame| self.frame(frame))
     }
 
     /// How long an animation's first frame shows, which sets its rate.
