@@ -219,7 +219,7 @@ impl Art {
     fn read(bytes: &[u8], options: Options<'_>, losses: &mut Vec<MediaError>) -> Result<Self> {
         // Aseprite comes first, since it starts with its length, which can spell another format's signature.
         if aseprite::is_aseprite(bytes) {
-            let (file, info) = Aseprite::open(bytes)?;
+            let (file, info) = Aseprite::open(bytes, options.srgb, losses)?;
             return Ok(Self::new(info, Frames::Layered(file)));
         }
         if is_svg(bytes) {

@@ -28,6 +28,25 @@ pub fn info(document: &Document) -> Result<Info> {
     Ok(Info { width, height, numbered: true, frames: frames.collect(), tags, ..Info::default() })
 }
 
+/// The names of a tag and of a shorter one inside it that turns or repeats, which the editor follows as it plays.
+pub fn first_played_subtag(tags: &[TagRange]) -> Option<(&str, &str)> {
+    let mut tags: Vec<&TagRange> = tags.iter().collect();
+    tags.sort_by_key(|tag| (tag.from, std::cmp::Reverse(tag.to)));
+    // Of the tags that start no later, the one that ends last.
+    let mut outer = *tags.first()?;
+    for tag in tags {
+        let is_inside = tag.to <= outer.to && tag.to.saturating_sub(tag.from) < outer.to.saturating_sub(outer.from);
+        let turns = (tag.reverse || tag.ping_pong) && tag.from < tag.to;
+        if is_inside && (turns || tag.repeat > 1) {
+            return Some((&outer.name, &tag.name));
+        }
+        if tag.to > outer.to {
+            outer = tag;
+        }
+    }
+    None
+}
+
 /// For each frame, the mark of the first slice that has one there.
 fn marks<T: Copy>(document: &Document, mark: impl Fn(&SliceKey) -> Option<T>) -> Vec<Option<T>> {
     let count = document.frames.len();

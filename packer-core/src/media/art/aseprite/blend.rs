@@ -15,9 +15,18 @@ pub enum Mode {
 /// Red, green and blue, from 0 to 1.
 type Colour = [f64; 3];
 
+/// How the hue and saturation modes treat a colour with two equal channels.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ties {
+    /// As W3C compositing has it, and Aseprite since 1.3.13.
+    Even,
+    /// As in earlier versions, which can give a grey a tint.
+    Ranked,
+}
+
 impl Mode {
     /// The mode that has this number in a file.
-    pub fn numbered(number: u16) -> Option<Self> {
+    pub fn numbered(number: u16, ties: Ties) -> Option<Self> {
         use Mode::{Channels, Colours};
         Some(match number {
             0 => Self::Normal,
@@ -32,12 +41,18 @@ impl Mode {
             9 => Channels(soft_light),
             10 => Channels(|below, above| (below - above).abs()), // Difference
             11 => Channels(|below, above| below + above - 2 * times(below, above)), // Exclusion
+            12 if ties == Ties::Ranked => {
+                Colours(|below, above| with_light(with_ranked_saturation(above, below), below))
+            }
+            13 if ties == Ties::Ranked => {
+                Colours(|below, above| with_light(with_ranked_saturation(below, above), below))
+            }
             12 => Colours(|below, above| with_light(with_saturation(above, below), below)), // Hue
             13 => Colours(|below, above| with_light(with_saturation(below, above), below)), // Saturation
-            14 => Colours(|below, above| with_light(above, below)), // Colour
-            15 => Colours(with_light),                            // Luminosity
-            16 => Channels(|below, above| (below + above).min(255)), // Addition
-            17 => Channels(|below, above| (below - above).max(0)), // Subtract
+            14 => Colours(|below, above| with_light(above, below)),                         // Colour
+            15 => Colours(with_light),                                                      // Luminosity
+            16 => Channels(|below, above| (below + above).min(255)),                        // Addition
+            17 => Channels(|below, above| (below - above).max(0)),                          // Subtract
             18 => Channels(divide),
             _ => return None,
         })
@@ -134,10 +149,16 @@ fn with_light(colour: Colour, model: Colour) -> Colour {
 }
 
 /// `colour` with the saturation of `model`.
-fn with_saturation(mut colour: Colour, model: Colour) -> Colour {
-    let ([red, green, blue], (least, most)) = (colour, extremes(model));
-    // When channels tie, Aseprite gives one of them two ranks and leaves another as it was. Artists see that
-    // result, so these ranks break ties as it does.
+fn with_saturation(colour: Colour, model: Colour) -> Colour {
+    let (least, most) = extremes(model);
+    let (low, high) = extremes(colour);
+    colour.map(|sample| if high > low { (sample - low) * (most - least) / (high - low) } else { 0.0 })
+}
+
+/// The same by ranking the channels. When two tie, one of them may get two ranks, and another then stays as it was.
+fn with_ranked_saturation(mut colour: Colour, model: Colour) -> Colour {
+    let [red, green, blue] = colour;
+    let (least, most) = extremes(model);
     let low = if red < green.min(blue) { 0 } else { 2 - usize::from(green < blue) };
     let high = if red > green.max(blue) { 0 } else { 2 - usize::from(green > blue) };
     let middle = match (red > green, green > blue) {

@@ -14,7 +14,7 @@ pub struct Document {
     pub height: u32,
     /// Bytes in a pixel: 1 for indexed, 2 for grey, 4 for RGBA.
     pub depth: usize,
-    /// The palette index that is clear on every layer but the background.
+    /// The palette index that paints nothing. Its colour lies under a background.
     pub clear_index: u8,
     /// Whether each group is flattened alone, then blended with its own mode and opacity.
     pub flatten_groups: bool,
@@ -24,6 +24,22 @@ pub struct Document {
     pub tilesets: BTreeMap<u32, Tileset>,
     pub tags: Vec<TagRange>,
     pub slices: Vec<Slice>,
+    /// The width and height at which the editor shows a pixel. With a 0 in it, pixels are square.
+    pub pixel_shape: [u8; 2],
+    pub profile: Profile,
+    /// The type of the first chunk that the file format does not list.
+    pub unknown_chunk: Option<u16>,
+}
+
+/// What colours the samples stand for.
+#[derive(Default)]
+pub enum Profile {
+    #[default]
+    Srgb,
+    /// The primaries of sRGB, with this power for a curve.
+    Gamma(f64),
+    /// Where an ICC profile lies in the file.
+    Icc(Range<usize>),
 }
 
 /// A layer or a group.
@@ -48,6 +64,7 @@ pub enum LayerKind {
 /// One moment of the animation.
 pub struct Frame {
     pub duration_ms: u16,
+    /// The entries past its end are clear.
     pub palette: Arc<[Rgba; 256]>,
     /// By the index of the layer.
     pub cels: BTreeMap<usize, Cel>,

@@ -10,7 +10,12 @@ use crate::media::{MediaError, Pixels, Result};
 
 /// The frame at `index` of a document that was parsed from `file`.
 pub fn draw(document: &Document, file: &[u8], index: usize) -> Result<Pixels> {
-    Painter { document, file, frame: &document.frames[index] }.flatten(0..document.layers.len())
+    let frame = &document.frames[index];
+    let mut canvas = Pixels::clear(document.width, document.height);
+    if document.depth == 1 && document.layers.iter().any(|layer| layer.background && layer.shown) {
+        canvas.as_rgba_mut().fill(frame.palette[usize::from(document.clear_index)]);
+    }
+    Painter { document, file, frame }.flatten(canvas, 0..document.layers.len())
 }
 
 struct Painter<'a> {
@@ -20,12 +25,11 @@ struct Painter<'a> {
 }
 
 impl Painter<'_> {
-    fn flatten(&self, layers: Range<usize>) -> Result<Pixels> {
-        let mut canvas = Pixels::clear(self.document.width, self.document.height);
+    fn flatten(&self, mut canvas: Pixels, layers: Range<usize>) -> Result<Pixels> {
         for index in self.stack(layers) {
             let layer = &self.document.layers[index];
             if layer.kind == LayerKind::Group {
-                let group = self.flatten(self.children(index))?;
+                let group = self.flatten(Pixels::clear(canvas.width, canvas.height), self.children(index))?;
                 let size = (group.width as usize, group.height as usize);
                 paint(&mut canvas, (0, 0), size, layer.mode, layer.opacity, |x, y| group.as_rgba()[y * size.0 + x]);
             } else if let Some(cel) = self.frame.cels.get(&index) {
@@ -48,8 +52,10 @@ impl Painter<'_> {
                 let z_index = self.frame.cels.get(&index).map_or(0, |cel| i32::from(cel.z_index));
                 stack.push((!layer.background, place + z_index, z_index, index));
             }
-            index = if opens { index + 1 } else { self.children(index).end };
-            place += 1;
+            let next = if opens { index + 1 } else { self.children(index).end };
+            // Hidden layers keep their places, so that hiding one reorders no others.
+            place += if self.document.flatten_groups { 1 } else { (next - index) as i32 };
+            index = next;
         }
         stack.sort_unstable();
         stack.into_iter().map(|(.., index)| index).collect()
@@ -68,7 +74,7 @@ impl Painter<'_> {
         let corner = (cel.x, cel.y);
         let opacity = times(cel.opacity.into(), layer.opacity.into()) as u8;
         let Some(masks) = cel.tiles else {
-            let colours = self.colours(grid, layer.background)?;
+            let colours = self.colours(grid)?;
             let colours = colours.as_chunks().0;
             paint(canvas, corner, (grid.width, grid.height), layer.mode, opacity, |x, y| colours[y * grid.width + x]);
             return Ok(());
@@ -79,7 +85,7 @@ impl Painter<'_> {
                 .with_help("embed the tileset, or convert the tilemap to a plain layer")
         })?;
         let map = self.unpack(grid)?;
-        let colours = self.colours(&tileset.grid, layer.background)?;
+        let colours = self.colours(&tileset.grid)?;
         let width = tileset.grid.width;
         let height = tileset.tile_height;
         let count = tileset.grid.height / height;
@@ -96,14 +102,12 @@ impl Painter<'_> {
     }
 
     /// The pixels of a grid as RGBA.
-    fn colours(&self, grid: &Grid, background: bool) -> Result<Vec<u8>> {
+    fn colours(&self, grid: &Grid) -> Result<Vec<u8>> {
         let samples = self.unpack(grid)?;
         Ok(match grid.depth {
             1 => {
                 let mut palette = *self.frame.palette;
-                if !background {
-                    palette[usize::from(self.document.clear_index)] = [0; 4];
-                }
+                palette[usize::from(self.document.clear_index)] = [0; 4];
                 samples.iter().flat_map(|&index| palette[usize::from(index)]).collect()
             }
             2 => samples.as_chunks().0.iter().flat_map(|&[grey, alpha]| [grey, grey, grey, alpha]).collect(),

@@ -1,14 +1,15 @@
-//! Bytes to a `Document`. Chunks that shape no pixel, such as colour profiles and user data, are passed over.
+//! Bytes to a `Document`. Chunks that shape no pixel, such as user data, are passed over.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
 
-use super::blend::Mode;
+use super::blend::{Mode, Ties};
 use super::damaged;
-use super::document::{Cel, Document, Frame, Grid, Layer, LayerKind, Slice, SliceKey, TagRange, TileMasks, Tileset};
+use super::document::{
+    Cel, Document, Frame, Grid, Layer, LayerKind, Profile, Slice, SliceKey, TagRange, TileMasks, Tileset,
+};
+use super::palette::Palette;
 use super::reader::Reader;
-use crate::media::pixels::Rgba;
 use crate::media::{MediaError, Result, limits};
 
 /// Deflate cannot pack tighter than this, so a larger claim is false and is never allocated.
@@ -26,7 +27,10 @@ pub fn parse(bytes: &[u8]) -> Result<Document> {
     let speed = file.u16()?;
     file.skip(8)?;
     let clear_index = file.u8()?;
-    file.skip(99)?;
+    file.skip(3)?;
+    let mut palette = Palette::new(file.u16()?);
+    let pixel_shape = file.array()?;
+    file.skip(92)?;
     limits::check_frames(width, height, count.into())?;
     if count == 0 {
         return Err(damaged("it has no frames"));
@@ -34,9 +38,8 @@ pub fn parse(bytes: &[u8]) -> Result<Document> {
 
     let depth = usize::from(bits / 8);
     let flatten_groups = flags & 2 != 0;
-    let mut document = Document { width, height, depth, clear_index, flatten_groups, ..Document::default() };
-    let mut palette = Arc::new([[0, 0, 0, 255]; 256]);
-    let mut has_new_palette = false;
+    let mut document =
+        Document { width, height, depth, clear_index, flatten_groups, pixel_shape, ..Document::default() };
     for number in 1..=count {
         let mut frame = file.part()?;
         if frame.u16()? != 0xf1fa {
@@ -50,29 +53,30 @@ pub fn parse(bytes: &[u8]) -> Result<Document> {
         for _ in 0..if chunks == 0 { old_chunks.into() } else { chunks } {
             let chunk = &mut frame.part()?;
             match chunk.u16()? {
-                0x0004 if !has_new_palette => old_palette(chunk, Arc::make_mut(&mut palette), |sample| sample)?,
-                0x0011 if !has_new_palette => old_palette(chunk, Arc::make_mut(&mut palette), |s| s << 2 | s >> 4)?,
-                0x2004 => document.layers.push(layer(chunk, &document.layers, flags & 1 != 0)?),
+                0x0004 => palette.read_old(chunk, |sample| sample)?,
+                0x0011 => palette.read_old(chunk, |sample| sample << 2 | sample >> 4)?,
+                0x2004 => document.layers.push(layer(chunk, &document.layers, flags & 1 != 0, palette.ties())?),
                 0x2005 => cels.extend(cel(chunk, &document)?),
+                0x2007 => document.profile = profile(chunk)?,
                 0x2018 => tags(chunk, &mut document.tags)?,
-                0x2019 => {
-                    has_new_palette = true;
-                    new_palette(chunk, Arc::make_mut(&mut palette))?;
-                }
+                0x2019 => palette.read_new(chunk)?,
+                0x2021 => slices(chunk, &mut document.slices)?,
                 0x2022 => document.slices.push(slice(chunk)?),
                 0x2023 => document.tilesets.extend(tileset(chunk, depth)?),
-                _ => {}
+                // A reference layer's exact place, other files' names, a selection, a path, and user data.
+                0x2006 | 0x2008 | 0x2016 | 0x2017 | 0x2020 => {}
+                other => document.unknown_chunk = document.unknown_chunk.or(Some(other)),
             }
         }
         let duration_ms = if duration == 0 { speed } else { duration };
-        document.frames.push(Frame { duration_ms, palette: Arc::clone(&palette), cels });
+        document.frames.push(Frame { duration_ms, palette: palette.colours(), cels });
     }
     let help = "merge some layers, or split it into several files";
     limits::check_count(document.pixels_drawn(), limits::LAYER_PIXELS, "pixels in all its layers and frames", help)?;
     Ok(document)
 }
 
-fn layer(chunk: &mut Reader, below: &[Layer], has_opacity: bool) -> Result<Layer> {
+fn layer(chunk: &mut Reader, below: &[Layer], has_opacity: bool, ties: Ties) -> Result<Layer> {
     let flags = chunk.u16()?;
     let kind = chunk.u16()?;
     let level = chunk.u16()?;
@@ -92,7 +96,8 @@ fn layer(chunk: &mut Reader, below: &[Layer], has_opacity: bool) -> Result<Layer
         2 => LayerKind::Tilemap { tileset: chunk.u32()? },
         _ => return Err(unknown(format!("the layer `{name}` is of type {kind}"))),
     };
-    let mode = Mode::numbered(mode).ok_or_else(|| unknown(format!("the layer `{name}` has blend mode {mode}")))?;
+    let mode =
+        Mode::numbered(mode, ties).ok_or_else(|| unknown(format!("the layer `{name}` has blend mode {mode}")))?;
     let shown = flags & 1 != 0 && flags & 64 == 0;
     let background = flags & 8 != 0;
     // Aseprite reads neither the mode nor the opacity of a background.
@@ -168,36 +173,17 @@ fn tileset(chunk: &mut Reader, depth: usize) -> Result<Option<(u32, Tileset)>> {
     Ok(grid.map(|grid| (id, Tileset { tile_height: height.into(), zero_is_empty: flags & 4 != 0, grid })))
 }
 
-fn new_palette(chunk: &mut Reader, palette: &mut [Rgba; 256]) -> Result<()> {
-    let _ = chunk.u32()?;
-    let first = chunk.u32()?;
-    let last = chunk.u32()?;
+fn profile(chunk: &mut Reader) -> Result<Profile> {
+    let kind = chunk.u16()?;
+    let has_gamma = chunk.u16()? & 1 != 0;
+    let gamma = chunk.long()? as f64 / 65536.0;
     chunk.skip(8)?;
-    // A pixel is one byte, so it cannot name the later entries.
-    for index in first..=last.min(255) {
-        let named = chunk.u16()? & 1 != 0;
-        palette[index as usize] = chunk.array()?;
-        if named {
-            chunk.string()?;
-        }
+    if kind == 2 {
+        let length = chunk.u32()? as usize;
+        // A profile that is cut short is only a loss: the pixels are still there.
+        return Ok(Profile::Icc(chunk.skip(length.min(chunk.rest().len()))?));
     }
-    Ok(())
-}
-
-fn old_palette(chunk: &mut Reader, palette: &mut [Rgba; 256], widen: fn(u8) -> u8) -> Result<()> {
-    let mut index = 0;
-    for _ in 0..chunk.u16()? {
-        index += usize::from(chunk.u8()?);
-        // A count of 0 stands for 256.
-        for _ in 0..=chunk.u8()?.wrapping_sub(1) {
-            let [red, green, blue] = chunk.array()?.map(widen);
-            if let Some(entry) = palette.get_mut(index) {
-                *entry = [red, green, blue, 255];
-            }
-            index += 1;
-        }
-    }
-    Ok(())
+    Ok(if has_gamma && gamma > 0.0 { Profile::Gamma(gamma) } else { Profile::Srgb })
 }
 
 fn tags(chunk: &mut Reader, tags: &mut Vec<TagRange>) -> Result<()> {
@@ -212,6 +198,16 @@ fn tags(chunk: &mut Reader, tags: &mut Vec<TagRange>) -> Result<()> {
         let reverse = matches!(direction, 1 | 3);
         let ping_pong = matches!(direction, 2 | 3);
         tags.push(TagRange { name: chunk.string()?, from, to, reverse, ping_pong, repeat });
+    }
+    Ok(())
+}
+
+/// All the slices in one chunk, as the betas of 1.2 saved them.
+fn slices(chunk: &mut Reader, slices: &mut Vec<Slice>) -> Result<()> {
+    let count = chunk.u32()?;
+    chunk.skip(8)?;
+    for _ in 0..count {
+        slices.push(slice(chunk)?);
     }
     Ok(())
 }

@@ -1,3 +1,4 @@
+use super::blend::{Mode, Ties};
 use super::sample::*;
 use crate::media::Pixels;
 use crate::media::art::tests::{drawn, frames, refused};
@@ -14,8 +15,7 @@ fn info(file: &[u8]) -> Info {
 
 #[test]
 fn cels_are_clipped_linked_and_timed() {
-    let profile = chunk(0x2007, &[&[2, 0], &[7; 30]]);
-    let first = [profile, plain_layer(), Place { x: -1, y: 1, ..on(0) }.drawn(&["rgbk", "kkkk"])];
+    let first = [plain_layer(), Place { x: -1, y: 1, ..on(0) }.drawn(&["rgbk", "kkkk"])];
     let file = file((2, 2), 32, PLAIN, &[&first, &[], &[on(0).linked(0)]]);
     assert_eq!(shown(&file), [drawn(&["..", "gb"]), drawn(&["..", ".."]), drawn(&["rg", "kk"])]);
     assert!(info(&file).frames.iter().map(|frame| frame.duration_ms.unwrap()).eq([10, 20, 30]));
@@ -92,13 +92,92 @@ fn the_rounding_of_every_blend_mode_is_frozen() {
     let levels = [0, 1, 77, 128, 255];
     let colours = || (0..625).map(|number| [1, 5, 25, 125].map(|place| levels[number / place % 5]));
     let mut hasher = blake3::Hasher::new();
-    for mode in (0..).map_while(super::blend::Mode::numbered) {
+    for mode in (0..).map_while(|number| Mode::numbered(number, Ties::Ranked)) {
         for below in colours().step_by(7) {
             let row: Vec<_> = colours().flat_map(|above| mode.blend(below, above, 230)).collect();
             hasher.update(&row);
         }
     }
     assert_eq!(&hasher.finalize().to_hex()[..16], "3b8935a090166c6d");
+}
+
+/// The values are those of W3C compositing, with the fraction cut off.
+#[test]
+fn hue_and_saturation_treat_equal_channels_alike_unless_an_old_editor_saved_the_file() {
+    let blended = |palettes: &[Vec<u8>], mode, below: [u8; 4], above: [u8; 4]| {
+        let layers = [plain_layer(), layer(VISIBLE, 0, 0, mode, 255), on(0).raw(1, 1, &below), on(1).raw(1, 1, &above)];
+        shown(&file((1, 1), 32, PLAIN, &[&[palettes, &layers].concat()])).remove(0).data
+    };
+    let both = [palette(0, &[[0; 4]]), chunk(0x0004, &[&[0, 0]])];
+    let grey = [128, 128, 128, 255];
+    let red = [200, 50, 50, 255];
+    for (mode, below, above, wanted) in [
+        (12, [60, 120, 180, 255], red, [192, 72, 72, 255]),
+        (13, red, grey, [95, 95, 95, 255]),
+        (13, grey, [255, 0, 0, 255], grey),
+    ] {
+        let is_right = |data: Vec<u8>| data.iter().zip(wanted).all(|(ours, wanted)| ours.abs_diff(wanted) <= 1);
+        for palettes in [&[], &both[..1], &both[1..]] {
+            assert!(is_right(blended(palettes, mode, below, above)), "{below:?} under {above:?}");
+        }
+        assert!(!is_right(blended(&both, mode, below, above)), "{below:?} under {above:?}");
+    }
+}
+
+#[test]
+fn a_z_index_counts_the_layers_of_a_hidden_group() {
+    let top = |flags, z_index| {
+        let mut chunks = vec![plain_layer(), layer(0, 1, 0, 0, 255), layer(VISIBLE, 0, 1, 0, 255), plain_layer()];
+        chunks.extend([Place { z_index, ..on(0) }.drawn(&["r"]), on(3).drawn(&["g"])]);
+        shown(&file((1, 1), 32, flags, &[&chunks])).remove(0)
+    };
+    assert_eq!([top(PLAIN, 2), top(PLAIN, 3), top(FLATTEN_GROUPS, 2)], ["g", "r", "r"].map(|row| drawn(&[row])));
+}
+
+#[test]
+fn the_clear_index_fills_what_a_background_leaves_and_an_index_past_the_palette_is_clear() {
+    let image = |flags| {
+        let mut colours = palette(0, &[[255, 0, 0, 255], [0, 255, 0, 255]]);
+        // The palette's length.
+        colours[6..8].copy_from_slice(&[2, 0]);
+        shown(&file((3, 1), 8, PLAIN, &[&[colours, layer(flags, 0, 0, 0, 255), on(0).raw(2, 1, &[1, 2])]])).remove(0)
+    };
+    assert_eq!([VISIBLE, VISIBLE | BACKGROUND, BACKGROUND].map(image), ["g..", "grr", "..."].map(|row| drawn(&[row])));
+}
+
+#[test]
+fn a_fixed_gamma_is_converted_to_srgb_unless_the_samples_are_data() {
+    let grey = |gamma: f64, srgb| {
+        let profile = chunk(0x2007, &[&[1, 0, 1, 0], &((gamma * 65536.0) as u32).to_le_bytes(), &[0; 8]]);
+        let file = file((1, 1), 16, PLAIN, &[&[profile, plain_layer(), on(0).raw(1, 1, &[55, 200])]]);
+        frames(&Art::open(&file, Options { srgb, ..Options::default() }).unwrap()).remove(0).data
+    };
+    // sRGB stores 55 parts in 255 of light as 128.
+    assert_eq!(grey(1.0, true), [128, 128, 128, 200]);
+    assert_eq!([grey(1.0, false), grey(2.2, true)], [[55, 55, 55, 200]; 2]);
+}
+
+#[test]
+fn what_the_editor_shows_and_the_frames_do_not_is_named() {
+    let losses = |file: &[u8]| {
+        let art = Art::open(file, Options::default()).unwrap();
+        art.losses().iter().map(|loss| loss.message.clone()).collect::<Vec<_>>().join("; ")
+    };
+    let with = |chunk: Vec<u8>| file((1, 1), 32, PLAIN, &[&[chunk], &[], &[], &[]]);
+    assert_eq!(losses(&with(tags(&[(0, 3, 0, 0), (1, 2, 0, 1), (0, 3, 2, 2), (3, 3, 1, 0)]))), "");
+    assert!(losses(&with(tags(&[(1, 2, 0, 3), (0, 3, 0, 0)]))).contains("repeats of the tag `walk`"));
+    assert!(losses(&with(chunk(0x2031, &[]))).contains("type 0x2031"));
+    assert!(losses(&with(chunk(0x2007, &[&[2, 0], &[7; 30]]))).contains("profile"));
+    let mut wide = with(plain_layer());
+    wide[34..36].copy_from_slice(&[2, 1]);
+    assert_eq!(losses(&wide), "Aseprite shows its pixels at 2:1, and they come out square");
+}
+
+#[test]
+fn slices_in_one_chunk_are_read_too() {
+    let one = slice(2, &[&[0, 0, 0, 4, 4, 1, 3]]);
+    let all = chunk(0x2021, &[&[1, 0, 0, 0], &[0; 8], &one[6..]]);
+    assert_eq!(info(&file((4, 4), 32, PLAIN, &[&[all]])).frames[0].pivot, Some((0.25, 0.75)));
 }
 
 #[test]
