@@ -33,7 +33,9 @@ const ART: [&[u8]; 4] = [
     include_bytes!("../../assets-fixtures/assets/sprites/monsters/ghost.aseprite"),
     include_bytes!("../../assets-fixtures/assets/sprites/items/coin.gif"),
     include_bytes!("../../assets-fixtures/assets/ui/panel.9.png"),
-    br#"<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"><g id="a"><path d="M0 0L8 8H0z"/></g></svg>"#,
+    br##"<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"><style>@media screen{:root{--a:red}}
+    g>*{fill:color-mix(in lch,var(--a,#123) 9%,rgb(from blue r calc(g + 1) b))!important;transform:rotate(1turn)}</style>
+    <g id="a" style="filter:blur(1px) url(#b)"><path d="M0 0L8 8H0z"/></g><use href="#a" style="--a:tan"/></svg>"##,
 ];
 
 /// The profiles are in formats that neither compress them nor keep a checksum.

@@ -69,9 +69,9 @@ pub fn is_litter(file: &str) -> bool {
 
 /// Whether a file's extension is that of an image or a sound.
 pub fn is_art(name: &str) -> bool {
-    const EXTENSIONS: [&str; 16] = [
-        "png", "apng", "jpg", "jpeg", "webp", "gif", "bmp", "tga", "qoi", "svg", "ase", "aseprite", "wav", "flac",
-        "ogg", "mp3",
+    const EXTENSIONS: &[&str] = &[
+        "png", "apng", "jpg", "jpeg", "webp", "gif", "bmp", "tga", "qoi", "svg", "svgz", "ase", "aseprite", "wav",
+        "flac", "ogg", "mp3",
     ];
     let own = split_extension(name).1;
     EXTENSIONS.iter().any(|extension| own.eq_ignore_ascii_case(extension))

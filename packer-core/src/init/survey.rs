@@ -18,7 +18,8 @@ use crate::source::Source;
 use crate::workers::guarded;
 use crate::{Diagnostic, Error, Event, Options, disk, media, names, platform};
 
-const IMAGES: &[&str] = &["png", "apng", "jpg", "jpeg", "webp", "gif", "bmp", "tga", "qoi", "svg", "ase", "aseprite"];
+const IMAGES: &[&str] =
+    &["png", "apng", "jpg", "jpeg", "webp", "gif", "bmp", "tga", "qoi", "svg", "svgz", "ase", "aseprite"];
 /// Sounds that lose nothing by being encoded once. Lossy ones would lose more each time, and are copied.
 const LOSSLESS_SOUNDS: &[&str] = &["wav", "flac"];
 /// What editors save and no game reads.

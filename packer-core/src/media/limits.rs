@@ -22,9 +22,11 @@ pub const LAYERS: u64 = 4096;
 pub const LAYER_DEPTH: u64 = 64;
 /// The pixels unpacked and blended to draw every frame of an Aseprite file.
 pub const LAYER_PIXELS: u64 = 1 << 33;
-/// The size of an SVG file, with the SVG files that it links to.
-#[cfg(feature = "svg")]
+/// The size of an SVG file once unpacked, with the SVG files that it links to.
 pub const SVG_BYTES: u64 = 64 << 20;
+/// The size of one SVG file with each element's styles spelled out.
+#[cfg(feature = "svg")]
+pub const SVG_STYLED_BYTES: u64 = 256 << 20;
 /// The XML nodes of an SVG file.
 #[cfg(feature = "svg")]
 pub const SVG_NODES: u32 = 1_000_000;

@@ -17,6 +17,32 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() })
 }
 
+/// Like [`decode`], and in any encoding of the web that the XML declaration names.
+///
+/// Text that is sound as Unicode is taken as that, since editors keep an old declaration when they save as UTF-8.
+#[cfg(feature = "svg")]
+pub fn decode_xml(bytes: &[u8]) -> Result<String> {
+    let (error, label) = match (decode(bytes), declared_encoding(bytes)) {
+        (Err(error), Some(label)) => (error, label),
+        (decoded, _) => return decoded,
+    };
+    let refusal = |message: String| MediaError::new("bad_encoding", message).with_help("save it as UTF-8");
+    let encoding = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or_else(|| refusal(format!("it is in the encoding `{label}`, which whypack does not read")))?;
+    // The declaration was read as bytes, so the file is not in UTF-16, whatever it says.
+    if encoding.output_encoding() == encoding_rs::UTF_8 {
+        return Err(error);
+    }
+    let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+    decode(text.ok_or_else(|| refusal(format!("it declares the encoding `{label}`, but is not in it")))?.as_bytes())
+}
+
+#[cfg(feature = "svg")]
+fn declared_encoding(bytes: &[u8]) -> Option<&str> {
+    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    std::str::from_utf8(declaration).ok()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+}
+
 /// The line, counted from 1, that holds the byte at `offset`.
 pub fn line_at(bytes: &[u8], offset: usize) -> u32 {
     bytes.iter().take(offset).filter(|&&byte| byte == b'\n').count() as u32 + 1
@@ -62,6 +88,26 @@ mod tests {
                 assert_eq!(decode(&bytes).unwrap(), "{é}\n勇\n");
             }
         }
+    }
+
+    #[cfg(feature = "svg")]
+    #[test]
+    fn xml_is_read_in_the_encoding_that_it_declares() {
+        let read = |label: &str, body: &[u8]| {
+            let declaration = format!("<?xml version='1.0' encoding = \"{label}\"?>");
+            decode_xml(&[declaration.as_bytes(), body].concat()).map(|text| text[declaration.len()..].to_owned())
+        };
+        assert_eq!(read("iso-8859-1", b"caf\xe9\r\n").unwrap(), "café\n");
+        assert_eq!(read("Windows-1252", b"\x80\x96").unwrap(), "€–");
+        assert_eq!(read("windows-1251", b"\xd1\xeb\xee\xe9").unwrap(), "Слой");
+        assert_eq!(read("Shift_JIS", b"\x97\x45").unwrap(), "勇");
+        assert_eq!(read("iso-8859-1", "é".as_bytes()).unwrap(), "é");
+        assert_eq!(
+            read("Shift_JIS", b"\x97").unwrap_err().message,
+            "it declares the encoding `Shift_JIS`, but is not in it"
+        );
+        assert!(read("IBM437", b"\x82").unwrap_err().message.contains("`IBM437`, which whypack does not read"));
+        assert!(read("utf-8", b"\xe9").unwrap_err().message.contains("not UTF-8"));
     }
 
     #[test]

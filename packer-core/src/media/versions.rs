@@ -17,6 +17,7 @@ pub const COLOUR: &str = "moxcms 0.8.2";
 pub const RESIZE: &str = "fast_image_resize 6.2.0, libm 0.2.16";
 pub const SVG: &str = "filtra 0.1.1, filtra_core 0.1.1, filtra_kernels 0.1.1, kurbo 0.13.2, resvg 0.51.0";
 pub const SVG_SHAPES: &str = "simplecss 0.2.2, svgtypes 0.16.2, tiny-skia 0.12.0, tiny-skia-path 0.12.0, usvg 0.51.0";
+pub const SVG_STYLES: &str = "color 0.3.3, cssparser 0.38.0";
 pub const SVG_TEXT: &str = "fontdb 0.24.0, harfrust 0.16.2, skrifa 0.50.0";
 pub const PNG: &str = "libdeflate-sys 1.27.1";
 pub const JPEG: &str = "jpeg-encoder 0.7.1";

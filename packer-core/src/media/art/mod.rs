@@ -116,9 +116,10 @@ enum Frames {
 
 /// The `name version` list of all that shapes the results of this module, for recipes.
 pub fn codecs() -> &'static str {
-    use versions::{COLOUR, DECODE, RESIZE, SVG, SVG_SHAPES, SVG_TEXT};
-    static LIST: LazyLock<String> =
-        LazyLock::new(|| format!("art {VERSION}, {DECODE}, {COLOUR}, {RESIZE}, {SVG}, {SVG_SHAPES}, {SVG_TEXT}"));
+    use versions::{COLOUR, DECODE, RESIZE, SVG, SVG_SHAPES, SVG_STYLES, SVG_TEXT};
+    static LIST: LazyLock<String> = LazyLock::new(|| {
+        format!("art {VERSION}, {DECODE}, {COLOUR}, {RESIZE}, {SVG}, {SVG_SHAPES}, {SVG_STYLES}, {SVG_TEXT}")
+    });
     &LIST
 }
 
@@ -223,7 +224,7 @@ impl Art {
             return Ok(Self::new(info, Frames::Layered(file)));
         }
         if is_svg(bytes) {
-            let svg = Svg::open(bytes, options.links)?;
+            let svg = Svg::open(bytes, options, losses)?;
             let (width, height) = svg.size();
             return Ok(Self::new(Info::still(width, height), Frames::Vector(svg)));
         }

@@ -205,7 +205,8 @@ impl Picture<'_> {
 
 /// Whether a name says SVG. resvg calls the platform's maths library, so its pixels may differ between machines.
 pub fn is_svg(name: &str) -> bool {
-    names::split_extension(name).1.eq_ignore_ascii_case("svg")
+    let extension = names::split_extension(name).1;
+    extension.eq_ignore_ascii_case("svg") || extension.eq_ignore_ascii_case("svgz")
 }
 
 pub fn alpha_dropped() -> Diagnostic {

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use resvg::usvg::fontdb::Database;
 use resvg::usvg::{Font, FontData, FontFamily, FontKey, FontResolver, FontdbResolver};
 
+use super::load::Losses;
 use crate::media::MediaError;
 
 const HELP: &str = "list a TTF or OTF file that has it in the block's `linked` setting, or convert the text to paths";
@@ -13,6 +14,7 @@ const HELP: &str = "list a TTF or OTF file that has it in the block's `linked` s
 pub struct Fonts<'a> {
     files: &'a [(&'a str, &'a [u8])],
     failure: &'a OnceLock<MediaError>,
+    losses: &'a Losses,
     /// Filled when text first asks, since most drawings have none.
     loaded: OnceLock<Loaded>,
 }
@@ -26,8 +28,8 @@ impl<'a> Fonts<'a> {
     /// The family of text that names none.
     pub const UNNAMED: &'static str = "any font";
 
-    pub fn new(files: &'a [(&'a str, &'a [u8])], failure: &'a OnceLock<MediaError>) -> Self {
-        Self { files, failure, loaded: OnceLock::new() }
+    pub fn new(files: &'a [(&'a str, &'a [u8])], failure: &'a OnceLock<MediaError>, losses: &'a Losses) -> Self {
+        Self { files, failure, losses, loaded: OnceLock::new() }
     }
 
     fn loaded(&self) -> &Loaded {
@@ -63,6 +65,13 @@ impl FontResolver for Fonts<'_> {
             FontFamily::Named(name) => name == Self::UNNAMED || families.contains(name),
             _ => true,
         };
+        let mut named = font.families().iter().filter(|family| matches!(family, FontFamily::Named(_)));
+        if let (Some(FontFamily::Named(wanted)), Some(used)) = (named.clone().next(), families.first())
+            && !named.any(served)
+        {
+            let message = format!("its text asks for the font `{wanted}`, and is set in `{used}`");
+            self.losses.add(MediaError::new("missing_font", message).with_help(HELP));
+        }
         resolver.select_font(font).filter(|_| font.families().iter().any(served)).or_else(|| {
             let wanted = match font.families().first() {
                 Some(FontFamily::Named(name)) if name != Self::UNNAMED => format!("the font `{name}`"),

@@ -1,15 +1,33 @@
 //! SVG. It is recognised in every build, and drawn when the `svg` feature is on.
+//!
+//! resvg draws it, but is not given the file itself. `drawing` applies the file's CSS, `plain` writes the result in the
+//! part of SVG that resvg reads, and `undrawn` names whatever is left that it cannot draw.
 
 #[cfg(feature = "svg")]
+mod css;
+#[cfg(feature = "svg")]
+mod drawing;
+#[cfg(feature = "svg")]
 mod fonts;
+mod gzip;
+#[cfg(feature = "svg")]
+mod ids;
 #[cfg(feature = "svg")]
 mod load;
 #[cfg(feature = "svg")]
+mod loss;
+#[cfg(feature = "svg")]
 mod nesting;
 #[cfg(feature = "svg")]
+mod plain;
+#[cfg(feature = "svg")]
 mod render;
+#[cfg(feature = "svg")]
+mod shadows;
 #[cfg(all(test, feature = "svg"))]
 mod tests;
+#[cfg(feature = "svg")]
+mod undrawn;
 
 #[cfg(not(feature = "svg"))]
 pub use absent::Svg;
@@ -21,7 +39,7 @@ use crate::media::limits;
 /// How far into a file the `svg` tag is looked for: editors put comments and entities before it.
 const HEAD_BYTES: usize = 1 << 16;
 
-/// Whether the bytes are XML with an `svg` element near the start, in any Unicode encoding.
+/// Whether the bytes are XML with an `svg` element near the start, in any encoding, and in gzip or not.
 pub fn is_svg(bytes: &[u8]) -> bool {
     root_tag(bytes).is_some()
 }
@@ -38,14 +56,16 @@ pub fn pixels_needed(bytes: &[u8]) -> u64 {
     };
     let side = |name, place| number(name, 0).or_else(|| number("viewBox", place)).unwrap_or(1024.0);
     // Groups and filters draw on layers of their own, and the parsed tree is several times the text.
-    3 * ((side("width", 2) * side("height", 3)) as u64).min(limits::IMAGE_PIXELS) + 4 * bytes.len() as u64
+    3 * ((side("width", 2) * side("height", 3)) as u64).min(limits::IMAGE_PIXELS)
+        + 6 * gzip::stated_length(bytes).min(limits::SVG_BYTES)
 }
 
 /// The attributes of the first `svg` tag.
 fn root_tag(bytes: &[u8]) -> Option<String> {
     // Keeping only ASCII drops byte-order marks, and the zeros of UTF-16 and UTF-32.
     let ascii = |byte: &&u8| matches!(byte, 1..=0x7f);
-    let head = bytes.iter().take(HEAD_BYTES).filter(ascii).map(|&byte| char::from(byte));
+    let head = gzip::head(bytes, HEAD_BYTES);
+    let head = head.iter().filter(ascii).map(|&byte| char::from(byte));
     if head.clone().find(|letter| !letter.is_ascii_whitespace()) != Some('<') {
         return None;
     }
@@ -58,14 +78,14 @@ fn root_tag(bytes: &[u8]) -> Option<String> {
 
 #[cfg(not(feature = "svg"))]
 mod absent {
-    use crate::media::art::Links;
+    use crate::media::art::Options;
     use crate::media::{MediaError, Pixels, Rect, Result};
 
     /// No SVG can be opened in this build.
     pub enum Svg {}
 
     impl Svg {
-        pub fn open(_: &[u8], _: Links<'_>) -> Result<Self> {
+        pub fn open(_: &[u8], _: Options<'_>, _: &mut Vec<MediaError>) -> Result<Self> {
             Err(MediaError::new("feature_off", "this is an SVG, and this whypack was built without the `svg` feature")
                 .with_help("install whypack with its default features, or export the image as PNG"))
         }

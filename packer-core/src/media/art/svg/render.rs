@@ -4,15 +4,15 @@ use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::Tree;
 
 use super::load;
-use crate::media::art::Links;
+use crate::media::art::Options;
 use crate::media::{MediaError, Pixels, Rect, Result, limits};
 
 /// An SVG with its images and fonts taken in.
 pub struct Svg(Box<Tree>);
 
 impl Svg {
-    pub fn open(bytes: &[u8], links: Links<'_>) -> Result<Self> {
-        let svg = Self(Box::new(load::load(bytes, links)?));
+    pub fn open(bytes: &[u8], options: Options<'_>, losses: &mut Vec<MediaError>) -> Result<Self> {
+        let svg = Self(Box::new(load::load(bytes, options, losses)?));
         let (width, height) = svg.size();
         limits::check_size(width.into(), height.into())?;
         Ok(svg)

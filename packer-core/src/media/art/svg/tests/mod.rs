@@ -1,3 +1,8 @@
+mod losses;
+mod styles;
+
+use std::io::Write;
+
 use crate::media::art::tests::{drawn, frames, refused};
 use crate::media::art::{Art, Links, Options, is_svg};
 use crate::media::resize::Filter;
@@ -13,6 +18,18 @@ fn linking<'a>(files: &'a [(&'a str, &'a [u8])]) -> Options<'a> {
 
 fn shown(bytes: &[u8], options: Options) -> Pixels {
     frames(&Art::open(bytes, options).unwrap()).remove(0)
+}
+
+/// The code and the message of each warning.
+fn warnings(bytes: &[u8], options: Options) -> Vec<String> {
+    let art = Art::open(bytes, options).unwrap();
+    art.losses().iter().map(|loss| format!("{}: {}", loss.code, loss.message)).collect()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
 }
 
 /// A TrueType font of the family `Slab`, with one letter: an `A` that is a full square.
@@ -63,7 +80,10 @@ fn every_way_of_saving_gives_the_same_pixels() {
     let body = String::from_utf8(svg("<rect width='1' height='1' fill='&ink;'/>")).unwrap();
     let text = format!("\u{feff}<?xml version='1.0' encoding='UTF-16'?>\r\n<!DOCTYPE svg [<!ENTITY ink 'red'>]>{body}");
     let utf16 = |unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<_>>();
-    for bytes in [text.as_bytes().to_vec(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+    let latin1 = text.replace("\u{feff}", "").replace("UTF-16", "iso-8859-1").replace("<rect", "<rect id='é'");
+    let latin1 = latin1.chars().map(|letter| letter as u8).collect();
+    for bytes in [text.as_bytes().to_vec(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), latin1] {
+        assert_eq!(shown(&gzip(&bytes), Options::default()), drawn(&["r."]));
         assert_eq!(shown(&bytes, Options::default()), drawn(&["r."]));
     }
     assert!(!is_svg(b"<svgs/>") && !is_svg(b"a note on <svg>"));
@@ -106,6 +126,9 @@ fn text_is_set_in_linked_fonts_only() {
     for family in ["", "font-family='Slab'", "font-family='Other, sans-serif'"] {
         assert_eq!(shown(&text(family, "A"), linking(&files)), drawn(&["k."]), "{family}");
     }
+    let in_another_font = warnings(&text("font-family='Other, sans-serif'", "A"), linking(&files));
+    assert_eq!(in_another_font, ["missing_font: its text asks for the font `Other`, and is set in `Slab`"]);
+    assert!(warnings(&text("font-family='Other, Slab'", "A"), linking(&files)).is_empty());
     let error = refused(&text("", "A"), linking(&[]));
     assert_eq!(error.message, "its text needs a font, and no font is linked");
     assert!(error.help.unwrap().contains("`linked`"));
@@ -140,4 +163,8 @@ fn a_vast_or_broken_svg_is_named() {
     assert_eq!(refused(sized("1e9").as_bytes(), Options::default()).code, "too_large");
     assert_eq!(refused(sized("0").as_bytes(), Options::default()).message, "the SVG has no size");
     assert_eq!(refused(&svg("\n\n<g></a>"), Options::default()).line, Some(3));
+    let foreign = b"<svg xmlns='https://www.w3.org/2000/svg' width='1' height='1'><rect width='1' height='1'/></svg>";
+    assert!(refused(foreign, Options::default()).message.contains("namespace"));
+    let packed = gzip(&svg(&"<g/>".repeat(99)));
+    assert_eq!(refused(&packed[..packed.len() - 4], Options::default()).code, "bad_image");
 }
