@@ -239,6 +239,18 @@ fn sprites_in_several_top_folders_build_to_the_games_folder() {
 }
 
 #[test]
+fn a_palette_is_dithered_if_it_was() {
+    for (kind, is_dithered) in [("PngQuantHigh", true), ("NearestNeighbour", false)] {
+        let tps = Tps::new("pixijs4", "res/city.json", &["city"])
+            .with("textureFormat", "<enum>png8</enum>")
+            .with("ditherType", &tag("enum", kind));
+        let game = game("city.tps", &tps, &["city/bus.png"]);
+        assert!(!switch(&game).join("\n").contains("dither"));
+        assert_eq!(game.text("whypack.ron").contains("dither: true"), is_dithered);
+    }
+}
+
+#[test]
 fn a_format_with_no_equal_is_named_and_leaves_the_games_files_alone() {
     let tps = Tps::new("cocos2d-x", "res/city.plist", &["city"])
         .with("contentProtection", &keyed("struct", &[("key", "<string>0123abcd</string>")]))

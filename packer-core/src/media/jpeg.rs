@@ -4,10 +4,8 @@ use jpeg_encoder::{ChromaSubsamplingMethod, ColorType, Encoder};
 
 use super::{MediaError, Pixels, Result};
 
-/// JPEG at a quality of 1 to 100. JPEG has no alpha, so the image is laid over black.
+/// JPEG at a quality of 1 to 100. JPEG has no alpha, and that of the image is ignored.
 pub fn encode(image: &Pixels, quality: u8, progressive: bool) -> Result<Vec<u8>> {
-    let mut flat = image.clone();
-    flat.premultiply();
     let mut bytes = Vec::new();
     let mut encoder = Encoder::new(&mut bytes, quality);
     encoder.set_chroma_subsampling_method(ChromaSubsamplingMethod::Average);
@@ -19,7 +17,7 @@ pub fn encode(image: &Pixels, quality: u8, progressive: bool) -> Result<Vec<u8>>
     }
     // `limits::IMAGE_SIDE` is the largest u16.
     encoder
-        .encode(&flat.data, image.width as u16, image.height as u16, ColorType::Rgba)
+        .encode(&image.data, image.width as u16, image.height as u16, ColorType::Rgba)
         .map_err(|cause| MediaError::new("encode_failed", format!("cannot write it as JPEG: {cause}")))?;
     Ok(bytes)
 }

@@ -6,6 +6,7 @@ pub mod audio;
 pub mod colour;
 pub mod data;
 pub mod decode;
+pub mod deep;
 pub mod encode;
 pub mod environment;
 mod error;

@@ -5,6 +5,26 @@ use serde::{Deserialize, Serialize};
 /// Red, green, blue and alpha.
 pub type Rgba = [u8; 4];
 
+/// What an image's samples stand for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+pub enum Channels {
+    /// Colour, which counts as much as its alpha lets it show.
+    Colour,
+    /// Four numbers, of which none weights another.
+    Data,
+}
+
+impl Channels {
+    pub fn is_colour(&self) -> bool {
+        *self == Self::Colour
+    }
+
+    /// How much a pixel holds. At 0 it is empty.
+    pub fn strength(self, &[r, g, b, alpha]: &Rgba) -> u8 {
+        if self.is_colour() { alpha } else { r.max(g).max(b).max(alpha) }
+    }
+}
+
 /// A rectangle, from the top left.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Rect {
@@ -26,6 +46,11 @@ impl Pixels {
     /// An image of clear pixels.
     pub fn clear(width: u32, height: u32) -> Self {
         Self { width, height, data: vec![0; width as usize * height as usize * 4] }
+    }
+
+    /// An image of these pixels, in rows.
+    pub fn of(width: u32, height: u32, pixels: Vec<Rgba>) -> Self {
+        Self { width, height, data: pixels.into_flattened() }
     }
 
     pub fn as_rgba(&self) -> &[Rgba] {
@@ -68,9 +93,9 @@ impl Pixels {
         Some(Rect { x: left as u32, y: top, w: (right - left) as u32, h: bottom - top + 1 })
     }
 
-    /// The smallest rectangle that holds every pixel with this much alpha or more, if there is one.
-    pub fn bounds_of_alpha(&self, least: u8) -> Option<Rect> {
-        let counts = |pixel: &Rgba| pixel[3] >= least;
+    /// The smallest rectangle that holds every pixel of this strength or more, if there is one.
+    pub fn bounds_of_strength(&self, least: u8, channels: Channels) -> Option<Rect> {
+        let counts = |pixel: &Rgba| channels.strength(pixel) >= least;
         let shows = |y: &u32| self.row(*y).iter().any(counts);
         let top = (0..self.height).find(shows)?;
         let bottom = (top..self.height).rfind(shows)?;
@@ -93,6 +118,13 @@ impl Pixels {
         for line in 0..image.height {
             self.row_mut(y + line)[x as usize..][..image.width as usize].copy_from_slice(image.row(line));
         }
+    }
+
+    /// The image at the top left of a canvas of this size or more. Data and opaque colour fill it with their last column
+    /// and row, so that a tile or a background gains no gap. The rest gain clear pixels.
+    pub fn padded(&self, (width, height): (u32, u32), channels: Channels) -> Self {
+        let fill = (channels.is_colour() && !self.is_opaque()).then_some([0; 4]);
+        Self::of(width, height, padded(self.as_rgba(), self.width, (width, height), fill))
     }
 
     /// The image after a quarter turn.
@@ -144,9 +176,9 @@ impl Pixels {
         }
     }
 
-    /// Gives clear pixels within `reach` of a visible one the mean colour of their nearer neighbours, so that
+    /// Gives empty pixels within `reach` of any other the mean colour of their nearer neighbours, so that
     /// filtering with straight alpha draws no dark fringe. Alpha does not change.
-    pub fn bleed(&mut self, reach: u32) {
+    pub fn bleed(&mut self, reach: u32, channels: Channels) {
         let width = self.width as usize;
         let height = self.height as usize;
         let around = move |at: usize| {
@@ -156,7 +188,7 @@ impl Pixels {
             rows.flat_map(move |y| (x.saturating_sub(1)..(x + 2).min(width)).map(move |x| y * width + x))
         };
         let pixels = self.as_rgba_mut();
-        let mut coloured: Vec<bool> = pixels.iter().map(|pixel| pixel[3] != 0).collect();
+        let mut coloured: Vec<bool> = pixels.iter().map(|pixel| channels.strength(pixel) != 0).collect();
         let mut ring: Vec<usize> =
             (0..pixels.len()).filter(|&at| !coloured[at] && around(at).any(|near| coloured[near])).collect();
         for _ in 0..reach {
@@ -175,6 +207,21 @@ impl Pixels {
             ring.dedup();
         }
     }
+}
+
+/// Rows of `own_width` pixels on a larger canvas. With no `fill`, their last column and row are repeated.
+pub fn padded<P: Copy>(pixels: &[P], own_width: u32, (width, height): (u32, u32), fill: Option<P>) -> Vec<P> {
+    let width = width as usize;
+    let area = width * height as usize;
+    let mut canvas = Vec::with_capacity(area);
+    for row in pixels.chunks(own_width as usize) {
+        canvas.extend_from_slice(row);
+        canvas.resize(canvas.len() + width - row.len(), fill.unwrap_or(row[row.len() - 1]));
+    }
+    while canvas.len() < area {
+        canvas.push(fill.unwrap_or(canvas[canvas.len() - width]));
+    }
+    canvas
 }
 
 #[cfg(test)]
@@ -209,7 +256,7 @@ mod tests {
     #[test]
     fn bleed_colours_near_clear_pixels_and_keeps_alpha() {
         let mut image = drawn(&["804000"]);
-        image.bleed(2);
+        image.bleed(2, Channels::Colour);
         assert_eq!(
             image.as_rgba().iter().map(|p| (p[0], p[3])).collect::<Vec<_>>(),
             [(8, 8), (6, 0), (4, 4), (4, 0), (4, 0), (0, 0)]

@@ -48,10 +48,16 @@ pub(super) fn chunks(bytes: &[u8]) -> impl Iterator<Item = (&[u8; 4], &[u8])> {
 pub fn encode(image: &Pixels) -> Vec<u8> {
     let rgb: Option<Vec<[u8; 3]>> =
         image.is_opaque().then(|| image.as_rgba().iter().map(|&[r, g, b, _]| [r, g, b]).collect());
-    let (samples, channels, colour) = rgb.as_ref().map_or((&image.data[..], 4, 6), |rgb| (rgb.as_flattened(), 3, 2));
-    let rows = Rows { samples, channels, stride: image.width as usize * channels };
+    let (samples, colour) = rgb.as_ref().map_or((&image.data[..], 6), |rgb| (rgb.as_flattened(), 2));
+    encode_samples(image.width, image.height, [8, colour], samples)
+}
+
+/// A PNG file from its size, its bit depth and colour type, and pixels of a whole number of bytes.
+pub fn encode_samples(width: u32, height: u32, form: [u8; 2], samples: &[u8]) -> Vec<u8> {
+    let stride = samples.len() / height as usize;
+    let rows = Rows { samples, channels: stride / width as usize, stride };
     let data = rows.best_filter().compress(&rows);
-    assemble(image.width, image.height, [8, colour], &[(b"IDAT", &data)])
+    assemble(width, height, form, &[(b"IDAT", &data)])
 }
 
 /// A PNG file from its size, its bit depth and colour type, and the chunks between `IHDR` and `IEND`.

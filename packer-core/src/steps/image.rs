@@ -6,13 +6,15 @@ use serde::{Deserialize, Serialize};
 
 use super::notes::Notes;
 use super::picture::{
-    Encoding, Marked, Reading, alpha_dropped, best_drawn, is_svg, picture_settings, scale_mark, scale_settings,
-    scaled_borders,
+    Encoding, Marked, Reading, Shape, Sizing, Slices, best_drawn, depth_dropped, is_svg, picture_settings, scale_mark,
+    scale_settings,
 };
-use crate::media::encode::{Effort, Format};
-use crate::media::resize::{Filter, scaled};
+use crate::media::deep::{Deep, Layout};
+use crate::media::encode::{Effort, Format, encode_deep};
+use crate::media::pixels::Channels;
+use crate::media::resize::scaled;
 use crate::media::{art, decode, png};
-use crate::step::{Action, BadSetting, Context, Group, Grouping, Input, Job, Listing, Need, Step, Stop, Task};
+use crate::step::{About, Action, BadSetting, Context, Group, Grouping, Input, Job, Listing, Need, Step, Stop, Task};
 use crate::{Diagnostic, names};
 
 picture_settings! {
@@ -55,7 +57,7 @@ fn variants_of(input: &Input, group: &Group) -> Vec<(String, f64, Format)> {
 
 impl Step for Image {
     const NAME: &'static str = "Image";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
     const PATHS: &'static [&'static str] = &["linked", "palette"];
 
     fn schema() -> Option<serde_json::Value> {
@@ -132,23 +134,23 @@ impl Image {
         let encoding =
             |format| if cx.is_inspecting() { picture.encoding(format).inspected() } else { picture.encoding(format) };
         let encodings: Vec<_> = variants.iter().map(|&(_, _, format)| encoding(format)).collect();
-        let task = |(&(_, scale, _), &encoding): (&(String, f64, Format), &Encoding)| {
+        let task = |(&(_, scale, format), &encoding): (&(String, f64, Format), &Encoding)| {
             let resized = scale != drawing.scale || self.max_size.is_some();
             let keep = match encoding.format {
                 Format::Png => !encoding.options.premultiply && encoding.options.effort != Effort::Smallest,
                 format => format == Format::Jpeg && self.quality.is_none() && !self.progressive,
             };
-            let filter = resized.then_some(self.filter);
             let action = Convert {
                 scale,
                 source_scale: drawing.scale,
                 max_size: self.max_size,
-                filter,
+                sizing: picture.sizing(input.name(), resized, &[format]),
                 keep,
                 reading: reading.of_first_frame(),
                 encoding,
             };
-            let task = Task::new(action).variant(encoding.variant(scale)).deriving("format", &["formats"]);
+            let task =
+                Sizing::traced(Task::new(action)).variant(encoding.variant(scale)).deriving("format", &["formats"]);
             let task = task
                 .deriving("keep", &["quality", "effort", "premultiply", "progressive"])
                 .deriving("source_scale", scale_settings(input.name()));
@@ -159,8 +161,13 @@ impl Image {
         let tasks = variants.iter().zip(&encodings).map(task).collect();
         for (((id, scale, _), encoding), outcome) in variants.iter().zip(encodings).zip(cx.run_all(tasks)) {
             cx.output(id, &outcome, |facts| {
-                let about = Notes::of_asset(&drawing.name, Some(*scale)).on(encoding.about(facts.size));
-                facts.borders.into_iter().fold(about, |about, borders| about.with_meta("borders", borders.to_vec()))
+                let must_match = self.same_size != Some(false) && facts.slices.is_none();
+                let notes = Notes {
+                    marked_srgb: encoding.is_marked_srgb(),
+                    drawn_at: must_match.then_some(drawing.scale),
+                    ..Notes::of_asset(&drawing.name, Some(*scale))
+                };
+                facts.added_to(notes.on(encoding.about(facts.size)))
             });
         }
     }
@@ -171,7 +178,8 @@ struct Convert<'a> {
     scale: f64,
     source_scale: f64,
     max_size: Option<u32>,
-    filter: Option<Filter>,
+    #[serde(flatten)]
+    sizing: Sizing,
     /// Whether a source in this format that needs no change may keep its compressed data.
     keep: bool,
     #[serde(flatten)]
@@ -183,7 +191,15 @@ struct Convert<'a> {
 #[derive(Serialize, Deserialize)]
 struct Converted {
     size: (u32, u32),
-    borders: Option<[u32; 4]>,
+    slices: Option<Slices>,
+}
+
+impl Converted {
+    fn added_to(&self, about: About) -> About {
+        let Some(Slices { borders, content }) = self.slices else { return about };
+        let about = about.with_meta("borders", borders.to_vec());
+        content.into_iter().fold(about, |about, content| about.with_meta("content", content.to_vec()))
+    }
 }
 
 impl Action for Convert<'_> {
@@ -203,7 +219,10 @@ impl Action for Convert<'_> {
         let scale = self.scale / self.source_scale;
         let width = scaled(width, scale);
         let height = scaled(height, scale);
-        Reading::memory(input, scale, 1.0) + self.encoding.format.memory_needed(width, height, &self.encoding.options)
+        // 16-bit data is decoded again, into copies of twice the size.
+        let deep = if Layout::of(input).is_some() { Reading::memory(input, scale.max(1.0), 4.0) } else { 0 };
+        deep + Reading::memory(input, scale, 1.0)
+            + self.encoding.format.memory_needed(width, height, &self.encoding.options)
     }
 
     fn run(&self, job: &mut Job) -> Result<Converted, Diagnostic> {
@@ -213,12 +232,30 @@ impl Action for Convert<'_> {
             let warning = Diagnostic::warning("frames_dropped", format!("Image takes the first of its {count} frames"));
             job.warn(warning.with_help("put it in an Atlas to keep them all"));
         }
-        let longest = f64::from(info.width.max(info.height)) / self.source_scale;
-        let fit = self.max_size.map_or(1.0, |most| (f64::from(most) / longest).min(1.0));
-        let scale = self.scale / self.source_scale * fit;
-        let size = (scaled(info.width, scale), scaled(info.height, scale));
-        let facts = Converted { size, borders: info.frames[0].borders.map(|it| scaled_borders(it, scale, size)) };
-        if self.keep && !art.is_converted() && !self.reading.nine_patch && size == (info.width, info.height) {
+        let first = &info.frames[0];
+        let longest = self.max_size.map(|most| f64::from(most) * self.source_scale);
+        let plan =
+            self.sizing.plan(self.scale / self.source_scale, (info.width, info.height), &[first.borders], longest);
+        let Shape { source, canvas, size, .. } = plan.shape;
+        let facts = Converted { size, slices: first.borders.map(|borders| plan.shape.slices(borders, first.content)) };
+        if let Some(layout) = art.deep_layout() {
+            let is_data = !self.reading.srgb || self.sizing.channels == Channels::Data;
+            let is_plain = art.frames_in_file() == 1 && !self.reading.nine_patch && !self.encoding.is_premultiplied();
+            if is_data
+                && is_plain
+                && self.encoding.format == Format::Png
+                && let Some(deep) = Deep::decode(&job.input(0)?)
+            {
+                let deep = deep.padded(canvas).resized(size, plan.filter())?;
+                job.emit(&encode_deep(&deep, self.encoding.options.effort)?);
+                return Ok(facts);
+            }
+            // No screen shows more than 8 bits of colour, but 16 bits of grey are nearly always heights.
+            if is_data || layout == Layout::Grey {
+                job.warn(depth_dropped());
+            }
+        }
+        if self.keep && !art.is_converted() && !self.reading.nine_patch && size == source && canvas == source {
             let bytes = job.input(0)?;
             let kept = match (decode::format_of(&bytes), self.encoding.format) {
                 (Some(image::ImageFormat::Png), Format::Png) => png::stripped(&bytes),
@@ -230,9 +267,9 @@ impl Action for Convert<'_> {
                 return Ok(facts);
             }
         }
-        let pixels = art.frame(0, size.0, size.1, self.filter.unwrap_or_default())?;
-        if self.encoding.format == Format::Jpeg && !pixels.is_opaque() {
-            job.warn(alpha_dropped());
+        let pixels = plan.frame(&art, 0, first.borders)?;
+        if let Some(loss) = self.encoding.loss(&pixels) {
+            job.warn(self.encoding.warning(loss));
         }
         let palette = self.encoding.palette(job)?;
         self.encoding.emit(job, &pixels, palette.as_ref())?;

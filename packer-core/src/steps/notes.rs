@@ -28,6 +28,12 @@ pub struct Notes {
     /// Whether a sheet's pages are premultiplied.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub premultiplied: bool,
+    /// Whether a GPU texture, or a sheet's pages, are marked as sRGB.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub marked_srgb: bool,
+    /// The scale of an image's source, if a game should see that size at every scale.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drawn_at: Option<f64>,
     /// Whether it holds the animations of its asset, and is no alternative for it.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub animations: bool,

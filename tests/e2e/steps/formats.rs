@@ -132,3 +132,85 @@ fn a_colour_outside_the_palette_is_named_by_its_pixel_unless_the_nearest_is_aske
         assert!(game.read(&format!("dist/{id}")).ends_with(&[1, 2]));
     }
 }
+
+#[test]
+fn what_a_format_cannot_hold_is_named_with_its_source() {
+    let art = row(&[RED, [0, 0, 255, 100], [9, 9, 9, 0], RED]);
+    for (settings, words) in [
+        ("format: Rgb565", "a.png: Rgb565 has no alpha"),
+        #[cfg(feature = "gpu")]
+        ("format: Dds(Bc1)", "a.png: Bc1 makes each translucent pixel opaque or clear"),
+        #[cfg(feature = "gpu")]
+        ("format: Dds(Bc1), srgb: false", "a.png: Bc1 holds nothing under a clear pixel"),
+        #[cfg(feature = "webp")]
+        ("format: Webp, premultiply: true", "a.png: premultiplied lossy WebP would glow"),
+    ] {
+        for step in ["Image", "Atlas"] {
+            let game = project(&format!("{step}({settings})"));
+            put(&game, "a.png", &art);
+            put(&game, "b.png", &gradient(4, 4));
+            assert_complains(&game, 0, words);
+        }
+    }
+}
+
+#[test]
+#[cfg(feature = "gpu")]
+fn a_page_is_not_marked_as_srgb_for_an_engine_that_would_draw_it_wrongly() {
+    for (step, id, at, code) in [
+        ("Atlas(sheet: Pixi, format: Dds(Bc3))", "all.dds", 128, 77),
+        ("Atlas(sheet: Godot, format: Dds(Bc3))", "all.dds", 128, 78),
+        ("Atlas(sheet: Godot, format: Ktx2(Bc7))", "all.ktx2", 12, 145),
+        ("Image(format: Dds(Bc3), mark_srgb: false)", "a.dds", 128, 77),
+    ] {
+        let game = project(step);
+        put(&game, "a.png", &gradient(4, 4));
+        assert!(game.build(&[]).codes().is_empty());
+        assert_eq!(game.read(&format!("dist/{id}"))[at], code, "{step}");
+    }
+    let game = project("Atlas(sheet: Godot, format: Dds(Bc1))");
+    put(&game, "a.png", &row(&[RED, [0; 4], RED]));
+    assert_complains(&game, 0, "a.png: Godot draws the clear pixels of Bc1 black");
+    game.edit("Godot, format: Dds(Bc1)", "Pixi, format: Dds(Bc3), srgb: false, scales: [1.0, 2.0]");
+    assert_complains(&game, 0, "its sprites are scaled as data");
+}
+
+#[test]
+#[cfg(feature = "gpu")]
+fn a_manifest_names_each_texture_that_pixi_draws_wrongly() {
+    for (step, side, words) in [
+        ("Image(format: Dds(Bc3))", 8, "a.dds: PixiJS darkens"),
+        ("Atlas(format: Dds(Bc7))", 8, "all.json: PixiJS darkens"),
+        ("Image(format: Dds(Bc3), mark_srgb: false)", 6, "a.dds: PixiJS draws a DDS black"),
+        ("Image(format: Dds(Bc3), mark_srgb: false, premultiply: true)", 8, "a.dds: PixiJS multiplies"),
+        ("Image(format: Dds(Bc3), mark_srgb: false, scales: [0.5])", 8, "a@0.5x.dds: PixiJS takes the wrong size"),
+        ("Image(format: Ktx2(Bc7))", 8, "a.ktx2: PixiJS cannot load"),
+    ] {
+        let game = with_manifest(project(step), "Pixi");
+        put(&game, "a.png", &gradient(side, 8));
+        assert_complains(&game, 0, words);
+        assert!(game.edit("[Pixi]", "[Rust]").build(&[]).codes().is_empty());
+    }
+}
+
+#[test]
+fn dither_keeps_each_sprites_noise_to_itself() {
+    let settings = r#"format: Indexed8, palette: "p.hex", nearest_color: true, dither: true, padding: 0"#;
+    let game = Project::new(&format!(r#""all": (inputs: ["*.png"], step: Atlas({settings})),"#));
+    game.write("assets/p.hex", "000000\nffffff\n");
+    let grey = |level: u8| RgbaImage::from_pixel(16, 16, [level, level, level, 255].into());
+    let indices_beside = |neighbour: u8| {
+        put(&game, "a.png", &grey(neighbour));
+        put(&game, "b.png", &grey(64));
+        game.build(&[]);
+        let sheet = document(&game, "all.json");
+        let [width] = numbers(&sheet["meta"]["size"], ["w"]);
+        let [x, y] = numbers(&sheet["frames"]["b.png"]["frame"], ["x", "y"]);
+        let page = game.read("dist/all.idx8");
+        Vec::from_iter((0..256).map(|at| page[((y + at / 16) * width + x + at % 16) as usize]))
+    };
+    let indices = indices_beside(100);
+    assert_eq!(indices, indices_beside(200));
+    // A quarter of white.
+    assert!((56..=68).contains(&indices.iter().filter(|&&index| index == 1).count()));
+}

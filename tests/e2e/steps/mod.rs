@@ -4,6 +4,7 @@ mod animated;
 mod atlas;
 #[cfg(feature = "audio")]
 mod audio;
+mod channels;
 mod companions;
 mod data;
 #[cfg(feature = "font")]
@@ -13,6 +14,7 @@ mod frame_names;
 mod images;
 mod manifest;
 mod pack;
+mod scaling;
 mod sheets;
 mod source_scale;
 mod sources;
@@ -131,5 +133,11 @@ fn meta(project: &Project, id: &str) -> String {
 /// Adds a pack of the block `all`.
 fn with_pack(project: Project) -> Project {
     project.edit(r#""all":"#, r#""game": (inputs: ["@all"], step: Pack()), "all":"#);
+    project
+}
+
+/// Adds a manifest of the block `all`, for these targets.
+fn with_manifest(project: Project, targets: &str) -> Project {
+    project.edit(r#""all":"#, &format!(r#""list": (inputs: ["@all"], step: Manifest(targets: [{targets}])), "all":"#));
     project
 }

@@ -131,9 +131,7 @@ fn a_setting_that_the_engine_cannot_load_is_refused() {
         #[cfg(feature = "webp")]
         ("Atlas(sheet: LibGdx, format: Webp)", "libGDX cannot load a page in Webp"),
         #[cfg(feature = "gpu")]
-        ("Atlas(sheet: Pixi, format: Dds(Bc7))", "PixiJS cannot load an sRGB texture"),
-        #[cfg(feature = "gpu")]
-        ("Atlas(sheet: Godot, format: Ktx2(Bc7))", "Godot cannot load a KTX2 page that is marked as sRGB"),
+        ("Atlas(sheet: Pixi, format: Dds(Bc7), premultiply: true)", "PixiJS cannot load a premultiplied DDS page"),
     ]);
     let game = project("Atlas(sheet: LibGdx, rotate: true, borders: (1, 1, 1, 1))");
     assert_complains(game.write("assets/a.png", png(1, 4, 4)), 1, "a.png: libGDX cannot load a nine-slice");

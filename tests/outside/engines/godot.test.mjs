@@ -77,7 +77,7 @@ test("Godot draws GPU textures from both containers", async (t) => {
   const example = new Example(t);
   const red = new PNG({ width: 12, height: 8 });
   red.data.fill(Buffer.from([255, 0, 0, 255]));
-  const formats = ["Dds(Bc3)", "Dds(Bc7), mipmaps: true", "Ktx2(Bc3), srgb: false", "Ktx2(Bc7), srgb: false"];
+  const formats = ["Dds(Bc3)", "Dds(Bc7), mipmaps: true", "Ktx2(Bc3)", "Ktx2(Bc7), srgb: false"];
   const blocks = formats.map((format, at) => {
     mkdirSync(join(example.root, `assets/gpu${at}`));
     writeFileSync(join(example.root, `assets/gpu${at}/red.png`), PNG.sync.write(red));

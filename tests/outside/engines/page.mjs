@@ -15,9 +15,10 @@ import { chromium } from "playwright-core";
  * @param {string} script its path under node_modules
  * @param {(argument: Argument) => Promise<Result>} work
  * @param {Argument} argument
+ * @param {RegExp} [expected] matches the warnings that the test means to cause
  * @returns {Promise<Result>}
  */
-export async function inPage(root, script, work, argument) {
+export async function inPage(root, script, work, argument, expected) {
   const problems = [];
   const server = createServer(async (request, response) => {
     const path = decodeURIComponent(new URL(request.url, "http://localhost").pathname);
@@ -42,7 +43,8 @@ export async function inPage(root, script, work, argument) {
     const page = await browser.newPage();
     page.on("console", (message) => {
       const isBrowsers = /GL Driver Message|AudioContext/.test(message.text());
-      if (["warning", "error"].includes(message.type()) && !isBrowsers) problems.push(message.text());
+      if (isBrowsers || expected?.test(message.text())) return;
+      if (["warning", "error"].includes(message.type())) problems.push(message.text());
     });
     const crash = new Promise((_, reject) => page.on("pageerror", reject));
     await page.goto(`http://127.0.0.1:${server.address().port}/`);

@@ -167,9 +167,8 @@ impl Options {
             }
             _ => self.losses.add(&format!("textureFormat: {format}"), "is not imported: the pages are PNG"),
         }
-        let dither = top.get("ditherType").text();
-        if has_palette && !matches!(dither, "" | "NearestNeighbour" | "Linear") {
-            self.losses.no_equal(&format!("ditherType: {dither}"), "colours are reduced without dithering");
+        if has_palette && !matches!(top.get("ditherType").text(), "" | "NearestNeighbour" | "Linear") {
+            self.settings.set("dither", true);
         }
 
         let is_blocky =

@@ -12,8 +12,9 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
+use super::pixels::Channels;
 use super::resize::{Filter, resize};
-use super::{MediaError, Pixels, Rect, Result, limits, versions};
+use super::{MediaError, Pixels, Rect, Result, deep, limits, versions};
 use aseprite::Aseprite;
 use svg::Svg;
 pub use svg::is_svg;
@@ -83,6 +84,8 @@ pub struct FrameInfo {
     pub pivot: Option<(f64, f64)>,
     /// The left, top, right and bottom of a nine-slice, in pixels.
     pub borders: Option<[u32; 4]>,
+    /// The same margins around the part of a nine-slice that content goes in, where the source marks one.
+    pub content: Option<[u32; 4]>,
 }
 
 /// A named animation.
@@ -100,6 +103,7 @@ pub struct Art {
     frames: Frames,
     /// As in `Options`.
     srgb: bool,
+    deep_layout: Option<deep::Layout>,
     losses: Vec<MediaError>,
     /// Whether a colour profile changed the samples.
     is_converted: bool,
@@ -146,7 +150,7 @@ impl Art {
     pub fn open(bytes: &[u8], options: Options<'_>) -> Result<Self> {
         let mut losses = Vec::new();
         let art = Self::read(bytes, options, &mut losses)?.shaped(options)?;
-        Ok(Self { srgb: options.srgb, losses, ..art })
+        Ok(Self { srgb: options.srgb, deep_layout: deep::Layout::of(bytes), losses, ..art })
     }
 
     /// Cuts the cells or the marker border that the options ask for.
@@ -155,9 +159,9 @@ impl Art {
             (false, None) => Ok(self),
             (false, Some(cell)) => self.cut(cell),
             (true, None) => {
-                let (image, borders) = nine_patch::split(&self.into_only_frame("a nine-patch")?)?;
+                let (image, marks) = nine_patch::split(&self.into_only_frame("a nine-patch")?)?;
                 let mut art = Self::still(image);
-                art.info.frames[0].borders = Some(borders);
+                art.info.frames[0] = marks;
                 Ok(art)
             }
             (true, Some(_)) => Err(MediaError::new("bad_cell", "a nine-patch cannot be cut into cells")
@@ -169,10 +173,9 @@ impl Art {
         &self.info
     }
 
-    /// Whether the channels are colour, and not data.
-    #[allow(dead_code, reason = "its callers are on their way")]
-    pub fn is_srgb(&self) -> bool {
-        self.srgb
+    /// The channels of a file with 16 bits a sample, of which the frames hold 8.
+    pub fn deep_layout(&self) -> Option<deep::Layout> {
+        self.deep_layout
     }
 
     /// What the file holds and the frames do not show. Each is worth a warning.
@@ -213,7 +216,8 @@ impl Art {
         if (image.width, image.height) == (width, height) {
             return Ok(image);
         }
-        resize(&image, width, height, filter).map(Cow::Owned)
+        let channels = if self.srgb { Channels::Colour } else { Channels::Data };
+        resize(&image, width, height, filter, channels).map(Cow::Owned)
     }
 
     /// A reader adds to `losses` what it had to leave out or guess, where the rest is still of use.
@@ -232,7 +236,15 @@ impl Art {
     }
 
     fn new(info: Info, frames: Frames) -> Self {
-        Self { info, frames, srgb: true, losses: Vec::new(), is_converted: false, frames_left_out: 0 }
+        Self {
+            info,
+            frames,
+            srgb: true,
+            deep_layout: None,
+            losses: Vec::new(),
+            is_converted: false,
+            frames_left_out: 0,
+        }
     }
 
     fn still(image: Pixels) -> Self {

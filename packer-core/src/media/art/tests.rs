@@ -82,6 +82,17 @@ fn a_nine_patch_loses_its_markers_and_gives_its_borders() {
     let art = Art::open(&file, Options { nine_patch: true, ..Options::default() }).unwrap();
     assert_eq!(frames(&art), [drawn(&["rgbb", "rrrr", "bbbb"])]);
     assert_eq!(art.info().frames[0].borders, Some([1, 0, 2, 1]));
+    assert_eq!(art.info().frames[0].content, Some([0, 1, 1, 1]));
+}
+
+#[test]
+fn content_follows_the_borders_where_it_has_no_mark_and_red_is_no_mark() {
+    let content = |rows| {
+        let art = Art::open(&png::encode(&drawn(rows)), Options { nine_patch: true, ..Options::default() }).unwrap();
+        art.info().frames[0].content
+    };
+    assert_eq!(content(&["..k..", "kggg.", ".ggg.", ".rkk."]), Some([1, 0, 0, 1]));
+    assert_eq!(content(&["..k..", "kgggr", ".ggg.", ".r..."]), None);
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::media::pixels::Channels;
 use crate::media::{MediaError, Result, versions};
 
 /// The file format of an image or an atlas page.
@@ -72,7 +73,7 @@ pub struct Options {
     pub colors: u16,
     /// The PSNR in dB at which a palette PNG takes no more colours.
     pub palette_psnr: Option<u8>,
-    /// Whether a palette PNG hides the bands in gradients with noise.
+    /// Whether a format with few colours hides the bands in gradients with noise.
     pub dither: bool,
     /// From 1 to 100, for the alpha of lossy WebP. 100 is exact.
     pub alpha_quality: u8,
@@ -80,8 +81,10 @@ pub struct Options {
     pub progressive: bool,
     /// Whether a GPU texture holds every level down to 1×1.
     pub mipmaps: bool,
-    /// Whether a GPU texture holds sRGB colour, and not linear data.
+    /// Whether the channels are sRGB colour, and not data.
     pub srgb: bool,
+    /// Whether a GPU texture of colour says so, which makes the GPU turn it into linear light.
+    pub mark_srgb: bool,
     /// Whether colour is stored multiplied by alpha.
     pub premultiply: bool,
     /// Whether a colour outside the palette takes the nearest entry, and is no error.
@@ -99,9 +102,21 @@ impl Options {
         progressive: false,
         mipmaps: false,
         srgb: true,
+        mark_srgb: true,
         premultiply: false,
         nearest_color: false,
     };
+
+    /// What the samples are to a format. Only colour is premultiplied, whatever `srgb` says.
+    pub fn channels(&self, format: Format) -> Channels {
+        let is_colour = self.srgb || (self.premultiply && format.uses("premultiply"));
+        if is_colour && format.gpu().is_none_or(Gpu::holds_colour) { Channels::Colour } else { Channels::Data }
+    }
+
+    /// Whether the file tells a GPU that it holds sRGB colour.
+    pub fn is_marked_srgb(&self, format: Format) -> bool {
+        self.srgb && self.mark_srgb && format.uses("mark_srgb")
+    }
 }
 
 impl Default for Options {
@@ -125,11 +140,13 @@ impl Format {
         match option {
             "quality" => matches!(self, Self::Jpeg | Self::Webp),
             "effort" => png_or_webp || self.gpu() == Some(Gpu::Bc7),
-            "colors" | "palette_psnr" | "dither" => self == Self::PalettePng,
+            "colors" | "palette_psnr" => self == Self::PalettePng,
+            "dither" => matches!(self, Self::PalettePng | Self::Rgb565) || self.needs_palette(),
             "alpha_quality" => self == Self::Webp,
             "progressive" => self == Self::Jpeg,
             "mipmaps" => self.gpu().is_some(),
-            "srgb" => colour_texture,
+            "srgb" => colour_texture || matches!(self, Self::PalettePng | Self::Jpeg | Self::Webp | Self::Rgb565),
+            "mark_srgb" => colour_texture,
             "premultiply" => png_or_webp || colour_texture || self == Self::Rgba8,
             "nearest_color" => self.needs_palette(),
             _ => false,
@@ -187,16 +204,16 @@ impl Format {
             }};
         }
         const PNG: &str = "png writer 1";
-        const PALETTE_PNG: &str = "palette png writer 2";
+        const PALETTE_PNG: &str = "palette png writer 3";
         match (self, effort) {
             (Self::Png, Effort::Smallest) => list![PNG, versions::PNG, versions::OXIPNG],
             (Self::Png, _) => list![PNG, versions::PNG],
             (Self::PalettePng, Effort::Smallest) => list![PALETTE_PNG, versions::PNG, versions::OXIPNG],
             (Self::PalettePng, _) => list![PALETTE_PNG, versions::PNG],
             (Self::Jpeg, _) => list!["jpeg writer 2", versions::JPEG],
-            (Self::Webp | Self::WebpLossless, _) => list!["webp writer 1", versions::WEBP],
-            (Self::Ktx2(_) | Self::Dds(_), _) => list!["texture writer 1", versions::GPU],
-            (Self::Rgba8 | Self::Rgb565, _) => "raw writer 1",
+            (Self::Webp | Self::WebpLossless, _) => list!["webp writer 2", versions::WEBP],
+            (Self::Ktx2(_) | Self::Dds(_), _) => list!["texture writer 2", versions::GPU],
+            (Self::Rgba8 | Self::Rgb565, _) => "raw writer 2",
             // A palette may be an image.
             (Self::Indexed4 | Self::Indexed8, _) => list!["indexed writer 1", versions::DECODE],
         }
@@ -236,9 +253,9 @@ impl Format {
             Self::Png if smallest => 32,
             Self::Png => 12,
             Self::PalettePng => 48,
-            Self::Webp => 24,
-            Self::WebpLossless => 48,
-            Self::Ktx2(_) | Self::Dds(_) if options.mipmaps => 10,
+            Self::Webp if !options.premultiply => 24,
+            Self::Webp | Self::WebpLossless => 48,
+            Self::Ktx2(_) | Self::Dds(_) if options.mipmaps => 12,
             Self::Jpeg if options.progressive => 16,
             Self::Jpeg | Self::Rgb565 => 6,
             Self::Ktx2(_) | Self::Dds(_) | Self::Rgba8 => 4,
@@ -248,7 +265,8 @@ impl Format {
         (u64::from(width) * u64::from(height)).saturating_mul(per_pixel + copy)
     }
 
-    fn gpu(self) -> Option<Gpu> {
+    /// How it is compressed, if it is a GPU texture.
+    pub fn gpu(self) -> Option<Gpu> {
         match self {
             Self::Ktx2(kind) | Self::Dds(kind) => Some(kind),
             _ => None,

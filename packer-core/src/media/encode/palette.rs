@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::palette_file;
+use super::{Options, dither, palette_file};
 use crate::media::pixels::Rgba;
-use crate::media::{MediaError, Pixels, Result};
+use crate::media::{MediaError, Pixels, Rect, Result};
 
 /// From 1 to 256 colours, in the order of their file.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -25,17 +25,27 @@ impl Palette {
 
     /// Refuses an image with a colour outside the palette, naming the first such pixel.
     pub fn check(&self, image: &Pixels) -> Result<()> {
-        self.indices(image, false).map(drop)
+        self.matched(image, false).map(drop)
     }
 
     /// The image that its indices stand for.
-    pub fn applied(&self, image: &Pixels, nearest: bool) -> Result<Pixels> {
-        let data = self.indices(image, nearest)?.into_iter().flat_map(|index| self.colours[usize::from(index)]);
+    pub fn applied(&self, image: &Pixels, sprites: &[Rect], options: &Options) -> Result<Pixels> {
+        let data =
+            self.indices(image, sprites, options)?.into_iter().flat_map(|index| self.colours[usize::from(index)]);
         Ok(Pixels { width: image.width, height: image.height, data: data.collect() })
     }
 
-    /// An index a pixel. A colour that is listed twice takes its first place.
-    pub(super) fn indices(&self, image: &Pixels, nearest: bool) -> Result<Vec<u8>> {
+    /// An index a pixel.
+    pub(super) fn indices(&self, image: &Pixels, sprites: &[Rect], options: &Options) -> Result<Vec<u8>> {
+        let mut indices = self.matched(image, options.nearest_color)?;
+        if options.dither {
+            dither::to_shared_palette(image, sprites, self, &mut indices);
+        }
+        Ok(indices)
+    }
+
+    /// Each pixel's own entry, or its `nearest`. A colour that is listed twice takes its first place.
+    fn matched(&self, image: &Pixels, nearest: bool) -> Result<Vec<u8>> {
         let clear = self.colours.iter().position(|colour| colour[3] == 0).unwrap_or(0) as u8;
         let mut known: HashMap<Rgba, u8> = self.entries().rev().collect();
         let mut indices = Vec::with_capacity(image.as_rgba().len());
@@ -57,7 +67,7 @@ impl Palette {
     }
 
     /// The closest entry that is not clear. The weights follow the eye, which sees most in green.
-    fn nearest(&self, pixel: Rgba) -> (u8, Rgba) {
+    pub(super) fn nearest(&self, pixel: Rgba) -> (u8, Rgba) {
         let distance = |colour: Rgba| -> u32 {
             (0..4).map(|at| [3, 4, 2, 3][at] * u32::from(colour[at].abs_diff(pixel[at])).pow(2)).sum()
         };

@@ -1,23 +1,24 @@
 //! PNG with a palette of its own.
 
-use super::quantize::{self, Counted, Goal, Reduced};
-use super::{Effort, Options, dither, raw};
-use crate::media::{Pixels, png};
+use super::quantize::{self, Counted, Goal, Reduced, Space};
+use super::{Effort, Format, Options, dither, raw};
+use crate::media::{Pixels, Rect, png};
 
 /// An indexed PNG at the least bit depth that holds its colours.
-pub fn encode(image: &Pixels, options: &Options) -> Vec<u8> {
+pub fn encode(image: &Pixels, sprites: &[Rect], options: &Options) -> Vec<u8> {
     let rounds = match options.effort {
         Effort::Fast => 1,
         Effort::Normal => 2,
         Effort::Smallest => 16,
     };
     let runs = Runs::of(image);
-    let goal = Goal { colours: options.colors.into(), psnr: options.palette_psnr, rounds };
+    let space = Space(options.channels(Format::PalettePng));
+    let goal = Goal { colours: options.colors.into(), psnr: options.palette_psnr, rounds, space };
     let Reduced { palette: colours, indices } = quantize::reduce(&runs.counted(), goal);
     let bits = [1, 2, 4].into_iter().find(|bits| colours.len() <= 1 << bits).unwrap_or(8);
     let mut painted = runs.paint(&indices);
     if options.dither {
-        dither::dither(image, &colours, &mut painted);
+        dither::to_own_palette(image, sprites, &colours, space, &mut painted);
     }
     let mut rows = Vec::new();
     for row in painted.chunks(image.width as usize) {

@@ -11,10 +11,11 @@
 
 use std::array::from_fn;
 
-use crate::media::pixels::Rgba;
+use crate::media::pixels::{Channels, Rgba};
 
 /// A colour, placed so that the squared distance between two is their squared error when drawn over black and over
-/// white, averaged. The first three are the channels over mid-grey, and the last stands for alpha.
+/// white, averaged. The first three are the channels over mid-grey, and the last stands for alpha. Of data they
+/// are the channels themselves.
 pub type Point = [i32; 4];
 
 /// The steps of a [`Point`] in one level of a channel.
@@ -22,6 +23,7 @@ pub const STEPS: i32 = 16;
 /// The steps in one level of alpha: [`STEPS`] times √3 / 2, since alpha moves three channels by half a level each.
 const ALPHA_STEPS: i32 = 14;
 const OPAQUE: i32 = 255 * ALPHA_STEPS;
+const DATA_STEPS: Point = [STEPS, STEPS, STEPS, ALPHA_STEPS];
 
 /// A colour, and how many pixels have it.
 #[derive(Clone, Copy)]
@@ -39,6 +41,27 @@ pub struct Goal {
     pub psnr: Option<u8>,
     /// Of k-means.
     pub rounds: u32,
+    pub space: Space,
+}
+
+/// How pixels become points, and back.
+#[derive(Clone, Copy)]
+pub struct Space(pub Channels);
+
+impl Space {
+    pub fn point(self, pixel: Rgba) -> Point {
+        match self.0 {
+            Channels::Colour => point(pixel),
+            Channels::Data => from_fn(|at| i32::from(pixel[at]) * DATA_STEPS[at]),
+        }
+    }
+
+    fn pixel(self, point: Point) -> Rgba {
+        match self.0 {
+            Channels::Colour => colour(point),
+            Channels::Data => from_fn(|at| ((point[at] + DATA_STEPS[at] / 2) / DATA_STEPS[at]) as u8),
+        }
+    }
 }
 
 /// A palette, and the index in it of each given colour.
@@ -49,14 +72,15 @@ pub struct Reduced {
 
 /// `counted` holds distinct colours, by rising alpha.
 pub fn reduce(counted: &[Counted], goal: Goal) -> Reduced {
-    let exact = if goal.psnr.is_none() { exact(counted, goal.colours) } else { None };
+    let exact = if goal.psnr.is_none() { exact(counted, goal) } else { None };
     exact.unwrap_or_else(|| cluster(counted, goal))
 }
 
-/// Every colour as it is, if they fit. To make them fit, the clear ones may become one.
-fn exact(counted: &[Counted], most: usize) -> Option<Reduced> {
+/// Every colour as it is, if they fit. To make them fit, the clear ones may become one, unless they are data.
+fn exact(counted: &[Counted], goal: Goal) -> Option<Reduced> {
+    let most = goal.colours;
     let clear = counted.partition_point(|entry| entry.colour[3] == 0);
-    let merged = if counted.len() > most { clear.saturating_sub(1) } else { 0 };
+    let merged = if counted.len() > most && goal.space.0.is_colour() { clear.saturating_sub(1) } else { 0 };
     if counted.len() - merged > most {
         return None;
     }
@@ -69,7 +93,8 @@ fn exact(counted: &[Counted], most: usize) -> Option<Reduced> {
 }
 
 fn cluster(counted: &[Counted], goal: Goal) -> Reduced {
-    let member = |(entry, place): (&Counted, u32)| Member { point: point(entry.colour), pixels: entry.pixels, place };
+    let member =
+        |(entry, place): (&Counted, u32)| Member { point: goal.space.point(entry.colour), pixels: entry.pixels, place };
     let mut members: Vec<Member> = counted.iter().zip(0..).map(member).collect();
     let mut groups = split(&mut members, goal);
     // PNG lists alpha only as far as the last translucent entry.
@@ -84,8 +109,8 @@ fn cluster(counted: &[Counted], goal: Goal) -> Reduced {
         recentre(&members, &owners, &mut centres);
     }
     // Rounding to 8 bits moves each centre, so the colours choose once more among the entries that they will get.
-    let palette: Vec<Rgba> = centres.iter().map(|&centre| colour(centre)).collect();
-    let entries: Vec<Point> = palette.iter().map(|&entry| point(entry)).collect();
+    let palette: Vec<Rgba> = centres.iter().map(|&centre| goal.space.pixel(centre)).collect();
+    let entries: Vec<Point> = palette.iter().map(|&entry| goal.space.point(entry)).collect();
     reassign(&members, &entries, &mut owners);
     let mut indices = vec![0; members.len()];
     for (member, owner) in members.iter().zip(owners) {
@@ -108,7 +133,8 @@ fn split(members: &mut [Member], goal: Goal) -> Vec<Group> {
     let clear = members.partition_point(|member| member.point[3] == 0);
     let start = [0..clear, clear..members.len()];
     let mut groups: Vec<Group> = start.into_iter().filter_map(|range| Group::new(members, range)).collect();
-    let allowed = goal.psnr.map_or(0, |psnr| allowed_error(&members[clear..], psnr));
+    let first_counted = if goal.space.0.is_colour() { clear } else { 0 };
+    let allowed = goal.psnr.map_or(0, |psnr| allowed_error(&members[first_counted..], psnr));
     while groups.len() < goal.colours && groups.iter().map(|group| group.error).sum::<i64>() > allowed {
         let Some(worst) = (0..groups.len()).max_by_key(|&at| groups[at].error) else { break };
         let halves = groups[worst].halves(members);
@@ -297,7 +323,7 @@ impl Sum {
     }
 }
 
-pub fn point([r, g, b, alpha]: Rgba) -> Point {
+fn point([r, g, b, alpha]: Rgba) -> Point {
     let alpha = i32::from(alpha);
     let over_grey = |sample: u8| (i32::from(sample) * alpha * STEPS + 127) / 255 - alpha * STEPS / 2;
     [over_grey(r), over_grey(g), over_grey(b), alpha * ALPHA_STEPS]

@@ -42,7 +42,7 @@ fn all_formats() -> impl Iterator<Item = Format> {
 fn a_format_uses_exactly_the_options_that_change_its_result() {
     let image = painted(32, 32);
     let palette = Palette::read(b"000000\nffffff").unwrap();
-    let base = Options { effort: Effort::Fast, colors: 100, ..Options::default() };
+    let base = Options { effort: Effort::Fast, colors: 100, nearest_color: true, ..Options::default() };
     let changes = [
         ("quality", Options { quality: 30, ..base }),
         ("effort", Options { effort: Effort::Smallest, ..base }),
@@ -53,8 +53,9 @@ fn a_format_uses_exactly_the_options_that_change_its_result() {
         ("progressive", Options { progressive: true, ..base }),
         ("mipmaps", Options { mipmaps: true, ..base }),
         ("srgb", Options { srgb: false, ..base }),
+        ("mark_srgb", Options { mark_srgb: false, ..base }),
         ("premultiply", Options { premultiply: true, ..base }),
-        ("nearest_color", Options { nearest_color: true, ..base }),
+        ("nearest_color", Options { nearest_color: false, ..base }),
     ];
     assert_eq!(serde_json::to_value(base).unwrap().as_object().unwrap().len(), changes.len());
     for format in all_formats().filter(|format| format.available().is_ok()) {
@@ -255,4 +256,29 @@ fn a_colour_outside_the_palette_is_an_error_unless_the_nearest_is_asked_for() {
     assert_eq!(error.message, "the pixel at x 0, y 1 is #09090a, which is not in the palette");
     assert_eq!(result(false), Err(error));
     assert_eq!(result(true).unwrap(), [0, 1, 2, 1]);
+}
+
+#[test]
+fn dithered_rgb565_has_the_right_mean_and_leaves_its_own_colours_alone() {
+    for level in 0..=255u8 {
+        let options = Options { dither: true, ..Options::default() };
+        let file = encode(&drawn(4, 4, |_, _| [level, level, level, 255]), Format::Rgb565, &options, None).unwrap();
+        let reds: Vec<u16> = file.as_chunks().0.iter().map(|&word| u16::from_le_bytes(word) >> 11).collect();
+        let mean = f64::from(reds.iter().sum::<u16>()) / 16.0 * 255.0 / 31.0;
+        assert!((mean - f64::from(level)).abs() < 1.0, "{level} became {mean}");
+        if level & 7 == level >> 5 {
+            assert_eq!(reds, [u16::from(level >> 3); 16]);
+        }
+    }
+}
+
+#[test]
+fn dither_to_a_shared_palette_leaves_clear_pixels_and_its_own_colours_alone() {
+    let palette = Palette::read(b"JASC-PAL\n0100\n4\n9 9 9 0\n0 0 0\n255 255 255\n200 0 0").unwrap();
+    let image = drawn(24, 8, |x, _| [[110, 110, 110, 255], [200, 0, 0, 255], [99, 99, 99, 0]][x as usize / 8]);
+    let options = Options { dither: true, nearest_color: true, ..Options::default() };
+    for row in encode(&image, Format::Indexed8, &options, Some(&palette)).unwrap().chunks(24) {
+        assert!(row[..8].contains(&2) && !row[..8].contains(&0));
+        assert_eq!(row[8..], [[3; 8], [0; 8]].concat());
+    }
 }

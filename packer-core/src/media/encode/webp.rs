@@ -16,6 +16,9 @@ pub fn encode(image: &Pixels, lossless: bool, options: &Options) -> Result<Vec<u
         let message = format!("{}×{} is past WebP's limit of {SIDE} pixels a side", image.width, image.height);
         return Err(MediaError::new("too_large", message).with_help("scale it down, lower `max_size`, or use `Png`"));
     }
+    // Lossy WebP shares colour among 2×2 pixels and blurs it, so a clear pixel beside a visible one cannot stay black.
+    // Premultiplied blending would add that colour to the screen.
+    let lossless = lossless || (options.premultiply && !image.is_opaque());
     let mut config = WebPConfig::new().map_err(|()| failed("libwebp did not start"))?;
     // For lossless files, libwebp's quality is how hard it searches. Method 6 at 100, which it also takes for the
     // alpha of a lossy file, tries everything, and is tens of times slower for a few percent.
@@ -33,8 +36,8 @@ pub fn encode(image: &Pixels, lossless: bool, options: &Options) -> Result<Vec<u
         config.alpha_filtering = (options.effort == Effort::Smallest).into();
     }
     config.lossless = lossless.into();
-    // Otherwise libwebp repaints clear pixels, and premultiplied blending would add that paint to the screen.
-    config.exact = (lossless || options.premultiply).into();
+    // Otherwise libwebp repaints clear pixels.
+    config.exact = (lossless || !options.srgb).into();
     let file = run(image, &config)?;
     if lossless && options.effort == Effort::Smallest {
         // The harder search is led by estimates, and sometimes loses.

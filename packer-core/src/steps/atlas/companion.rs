@@ -4,17 +4,21 @@ use serde::Serialize;
 
 use super::Atlas;
 use super::sprite::{Sprite, pack};
-use crate::media::resize::{Filter, scaled};
+use crate::media::pixels::Channels;
+use crate::media::resize::Margins;
 use crate::media::{Rect, art};
 use crate::step::{Action, BadSetting, Context, Done, Input, Job, Task};
-use crate::steps::picture::{Reading, scale_settings};
+use crate::steps::picture::{Picture, Reading, Sizing, depth_dropped, scale_settings};
 use crate::{Diagnostic, Severity};
 
 /// Emits a part for each frame, as `Prepare` does. Its samples are data, so those under alpha 0 are kept.
 #[derive(Serialize)]
 pub struct Cut<'a> {
     scale: f64,
-    filter: Option<Filter>,
+    #[serde(flatten)]
+    sizing: Sizing,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sliced: Option<Sliced>,
     /// The sprite's source, for naming it when the two do not match.
     sprite: &'a str,
     size: (u32, u32),
@@ -24,6 +28,29 @@ pub struct Cut<'a> {
     has_still: bool,
     #[serde(flatten)]
     reading: Reading<'a>,
+}
+
+/// A sprite with nine-slices, whose companion is resized in the same pieces.
+#[derive(Clone, Serialize)]
+struct Sliced {
+    /// Of the sprite's source.
+    size: (u32, u32),
+    /// Of each frame.
+    borders: Vec<Option<Margins>>,
+}
+
+impl Sliced {
+    /// The borders on a companion of this size, which may have been drawn at another scale.
+    fn borders_at(&self, (width, height): (u32, u32)) -> Vec<Option<Margins>> {
+        let sides = [(self.size.0, width), (self.size.1, height)];
+        let moved = |borders: Margins| {
+            std::array::from_fn(|at| {
+                let (from, to) = sides[at % 2];
+                borders[at].min(from) * to / from
+            })
+        };
+        self.borders.iter().map(|borders| borders.map(moved)).collect()
+    }
 }
 
 impl<'a> Cut<'a> {
@@ -38,13 +65,32 @@ impl<'a> Cut<'a> {
         let scale = at / own.picture().drawing(input.name()).scale;
         let (reading, linked) = own.picture().reading(cx, input, owner.settings::<Atlas>().cell);
         let reading = reading.as_data();
-        let filter = (scale != 1.0).then_some(own.filter);
-        let size = sprite.facts.size;
+        let set = owner.settings::<Atlas>().borders.map(Margins::from);
+        let borders: Vec<_> = sprite.facts.frames.iter().map(|frame| set.or(frame.info.borders)).collect();
+        let is_sliced = borders.iter().any(Option::is_some);
+        let picture = Picture { same_size: owner.settings::<Atlas>().picture().same_size, ..own.picture() };
+        let sizing = picture.sizing(input.name(), scale != 1.0, &[]);
+        let multiple_of = sizing.multiple_of.filter(|_| !is_sliced);
+        let sizing = Sizing { channels: Channels::Data, multiple_of, ..sizing };
+        let sliced = (is_sliced && scale != 1.0).then_some(Sliced { size: sprite.facts.shape.source, borders });
+        let size = sprite.facts.shape.size;
         let trims: Vec<Rect> = sprite.facts.frames.iter().map(|frame| frame.trim).collect();
         let has_still = sprite.facts.playback.has_still;
-        let action = Self { scale, filter, sprite: owner.name(), size, trims: trims.clone(), has_still, reading };
-        let task = Task::new(action).variant(at).deriving("scale", scale_settings(input.name()));
-        task.after_using(sprite, &(size, trims, has_still)).input(input).inputs(linked)
+        let action = Self {
+            scale,
+            sizing,
+            sliced: sliced.clone(),
+            sprite: owner.name(),
+            size,
+            trims: trims.clone(),
+            has_still,
+            reading,
+        };
+        let task = Sizing::traced(Task::new(action))
+            .variant(at)
+            .deriving("sliced", &["borders"])
+            .deriving("scale", scale_settings(input.name()));
+        task.after_using(sprite, &(size, trims, has_still, sliced)).input(input).inputs(linked)
     }
 
     /// The companion's frame for each of the sprite's. Still pictures go together, and so do numbered frames.
@@ -90,13 +136,19 @@ impl Action for Cut<'_> {
         let art = self.reading.open(job)?;
         let info = art.info();
         let indices = self.partners(info, job)?;
-        let size = (scaled(info.width, self.scale), scaled(info.height, self.scale));
+        let source = (info.width, info.height);
+        let borders = self.sliced.as_ref().map_or_else(|| vec![None; self.trims.len()], |it| it.borders_at(source));
+        let plan = self.sizing.plan(self.scale, source, &borders, None);
+        let size = plan.shape.size;
         if size != self.size {
             let pixels = |(width, height): (u32, u32)| format!("{width}×{height} pixels");
             return Err(self.mismatch(pixels(size), pixels(self.size)));
         }
-        for (index, &trim) in indices.into_iter().zip(&self.trims) {
-            let pixels = art.frame(index, size.0, size.1, self.filter.unwrap_or_default())?;
+        if art.deep_layout().is_some() {
+            job.warn(depth_dropped());
+        }
+        for ((index, &trim), borders) in indices.into_iter().zip(&self.trims).zip(borders) {
+            let pixels = plan.frame(&art, index, borders)?;
             job.emit(&pack(&pixels.crop(trim)));
         }
         Ok(())

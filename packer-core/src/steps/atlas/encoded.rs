@@ -6,7 +6,7 @@
 use serde::Serialize;
 
 use super::Atlas;
-use super::page::Layer;
+use super::page::{Layer, Lost};
 use super::prepared::Prepared;
 use super::roster::{Member, Roster};
 use super::sheet::{Sheet, SheetFrame};
@@ -95,7 +95,7 @@ impl<'a> Spot<'a> {
     }
 
     /// Cuts the frame from its encoded page, as the output that was sought.
-    pub fn cut(&self, atlas: &Atlas, cx: &mut Context, sheet: &Sheet, page: &Done<()>, encoding: Encoding) {
+    pub fn cut(&self, atlas: &Atlas, cx: &mut Context, sheet: &Sheet, page: &Done<Vec<Lost>>, encoding: Encoding) {
         let Some(sought) = cx.sought() else { return };
         let action = Recover {
             encoding,

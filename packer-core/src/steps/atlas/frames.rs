@@ -10,8 +10,9 @@ use super::prepared::Prepared;
 use super::sprite::Sprite;
 use crate::Diagnostic;
 use crate::media::Rect;
+use crate::media::resize::NineSlice;
 use crate::step::Task;
-use crate::steps::picture::scaled_borders;
+use crate::steps::picture::Slices;
 
 pub struct Frame<'a> {
     pub name: String,
@@ -25,8 +26,7 @@ pub struct Frame<'a> {
     pub trim: Rect,
     pub duration_ms: Option<u32>,
     pub pivot: Option<(f64, f64)>,
-    /// Left, top, right and bottom: at this scale, and at scale 1.
-    pub borders: Option<[[u32; 4]; 2]>,
+    pub slices: Option<Slices>,
 }
 
 pub struct Frames<'a> {
@@ -38,23 +38,19 @@ pub struct Frames<'a> {
 }
 
 impl<'a> Frames<'a> {
-    pub fn new(sprites: &'a [Prepared<'a>], scale: f64) -> Result<Self, Vec<Diagnostic>> {
+    pub fn new(sprites: &'a [Prepared<'a>]) -> Result<Self, Vec<Diagnostic>> {
         let mut frames = Self { all: Vec::new(), animations: animations::find(sprites), images: Vec::new(), sprites };
         let mut known = HashMap::new();
         let mut errors = Vec::new();
         for (index, Prepared { member, sprite, companions }) in sprites.iter().enumerate() {
             let own: &Atlas = member.input.settings();
             let source = member.input.name();
-            let Sprite { size, source_size, .. } = sprite.facts;
+            let Sprite { shape, .. } = sprite.facts;
             let set = own.borders.map(<[u32; 4]>::from);
-            if set.is_some_and(|borders| scaled_borders(borders, 1.0, source_size) != borders) {
-                let message = format!("its `borders` overlap: it is only {}×{}", source_size.0, source_size.1);
+            if set.is_some_and(|borders| NineSlice::new(borders, shape.source).borders() != borders) {
+                let message = format!("its `borders` overlap: it is only {}×{}", shape.source.0, shape.source.1);
                 errors.push(Diagnostic::error("bad_setting", message).with_path(source));
             }
-            let both_scales = |borders| {
-                let at_one = sprite.facts.size_at_one(member.source_scale);
-                [(scale, size), (1.0, at_one)].map(|(at, size)| scaled_borders(borders, at / member.source_scale, size))
-            };
             for (part, frame) in sprite.facts.frames.iter().enumerate() {
                 // Frames share a place only if they are alike on the companions' pages too.
                 let beside: Vec<_> = companions.iter().map(|it| Some(it.as_ref()?.parts[part].hash)).collect();
@@ -72,11 +68,11 @@ impl<'a> Frames<'a> {
                     sprite: index,
                     part,
                     image,
-                    size,
+                    size: shape.size,
                     trim: frame.trim,
                     duration_ms: own.duration_ms.or(frame.info.duration_ms),
-                    pivot: own.pivot.or(frame.info.pivot),
-                    borders: set.or(frame.info.borders).map(both_scales),
+                    pivot: own.pivot.or(frame.info.pivot).map(|pivot| shape.pivot(pivot)),
+                    slices: set.or(frame.info.borders).map(|borders| shape.slices(borders, frame.info.content)),
                 });
             }
         }
@@ -109,11 +105,12 @@ impl<'a> Frames<'a> {
         &self.all[self.images[image]]
     }
 
-    /// Whether an image has pixels on a layer's page.
-    pub fn is_on(&self, image: usize, layer: Layer) -> bool {
+    /// The source of an image's pixels on a layer's page, if it has any there.
+    pub fn source_on(&self, image: usize, layer: Layer) -> Option<&'a str> {
+        let frame = self.with_image(image);
         match layer {
-            Layer::Sprites => true,
-            Layer::Companion(kind) => self.sprites[self.with_image(image).sprite].companions[kind].is_some(),
+            Layer::Sprites => Some(frame.source),
+            Layer::Companion(kind) => self.sprites[frame.sprite].member.companions[kind].map(|input| input.name()),
         }
     }
 
@@ -187,9 +184,14 @@ impl<'a> Frames<'a> {
         clusters
     }
 
+    /// The frames that fit on no page of a layout.
+    pub fn too_large(&self, layout: &Layout) -> impl Iterator<Item = &Frame<'a>> {
+        let room = layout.side().saturating_sub(2 * layout.extrude);
+        self.all.iter().filter(move |frame| frame.trim.w.max(frame.trim.h) > room)
+    }
+
     pub fn check_fit(&self, layout: &Layout) -> Result<(), Vec<Diagnostic>> {
         let most = layout.side();
-        let room = layout.side().saturating_sub(2 * layout.extrude);
         let error = |frame: &Frame| {
             let extruded = if layout.extrude > 0 { " with its `extrude`" } else { "" };
             let message =
@@ -199,7 +201,7 @@ impl<'a> Frames<'a> {
                 "raise `max_size`, or move it to an Image block: whypack never clips or shrinks a sprite to fit",
             )
         };
-        let errors: Vec<_> = self.all.iter().filter(|frame| frame.trim.w.max(frame.trim.h) > room).map(error).collect();
+        let errors: Vec<_> = self.too_large(layout).map(error).collect();
         if errors.is_empty() { Ok(()) } else { Err(errors) }
     }
 }

@@ -11,15 +11,16 @@ mod prepared;
 mod roster;
 pub(crate) mod sequences;
 mod sheet;
+mod spacing;
 mod sprite;
 
 pub use self::companion::is_suffix;
 use self::encoded::Spot;
 use self::frames::Frames;
-use self::layout::{Layout, Placed};
+use self::layout::Placed;
 use self::naming::FrameNames;
 use self::page::{Layer, Page};
-use self::prepared::{Prepared, prepare_all};
+use self::prepared::{Prepared, prepare_all, varying_sizes};
 use self::roster::Roster;
 use self::sequences::Sequences;
 use self::sheet::Sheet;
@@ -60,6 +61,9 @@ picture_settings! {
         /// How many times each sprite's edge pixels are repeated outwards.
         #[schemars(range(max = 256))]
         extrude: u32 = 0,
+        /// With `mipmaps`, how many levels after the first keep sprites apart. Each doubles the grid that they lie on.
+        #[schemars(range(max = 6))]
+        separate_mips: u32 = 2,
         /// Whether clear margins are cut off. A nine-slice keeps its own.
         trim: bool = true,
         /// Alpha under this counts as clear when trimming.
@@ -121,6 +125,13 @@ impl Atlas {
         self.picture().formats(Format::Png)
     }
 
+    /// How the sprites' pages are written. A texture is marked as sRGB only if the engine draws that rightly.
+    fn encoding(&self, format: Format) -> Encoding {
+        let mut encoding = self.picture().encoding(format);
+        encoding.options.mark_srgb &= self.sheet.is_none_or(|engine| engine.takes_srgb_mark(format));
+        encoding
+    }
+
     /// The start of every id of a group's outputs.
     fn stem(&self, group: &Group) -> String {
         let name = names::normal(self.name.as_deref().unwrap_or(group.block));
@@ -153,15 +164,11 @@ impl Atlas {
     /// Lays out, draws and describes the sprites at one scale.
     fn variant(&self, cx: &mut Context, scale: f64, sprites: &[Prepared]) -> Result<(), Stop> {
         let stem = self.stem(&cx.group());
-        let formats = self.page_formats();
-        let frames = Frames::new(sprites, scale).map_err(|errors| cx.fail_all(errors))?;
-        let Self { max_size, padding, extrude, rotate, power_of_two, tries, .. } = *self;
-        let align = formats.iter().map(|format| format.block()).max().unwrap_or(1);
-        let sizes = frames.sizes();
-        let clusters = frames.clusters(self.engine().keeps_animations_on_one_page());
-        let request = Layout { max_size, padding, extrude, rotate, power_of_two, tries, align, sizes, clusters };
-        frames.check_fit(&request).map_err(|errors| cx.fail_all(errors))?;
+        let frames = Frames::new(sprites).map_err(|errors| cx.fail_all(errors))?;
+        let request = spacing::request(cx, self, &frames)?;
         let task = Task::new(request).variant(scale).deriving("align", &["format", "formats"]);
+        let task =
+            ["align", "padding", "extrude"].iter().fold(task, |task, it| task.deriving(it, spacing::settings(self)));
         let task = task.deriving("clusters", &["sheet", "animations", "sequences", "frame_names", "companions"]);
         let layout = cx.run(frames.lay_out(task.deriving("sizes", &["companions"])))?;
 
@@ -195,7 +202,7 @@ impl Atlas {
                 if !cx.wants(&id) && !spot.is_some_and(|spot| spot.is_on(index, layer, format)) {
                     continue;
                 }
-                let mut encoding = self.picture().encoding(format);
+                let mut encoding = self.encoding(format);
                 if layer != Layer::Sprites {
                     // A companion holds data, which no engine may take for colour.
                     encoding.options.premultiply = false;
@@ -208,6 +215,8 @@ impl Atlas {
                 let variant = self.pages_stem(&encoding.variant(sheet.scale)) + suffix;
                 let task = Task::new(page).variant(self.kind(&variant)).after(layout);
                 let task = task.deriving("format", &["formats"]).deriving("clockwise", &["sheet"]);
+                let task = task.deriving("mark_srgb", &["sheet"]).deriving("drawn_opaque", &["sheet"]);
+                let task = task.deriving("extrude", spacing::settings(self)).deriving("channels", &["srgb", "bleed"]);
                 let task = task.inputs(self.picture().palette(cx, encoding.format));
                 let task =
                     task.for_one_of(&["scales"], sheet.scale).for_one_of(&["format", "formats"], format.extension());
@@ -223,7 +232,11 @@ impl Atlas {
                 spot.cut(self, cx, sheet, page, encoding);
                 continue;
             }
-            cx.output(&id, &outcome, |()| {
+            if let Ok(page) = &outcome {
+                let warnings = page::warnings(&page.facts, &layout.facts[index], frames, layer, encoding);
+                warnings.into_iter().for_each(|warning| cx.warn(warning));
+            }
+            cx.output(&id, &outcome, |_| {
                 let mut about = encoding.about(layout.facts[index].size);
                 if layer != Layer::Sprites {
                     let notes = Notes::of_asset(&layer_stem(sheet.stem, index, suffix, 1.0), Some(sheet.scale));
@@ -240,7 +253,7 @@ impl Atlas {
 
 impl Step for Atlas {
     const NAME: &'static str = "Atlas";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
     const PATHS: &'static [&'static str] = &["linked", "palette", "name", "folders"];
     const PER_INPUT: &'static [&'static str] = &[
         "trim",
@@ -255,6 +268,7 @@ impl Step for Atlas {
         "trim_margin",
         "source_scale",
         "scale_in_name",
+        "same_size",
         "nine_patch",
         "frame_names",
         "frame_extension",
@@ -272,6 +286,7 @@ impl Step for Atlas {
             ("max_size", self.max_size, 1, side),
             ("padding", self.padding, 0, 256),
             ("extrude", self.extrude, 0, 256),
+            ("separate_mips", self.separate_mips, 0, 6),
             ("trim_threshold", self.trim_threshold.into(), 1, 255),
             ("trim_margin", self.trim_margin, 0, 256),
             ("tries", self.tries, 1, 10_000),
@@ -358,6 +373,9 @@ impl Step for Atlas {
         // The scales differ only in which drawing of a picture they take, so one of them speaks for all.
         rosters[0].warnings.iter().for_each(|warning| cx.warn(warning.clone()));
         let prepared = prepare_all(cx, &rosters)?;
+        if let Some(warning) = varying_sizes(&rosters, &prepared) {
+            cx.warn(warning);
+        }
         let mut outcome = Ok(());
         for (roster, sprites) in rosters.iter().zip(&prepared) {
             outcome = outcome.and(self.variant(cx, roster.scale, sprites));
@@ -379,7 +397,7 @@ impl Step for Atlas {
                 .with_note("frame_count", sprite.facts.frame_count());
             about
                 .with_note("trim", serde_json::json!(frame.trim))
-                .with_note("source_size", serde_json::json!(sprite.facts.size))
+                .with_note("source_size", serde_json::json!(sprite.facts.shape.size))
         });
         Ok(())
     }

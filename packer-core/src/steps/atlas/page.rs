@@ -1,16 +1,19 @@
 //! Draws and encodes one page.
 
-use serde::Serialize;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::Atlas;
+use serde::{Deserialize, Serialize};
+
 use super::frames::Frames;
 use super::layout::Placed;
 use super::sprite::unpack;
+use super::{Atlas, Engine};
 use crate::Diagnostic;
-use crate::media::encode::{Format, Palette};
+use crate::media::encode::{Gpu, Loss, Palette};
+use crate::media::pixels::Channels;
 use crate::media::{Pixels, Rect};
 use crate::step::{Action, Job};
-use crate::steps::picture::{Encoding, alpha_dropped};
+use crate::steps::picture::{Encoding, for_first_of};
 
 /// How far colour bleeds: past the reach of filtering at a quarter of the size.
 const BLEED: u32 = 4;
@@ -33,27 +36,63 @@ pub struct Page {
     clockwise: Option<bool>,
     extrude: u32,
     bleed: bool,
+    /// What bleeding takes the samples for.
+    #[serde(skip_serializing_if = "Channels::is_colour")]
+    channels: Channels,
+    /// Whether the engine draws this format with no alpha, though it has some.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    drawn_opaque: bool,
     /// For naming a colour that a palette lacks: each image's source, and where in that it was cut from.
     origins: Vec<(String, u32, u32)>,
     #[serde(flatten)]
     encoding: Encoding,
 }
 
+/// What the format did not hold of the image with this index among the page's parts.
+#[derive(Serialize, Deserialize)]
+pub struct Lost {
+    part: usize,
+    loss: Loss,
+}
+
 impl Page {
     pub fn new(atlas: &Atlas, placed: &Placed, frames: &Frames, layer: Layer, encoding: Encoding) -> Self {
         let strict = encoding.format.needs_palette() && !encoding.options.nearest_color;
-        let places = || placed.places.iter().filter(|place| frames.is_on(place.image, layer));
+        let places = || placed.places.iter().filter(|place| frames.source_on(place.image, layer).is_some());
         let origins = places().filter(|_| strict).map(|place| frames.with_image(place.image));
+        let is_data = layer != Layer::Sprites || atlas.picture().options.channels(encoding.format) == Channels::Data;
         Self {
             size: placed.size,
             places: places().map(|place| (place.x, place.y, place.turned)).collect(),
             clockwise: places().any(|place| place.turned).then(|| atlas.engine().turns_clockwise()),
-            extrude: atlas.extrude,
+            extrude: placed.extrude,
             bleed: atlas.bleed,
+            channels: if atlas.bleed && is_data { Channels::Data } else { Channels::Colour },
+            drawn_opaque: atlas.sheet == Some(Engine::Godot) && encoding.format.gpu() == Some(Gpu::Bc1),
             origins: origins.map(|frame| (frame.source.to_owned(), frame.trim.x, frame.trim.y)).collect(),
             encoding,
         }
     }
+}
+
+/// A warning for each kind of loss on a page, which names the first source that it befell.
+pub fn warnings(lost: &[Lost], placed: &Placed, frames: &Frames, layer: Layer, encoding: Encoding) -> Vec<Diagnostic> {
+    let sources: Vec<&str> = placed.places.iter().filter_map(|place| frames.source_on(place.image, layer)).collect();
+    let mut kinds = BTreeMap::<Loss, BTreeSet<&str>>::new();
+    for &Lost { part, loss } in lost {
+        kinds.entry(loss).or_default().insert(sources[part]);
+    }
+    let warning = |(loss, sources): (Loss, BTreeSet<&str>)| {
+        let warning = match (loss, encoding.format.gpu()) {
+            (Loss::Alpha, Some(kind)) => {
+                Diagnostic::warning("drawn_wrongly", format!("Godot draws the clear pixels of {kind:?} black"))
+                    .with_help("use Bc3 or Bc7")
+            }
+            _ => encoding.warning(loss),
+        };
+        Some(for_first_of(sources.len(), warning.with_path(*sources.first()?)))
+    };
+    kinds.into_iter().filter_map(warning).collect()
 }
 
 fn check_colours(palette: &Palette, image: &Pixels, (source, x, y): &(String, u32, u32)) -> Result<(), Diagnostic> {
@@ -67,7 +106,7 @@ fn check_colours(palette: &Palette, image: &Pixels, (source, x, y): &(String, u3
 
 impl Action for Page {
     const NAME: &'static str = "page";
-    type Facts = ();
+    type Facts = Vec<Lost>;
 
     fn codecs(&self) -> Vec<&'static str> {
         self.encoding.codecs()
@@ -83,16 +122,19 @@ impl Action for Page {
             + self.encoding.format.memory_needed(width, height, &self.encoding.options)
     }
 
-    fn run(&self, job: &mut Job) -> Result<(), Diagnostic> {
+    fn run(&self, job: &mut Job) -> Result<Vec<Lost>, Diagnostic> {
         let palette = self.encoding.palette(job)?;
         let mut page = Pixels::clear(self.size.0, self.size.1);
-        let mut loses_alpha = false;
+        let mut sprites = Vec::with_capacity(self.places.len());
+        let mut lost = Vec::new();
         for (index, &(x, y, turned)) in self.places.iter().enumerate() {
             let mut image = unpack(&job.part(index)?)?;
             if let Some((palette, origin)) = palette.as_ref().zip(self.origins.get(index)) {
                 check_colours(palette, &image, origin)?;
             }
-            loses_alpha |= self.encoding.format == Format::Jpeg && !image.is_opaque();
+            let loss =
+                if self.drawn_opaque && !image.is_opaque() { Some(Loss::Alpha) } else { self.encoding.loss(&image) };
+            lost.extend(loss.map(|loss| Lost { part: index, loss }));
             if turned {
                 image = image.turned(self.clockwise.unwrap_or(true));
             }
@@ -100,13 +142,13 @@ impl Action for Page {
             if self.extrude > 0 {
                 page.extrude(Rect { x, y, w: image.width, h: image.height }, self.extrude);
             }
-        }
-        if loses_alpha {
-            job.warn(alpha_dropped());
+            let by = self.extrude;
+            sprites.push(Rect { x: x - by, y: y - by, w: image.width + 2 * by, h: image.height + 2 * by });
         }
         if self.bleed {
-            page.bleed(BLEED);
+            page.bleed(BLEED, self.channels);
         }
-        self.encoding.emit(job, &page, palette.as_ref())
+        self.encoding.emit_page(job, &page, &sprites, palette.as_ref())?;
+        Ok(lost)
     }
 }

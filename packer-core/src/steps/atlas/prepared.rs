@@ -1,9 +1,12 @@
 //! Prepares the sprites of every scale together, and then their companions, which need the sprites' trims.
 
+use super::Atlas;
 use super::companion::Cut;
 use super::roster::{Member, Roster};
 use super::sprite::{Prepare, Sprite};
+use crate::Diagnostic;
 use crate::step::{Context, Done, Stop};
+use crate::steps::picture::{SizeAt, for_first_of};
 
 /// A sprite and its companions, ready for a page.
 pub struct Prepared<'a> {
@@ -55,6 +58,27 @@ pub fn prepare_all<'a: 'r, 'r>(
     }
     let mut prepared = prepared.into_iter();
     Ok(rosters.iter().map(|roster| prepared.by_ref().take(roster.members.len()).collect()).collect())
+}
+
+/// The warning for the sprites whose size in a game depends on the scale that it loads.
+pub fn varying_sizes(rosters: &[Roster], prepared: &[Vec<Prepared>]) -> Option<Diagnostic> {
+    let varying = |(index, first): (usize, &Prepared)| {
+        let own: &Atlas = first.member.input.settings();
+        let is_sliced = own.borders.is_some() || first.sprite.facts.frames.iter().any(|it| it.info.borders.is_some());
+        if own.same_size == Some(false) || is_sliced {
+            return None;
+        }
+        let size = |(roster, sprites): (&Roster, &Vec<Prepared>)| {
+            Some(SizeAt { pixels: sprites.get(index)?.sprite.facts.shape.size, scale: roster.scale })
+        };
+        let mut sizes = rosters.iter().zip(prepared).filter_map(size);
+        let size = sizes.next()?;
+        let other = sizes.find(|other| other.differs_from(size))?;
+        Some(size.warning(other).with_path(first.member.input.name()))
+    };
+    let mut warnings = prepared.first()?.iter().enumerate().filter_map(varying);
+    let first = warnings.next()?;
+    Some(for_first_of(1 + warnings.count(), first))
 }
 
 /// Where a companion goes once it is cut.

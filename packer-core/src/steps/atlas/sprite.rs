@@ -5,17 +5,22 @@ use serde::{Deserialize, Serialize};
 use super::Atlas;
 use crate::Diagnostic;
 use crate::media::art::{self, FrameInfo, Playback, Tag};
-use crate::media::resize::{Filter, scaled};
+use crate::media::pixels::Channels;
+use crate::media::resize::{Margins, scaled};
 use crate::media::{Pixels, Rect};
 use crate::step::{Action, Context, Input, Job, Task};
-use crate::steps::picture::{Encoding, Reading, scale_settings};
+use crate::steps::picture::{Encoding, Reading, Shape, Sizing, depth_dropped, scale_settings};
 
 /// Emits a part for each frame, in the form that `unpack` reads.
 #[derive(Serialize)]
 pub struct Prepare<'a> {
     /// Of the source's size.
     scale: f64,
-    filter: Option<Filter>,
+    #[serde(flatten)]
+    sizing: Sizing,
+    /// The setting, where it decides how the source is resized.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    borders: Option<Margins>,
     trim: bool,
     /// These two are set only where they make a difference.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -32,9 +37,14 @@ impl<'a> Prepare<'a> {
         let scale = at / own.picture().drawing(input.name()).scale;
         let (reading, linked) = own.picture().reading(cx, input, own.cell);
         let trim = own.trim && own.borders.is_none();
+        let mut sizing = own.picture().sizing(input.name(), scale != 1.0, &own.page_formats());
+        if own.borders.is_some() {
+            sizing.multiple_of = None;
+        }
         let action = Self {
             scale,
-            filter: (scale != 1.0).then_some(own.filter),
+            sizing,
+            borders: own.borders.filter(|_| scale != 1.0).map(Margins::from),
             trim,
             trim_threshold: (trim && own.trim_threshold > 1).then_some(own.trim_threshold),
             trim_margin: (trim && own.trim_margin > 0).then_some(own.trim_margin),
@@ -44,14 +54,14 @@ impl<'a> Prepare<'a> {
             .variant(at)
             .deriving("trim", &["borders"])
             .deriving("scale", scale_settings(input.name()));
-        task.input(input).inputs(linked)
+        Sizing::traced(task).input(input).inputs(linked)
     }
 
     /// What trimming leaves of a frame.
     fn kept(&self, pixels: &Pixels) -> Rect {
-        let visible = match self.trim_threshold {
-            Some(least) => pixels.bounds_of_alpha(least),
-            None => pixels.visible_bounds(),
+        let visible = match (self.trim_threshold, self.sizing.channels) {
+            (None, Channels::Colour) => pixels.visible_bounds(),
+            (least, channels) => pixels.bounds_of_strength(least.unwrap_or(1), channels),
         };
         let Some(visible) = visible else { return Rect { x: 0, y: 0, w: 1, h: 1 } };
         let margin = self.trim_margin.unwrap_or(0);
@@ -65,10 +75,8 @@ impl<'a> Prepare<'a> {
 
 #[derive(Serialize, Deserialize)]
 pub struct Sprite {
-    /// Of a frame at this scale, before trimming.
-    pub size: (u32, u32),
-    /// The same in source pixels.
-    pub source_size: (u32, u32),
+    /// Of a frame, before trimming.
+    pub shape: Shape,
     /// Whether frames are named `path#0`, `path#1` and so on.
     pub numbered: bool,
     pub frames: Vec<Trimmed>,
@@ -98,7 +106,7 @@ impl Sprite {
     }
 
     pub fn size_at_one(&self, source_scale: f64) -> (u32, u32) {
-        let (width, height) = self.source_size;
+        let (width, height) = self.shape.source;
         (scaled(width, 1.0 / source_scale), scaled(height, 1.0 / source_scale))
     }
 }
@@ -125,19 +133,24 @@ impl Action for Prepare<'_> {
     fn run(&self, job: &mut Job) -> Result<Sprite, Diagnostic> {
         let art = self.reading.open(job)?;
         let info = art.info();
-        let size = (scaled(info.width, self.scale), scaled(info.height, self.scale));
+        if art.deep_layout().is_some() && !(self.reading.srgb && self.sizing.channels.is_colour()) {
+            job.warn(depth_dropped());
+        }
+        let borders: Vec<_> = info.frames.iter().map(|frame| self.borders.or(frame.borders)).collect();
+        let plan = self.sizing.plan(self.scale, (info.width, info.height), &borders, None);
         let mut frames = Vec::with_capacity(info.frames.len());
         for (index, frame) in info.frames.iter().enumerate() {
-            let pixels = art.frame(index, size.0, size.1, self.filter.unwrap_or_default())?;
+            let pixels = plan.frame(&art, index, borders[index])?;
             let trim = if self.trim && frame.borders.is_none() { self.kept(&pixels) } else { pixels.bounds() };
             let mut cut = pixels.crop(trim);
-            cut.blacken_clear();
+            if self.sizing.channels.is_colour() {
+                cut.blacken_clear();
+            }
             job.emit(&pack(&cut));
             frames.push(Trimmed { trim, info: frame.clone() });
         }
         Ok(Sprite {
-            size,
-            source_size: (info.width, info.height),
+            shape: plan.shape,
             numbered: info.numbered,
             frames,
             tags: info.tags.clone(),

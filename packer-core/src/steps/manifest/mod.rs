@@ -8,6 +8,7 @@ mod data;
 mod hashed;
 mod order;
 mod phaser;
+mod pictures;
 mod pixi;
 mod shared_frames;
 
@@ -17,6 +18,7 @@ use serde::{Deserialize, Serialize};
 use self::aliases::Alias;
 use self::assets::{Asset, File};
 use self::bundles::BundleNames;
+use super::atlas::Engine;
 use super::picture::check_glob;
 use super::text::Text;
 use crate::Diagnostic;
@@ -86,6 +88,14 @@ impl Target {
         format!("{stem}.{}", ["json", "pack.json", "rs", "ts"][self as usize])
     }
 
+    fn engine(self) -> Option<Engine> {
+        match self {
+            Self::Pixi => Some(Engine::Pixi),
+            Self::Phaser => Some(Engine::Phaser),
+            Self::Rust | Self::TypeScript => None,
+        }
+    }
+
     fn is_code(self) -> bool {
         matches!(self, Self::Rust | Self::TypeScript)
     }
@@ -93,7 +103,7 @@ impl Target {
 
 impl Step for Manifest {
     const NAME: &'static str = "Manifest";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
     const PER_INPUT: &'static [&'static str] = &["bundle", "keep_name", "listed"];
     const PATHS: &'static [&'static str] = &["bundles"];
 
@@ -151,6 +161,7 @@ impl Step for Manifest {
         if self.targets.contains(&Target::Pixi) {
             shared_frames::warn(cx, &files)?;
         }
+        pictures::warn(cx, &assets, &Vec::from_iter(self.targets.iter().filter_map(|target| target.engine())));
         let mut outcome = Ok(());
         for &target in &self.targets {
             outcome = outcome.and(self.write(cx, target, &files, &assets, &bundles));

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::assets::{self, Asset, File};
 use super::data::{Data, Rules, font_face};
+use super::pictures::Misfit;
 use super::{Manifest, Written, aliases};
 use crate::Diagnostic;
 use crate::hash::Hash;
@@ -17,7 +18,7 @@ use crate::steps::notes::Notes;
 use crate::steps::text;
 
 /// The resolution that PixiJS reads from a name such as `logo@2x.png`.
-fn named_resolution(name: &str) -> Option<f64> {
+pub fn named_resolution(name: &str) -> Option<f64> {
     let number = |rest: &str| {
         let number = rest.split_once('x')?.0;
         number.parse().ok().filter(|_| number.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.'))
@@ -60,13 +61,19 @@ fn source(asset: &Asset, file: &File, shared: Option<&Data>) -> Source {
         resolution *= own;
         data.insert("resolution".to_owned(), resolution.into());
     }
+    // PixiJS chooses a file by `resolution`, and sizes its texture by the one in `data`.
+    let true_scale = |file: &File| Misfit::of(asset, file)?.true_scale();
+    if let Some(scale) = true_scale(file) {
+        data.insert("resolution".to_owned(), (resolution / file.scale() * scale).into());
+    }
     if file.is_premultiplied() {
         let alpha = json!({"alphaMode": "premultiplied-alpha"});
         let options = if asset.kind == "sheet" { json!({"textureOptions": alpha}) } else { alpha };
         data.extend(options.as_object().cloned().unwrap_or_default());
     }
     // One alternative's data passes to the next unless that has its own.
-    let needed = !data.is_empty() || asset.files.iter().any(|file| file.is_premultiplied());
+    let needed =
+        !data.is_empty() || asset.files.iter().any(|file| file.is_premultiplied() || true_scale(file).is_some());
     for (key, value) in shared.into_iter().flatten() {
         match (data.get_mut(key), value) {
             (Some(Value::Object(own)), Value::Object(more)) => own.extend(more.clone()),

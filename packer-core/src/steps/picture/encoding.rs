@@ -2,10 +2,10 @@
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::media::encode::{self, Format, Options, Palette};
-use crate::media::{Pixels, png};
+use crate::media::encode::{self, Format, Loss, Options, Palette};
+use crate::media::{Pixels, Rect, png};
 use crate::step::{About, Job};
-use crate::{Diagnostic, platform};
+use crate::{Diagnostic, Severity, platform};
 
 /// The part of a recipe that says how to write pixels. It holds only the settings that its format uses.
 #[derive(Clone, Copy)]
@@ -62,6 +62,10 @@ impl Encoding {
         self.options.premultiply && self.format.uses("premultiply")
     }
 
+    pub fn is_marked_srgb(&self) -> bool {
+        self.options.is_marked_srgb(self.format)
+    }
+
     /// The palette, which is the task's last input, if the format reads one.
     pub fn palette(&self, job: &mut Job) -> Result<Option<Palette>, Diagnostic> {
         let Some(last) = job.input_count().checked_sub(1).filter(|_| self.format.needs_palette()) else {
@@ -71,10 +75,29 @@ impl Encoding {
         Palette::read(&bytes).map(Some).map_err(|error| Diagnostic::from(error).with_path(job.input_name(last)))
     }
 
+    pub fn loss(&self, pixels: &Pixels) -> Option<Loss> {
+        Loss::of(pixels, self.format, &self.options)
+    }
+
+    pub fn warning(&self, loss: Loss) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..loss.explained(self.format, &self.options).into() }
+    }
+
     pub fn emit(&self, job: &mut Job, pixels: &Pixels, palette: Option<&Palette>) -> Result<(), Diagnostic> {
+        self.emit_page(job, pixels, &[pixels.bounds()], palette)
+    }
+
+    /// The same for a page that is clear but for these sprites.
+    pub fn emit_page(
+        &self,
+        job: &mut Job,
+        pixels: &Pixels,
+        sprites: &[Rect],
+        palette: Option<&Palette>,
+    ) -> Result<(), Diagnostic> {
         job.emit(&match palette.filter(|_| self.shown) {
-            Some(palette) => png::encode(&palette.applied(pixels, self.options.nearest_color)?),
-            None => encode::encode(pixels, self.format, &self.options, palette)?,
+            Some(palette) => png::encode(&palette.applied(pixels, sprites, &self.options)?),
+            None => encode::encode_page(pixels, sprites, self.format, &self.options, palette)?,
         });
         Ok(())
     }

@@ -4,13 +4,17 @@ mod cost;
 mod encoding;
 mod reading;
 mod scale;
+mod sizing;
 
 pub use self::encoding::Encoding;
 pub use self::reading::Reading;
 pub use self::scale::{Drawing, Marked, SOURCE_SCALES, best_drawn, scale_settings};
+pub use self::sizing::{Shape, SizeAt, Sizing, Slices};
 use crate::glob::Pattern;
+use crate::media::art;
 use crate::media::encode::{Format, Options};
-use crate::media::{art, resize};
+use crate::media::pixels::Channels;
+use crate::media::resize::Filter;
 use crate::step::{BadSetting, Context, Input, Need};
 use crate::{Diagnostic, names};
 
@@ -27,6 +31,8 @@ macro_rules! picture_settings {
             source_scale: f64 = 1.0,
             /// Whether `hero@2x.png` is `hero.png` drawn at scale 2.
             scale_in_name: bool = false,
+            /// Whether a source is padded so that a game sees one size at every scale. Unset, it is not, with a warning.
+            same_size: Option<bool> = None,
             /// Whether a file named `*.9.png` has the marker border of a nine-patch.
             nine_patch: bool = true,
             /// How pixels are mixed when the size changes. Use Nearest for pixel art.
@@ -46,7 +52,7 @@ macro_rules! picture_settings {
             /// The PSNR, in dB, at which a palette PNG takes no more colours. Unset, it takes all that `colors` allows.
             #[schemars(range(min = 20, max = 70))]
             palette_psnr: Option<u8> = None,
-            /// Whether a palette PNG hides the bands in gradients with noise.
+            /// Whether PalettePng, Rgb565 and the indexed formats hide the bands in gradients with noise.
             dither: bool = false,
             /// For the alpha of lossy WebP, from 1 to 100. 100 is exact.
             #[schemars(range(min = 1, max = 100))]
@@ -59,6 +65,8 @@ macro_rules! picture_settings {
             mipmaps: bool = false,
             /// Whether the channels are sRGB colour. Set it to false for data, such as a normal map or heights.
             srgb: bool = true,
+            /// Whether a GPU texture of colour is marked as sRGB. Set it to false for an engine that would darken it.
+            mark_srgb: bool = true,
             /// The source path of the palette for Indexed4 and Indexed8.
             palette: Option<String> = None,
             /// Whether a colour outside the palette takes the nearest entry, and is no error.
@@ -70,18 +78,20 @@ macro_rules! picture_settings {
         impl $name {
             fn picture(&self) -> $crate::steps::picture::Picture<'_> {
                 let Self { effort, colors, mipmaps, srgb, premultiply, nearest_color, .. } = *self;
-                let Self { palette_psnr, dither, alpha_quality, progressive, .. } = *self;
+                let Self { palette_psnr, dither, alpha_quality, progressive, mark_srgb, .. } = *self;
                 let quality = self.quality.unwrap_or(90);
                 $crate::steps::picture::Picture {
                     scales: &self.scales,
                     source_scale: self.source_scale,
                     scale_in_name: self.scale_in_name,
+                    same_size: self.same_size == Some(true),
+                    filter: self.filter,
                     nine_patch: self.nine_patch,
                     format: self.format,
                     formats: &self.formats,
                     options: $crate::media::encode::Options {
                         quality, effort, colors, palette_psnr, dither, alpha_quality, progressive, mipmaps, srgb,
-                        premultiply, nearest_color,
+                        mark_srgb, premultiply, nearest_color,
                     },
                     palette: self.palette.as_deref(),
                     linked: &self.linked,
@@ -112,6 +122,8 @@ pub struct Picture<'a> {
     pub scales: &'a [f64],
     pub source_scale: f64,
     pub scale_in_name: bool,
+    pub same_size: bool,
+    pub filter: Filter,
     pub nine_patch: bool,
     pub format: Option<Format>,
     pub formats: &'a [Format],
@@ -131,6 +143,17 @@ impl Picture<'_> {
         Drawing::new(source, self.source_scale, self.scale_in_name)
     }
 
+    /// How to bring a source to a scale, for these formats. `resized` is whether its size may change.
+    pub fn sizing(&self, source: &str, resized: bool, formats: &[Format]) -> Sizing {
+        let is_data = formats.iter().all(|&format| self.options.channels(format) == Channels::Data);
+        let multiple = sizing::common_multiple(self.scales, self.drawing(source).scale);
+        Sizing {
+            filter: resized.then_some(self.filter),
+            channels: if is_data { Channels::Data } else { Channels::Colour },
+            multiple_of: multiple.filter(|&multiple| self.same_size && multiple > 1),
+        }
+    }
+
     pub fn check(&self) -> Result<(), BadSetting> {
         let refuse =
             |when: bool, setting, message: &str| if when { Err(BadSetting::new(setting, message)) } else { Ok(()) };
@@ -143,6 +166,10 @@ impl Picture<'_> {
         )?;
         refuse((0..self.scales.len()).any(twice), "scales", "`scales` has a scale twice")?;
         BadSetting::unless_within("source_scale", Some(self.source_scale), SOURCE_SCALES)?;
+        if self.same_size && sizing::common_multiple(self.scales, self.source_scale).is_none() {
+            let message = format!("no size up to {} pixels is whole at all of these `scales`", sizing::MOST_MULTIPLE);
+            return Err(BadSetting::new("same_size", message).with_help("use scales such as 0.25, 0.3 or 1.5"));
+        }
         refuse(!(1..=100).contains(&self.options.quality), "quality", "`quality` must be from 1 to 100")?;
         refuse(!(2..=256).contains(&self.options.colors), "colors", "`colors` must be from 2 to 256")?;
         BadSetting::unless_within("palette_psnr", self.options.palette_psnr, 20..=70)?;
@@ -209,9 +236,18 @@ pub fn is_svg(name: &str) -> bool {
     extension.eq_ignore_ascii_case("svg") || extension.eq_ignore_ascii_case("svgz")
 }
 
-pub fn alpha_dropped() -> Diagnostic {
-    Diagnostic::warning("alpha_dropped", "JPEG has no alpha, so clear pixels are laid over black")
-        .with_help("set `format` to Png or Webp to keep them")
+/// For data of 16 bits a sample that does not go to a PNG of its own.
+pub fn depth_dropped() -> Diagnostic {
+    Diagnostic::warning("depth_dropped", "its samples are cut from 16 bits to 8")
+        .with_help("to keep them, give it to `Image(srgb: false)` as a still PNG; or save it with 8")
+}
+
+/// A warning about one file that stands for this many.
+pub fn for_first_of(count: usize, mut warning: Diagnostic) -> Diagnostic {
+    if count > 1 {
+        warning.message = format!("{}; so it is with {} more", warning.message, count - 1);
+    }
+    warning
 }
 
 pub fn check_glob(setting: &'static str, glob: &str) -> Result<Pattern, BadSetting> {
@@ -221,12 +257,4 @@ pub fn check_glob(setting: &'static str, glob: &str) -> Result<Pattern, BadSetti
 /// What a name gains at a scale.
 pub fn scale_mark(scale: f64) -> String {
     if scale == 1.0 { String::new() } else { format!("@{scale}x") }
-}
-
-/// A nine-slice at a scale, kept within a frame of this size.
-pub fn scaled_borders(borders: [u32; 4], scale: f64, (width, height): (u32, u32)) -> [u32; 4] {
-    let [left, top, right, bottom] = borders.map(|it| if it == 0 { 0 } else { resize::scaled(it, scale) });
-    let left = left.min(width);
-    let top = top.min(height);
-    [left, top, right.min(width - left), bottom.min(height - top)]
 }

@@ -18,6 +18,7 @@ pub fn info(document: &Document) -> Result<Info> {
             let ((left, right), (top, bottom)) = (margins(left, right, width), margins(top, bottom, height));
             [left, top, right, bottom]
         }),
+        content: None,
     });
 
     // A tag can reach past the last frame, or lie wholly beyond it.

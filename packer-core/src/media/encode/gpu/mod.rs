@@ -1,13 +1,19 @@
 //! Block-compressed textures, and the two files that hold them.
 
+mod bc1;
+mod bc7;
+mod block;
 mod blocks;
 mod container;
 mod mips;
 #[cfg(test)]
 mod tests;
 
-use super::{Gpu, Options};
+use self::block::Hidden;
+use self::mips::Curve;
+use super::{Format, Gpu, Options};
 use crate::media::Pixels;
+use crate::media::pixels::Channels;
 
 /// A compressed texture that is not yet in a file.
 pub struct Texture {
@@ -23,22 +29,34 @@ pub struct Texture {
 impl Texture {
     /// Compresses an image with straight alpha, and its mipmaps if they are asked for.
     pub fn new(image: &Pixels, kind: Gpu, options: &Options) -> Self {
-        let colour = kind.holds_colour();
-        let srgb = colour && options.srgb;
-        let premultiplied = colour && options.premultiply;
-        let curve = mips::Curve::new(srgb);
+        let format = Format::Ktx2(kind);
+        let channels = options.channels(format);
+        let srgb = options.is_marked_srgb(format);
+        let premultiplied = options.premultiply && kind.holds_colour();
+        let hidden = match channels {
+            Channels::Data => Hidden::Data,
+            Channels::Colour if premultiplied => Hidden::Black,
+            Channels::Colour => Hidden::Free,
+        };
+        let blending = Curve::new(srgb);
         let compress = |level: &Pixels| {
             // BC1 needs no multiplying: its pixels are opaque, or clear and black.
             if premultiplied && kind != Gpu::Bc1 {
-                blocks::compress(&curve.premultiplied(level), kind, options.effort, false)
+                blocks::compress(&blending.premultiplied(level), kind, options.effort, hidden)
             } else {
-                // Linear data may mean something under alpha 0.
-                blocks::compress(level, kind, options.effort, srgb && kind != Gpu::Bc1)
+                blocks::compress(level, kind, options.effort, hidden)
             }
         };
         let mut levels = vec![compress(image)];
         if options.mipmaps {
-            levels.extend(mips::below(image, &curve, colour).map(|level| compress(&level)));
+            let light = Curve::new(options.srgb && kind.holds_colour());
+            for mut level in mips::below(image, &light, channels.is_colour()) {
+                // A GPU mixes each pixel with the next, and whatever colour lay around a shape has shrunk to nothing.
+                if hidden == Hidden::Free {
+                    level.bleed(1, channels);
+                }
+                levels.push(compress(&level));
+            }
         }
         Self { kind, width: image.width, height: image.height, srgb, premultiplied, levels }
     }

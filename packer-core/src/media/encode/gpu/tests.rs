@@ -1,7 +1,7 @@
 use block_compression::decode::decompress_blocks_as_rgba8;
 use block_compression::{BC7Settings, CompressionVariant};
 
-use super::mips::{Curve, below};
+use super::mips::below;
 use super::*;
 use crate::media::encode::Effort;
 use crate::media::encode::tests::{drawn, painted, psnr};
@@ -84,8 +84,11 @@ fn every_level_is_premultiplied_in_the_light_that_the_gpu_blends() {
     assert_eq!(Curve::new(true).premultiplied(&image).data[..4], [188, 188, 188, 128]);
     assert_eq!(Curve::new(false).premultiplied(&image).data[..4], [128; 4]);
     let options = Options { mipmaps: true, premultiply: true, ..Options::default() };
-    let block = blocks::compress(&drawn(4, 4, |_, _| [188, 188, 188, 128]), Gpu::Bc3, Effort::Normal, false);
+    let block = blocks::compress(&drawn(4, 4, |_, _| [188, 188, 188, 128]), Gpu::Bc3, Effort::Normal, Hidden::Black);
     assert_eq!(Texture::new(&image, Gpu::Bc3, &options).levels, [&block[..]; 3]);
+    let unmarked = Texture::new(&image, Gpu::Bc3, &Options { mark_srgb: false, ..options });
+    let block = blocks::compress(&drawn(4, 4, |_, _| [128; 4]), Gpu::Bc3, Effort::Normal, Hidden::Black);
+    assert_eq!(unmarked.levels, [&block[..]; 3]);
 }
 
 #[test]

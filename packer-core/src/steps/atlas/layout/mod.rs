@@ -33,6 +33,8 @@ pub struct Layout {
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Placed {
     pub size: (u32, u32),
+    /// The room around each image for its edge pixels.
+    pub extrude: u32,
     /// Sorted by image.
     pub places: Vec<Place>,
 }
@@ -134,7 +136,7 @@ impl Layout {
         places.sort_unstable_by_key(|place| place.image);
         let round =
             |side: u32| if self.power_of_two { side.next_power_of_two() } else { side }.next_multiple_of(self.align);
-        Placed { size: (round(size.0), round(size.1)), places }
+        Placed { size: (round(size.0), round(size.1)), extrude: self.extrude, places }
     }
 
     /// The smallest page among a fixed list of tries, and `known`. A tie goes to the squarer page, then to the earlier.

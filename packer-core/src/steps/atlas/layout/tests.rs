@@ -25,7 +25,7 @@ fn every_image_is_placed_inside_a_page_and_apart_from_the_rest() {
         let layout = random(&mut rng);
         let pages = layout.pages();
         let margin = layout.extrude;
-        for Placed { size, places } in &pages {
+        for Placed { size, places, .. } in &pages {
             assert!(size.0.max(size.1) <= layout.max_size && size.0 % layout.align == 0);
             assert!(!layout.power_of_two || (size.0.is_power_of_two() && size.1.is_power_of_two()));
             let edges = |place: &Place| {

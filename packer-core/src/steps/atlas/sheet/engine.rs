@@ -3,7 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::Diagnostic;
 use crate::media::encode::Format;
+use crate::media::pixels::Channels;
 use crate::step::BadSetting;
 use crate::steps::atlas::Atlas;
 
@@ -45,6 +47,12 @@ impl Engine {
         }
     }
 
+    /// Whether it draws a texture that is marked as sRGB in the right colours. PixiJS blends what the GPU gives it as if
+    /// that were not linear light, and Godot refuses such a KTX2 file.
+    pub fn takes_srgb_mark(self, format: Format) -> bool {
+        !matches!((self, format), (Self::Pixi, _) | (Self::Godot, Format::Ktx2(_)))
+    }
+
     pub fn turns_clockwise(self) -> bool {
         self != Self::LibGdx
     }
@@ -52,6 +60,19 @@ impl Engine {
     /// PixiJS finds an animation's frames in one page's sheet only.
     pub fn keeps_animations_on_one_page(self) -> bool {
         self == Self::Pixi
+    }
+
+    /// The warning for an atlas whose `srgb: false` is most likely meant only to leave out the mark.
+    pub fn colour_taken_for_data(self, atlas: &Atlas) -> Option<Diagnostic> {
+        let is_unmarked = |&format: &Format| format.uses("mark_srgb") && !self.takes_srgb_mark(format);
+        let is_data = |&format: &Format| atlas.picture().options.channels(format) == Channels::Data;
+        let is_mixed = atlas.mipmaps || atlas.scales != [atlas.source_scale];
+        if !is_mixed || !atlas.page_formats().iter().any(|format| is_unmarked(format) && is_data(format)) {
+            return None;
+        }
+        let message = "with `srgb: false` its sprites are scaled as data, so clear pixels tint their edges";
+        let help = format!("leave `srgb` on: a page for {} is never marked as sRGB", self.title());
+        Some(Diagnostic::warning("drawn_wrongly", message).with_help(help))
     }
 
     /// Refuses a setting that the engine cannot load.
@@ -67,14 +88,7 @@ impl Engine {
             return refuse(setting, &format!("a page in {format:?}"), &help);
         }
         let textures = |option| formats.iter().any(|format| matches!(format, Format::Dds(_)) && format.uses(option));
-        let is_srgb_ktx = |format: &Format| matches!(format, Format::Ktx2(_)) && format.uses("srgb") && atlas.srgb;
         match self {
-            Self::Godot if formats.iter().any(is_srgb_ktx) => {
-                refuse("srgb", "a KTX2 page that is marked as sRGB", "set `srgb: false`, or use `Dds`")
-            }
-            Self::Pixi if atlas.srgb && textures("srgb") => {
-                refuse("srgb", "an sRGB texture without darkening it", "set `srgb: false`")
-            }
             Self::Pixi if atlas.premultiply && textures("premultiply") => {
                 refuse("premultiply", "a premultiplied DDS page", "set `premultiply: false`")
             }

@@ -32,7 +32,7 @@ fn errors(atlas: &Atlas, sheet: &Sheet) -> Vec<Diagnostic> {
     let mut errors: Vec<_> = check_name(file_name(&id(sheet.stem))).err().into_iter().collect();
     for frame in sheet.frames() {
         errors.extend(check_name(frame.name).err().map(|error| error.with_path(frame.source)));
-        if atlas.rotate && frame.borders.is_some() {
+        if atlas.rotate && frame.slices.is_some() {
             let error = Diagnostic::error("bad_setting", "libGDX cannot load a nine-slice that `rotate` may turn");
             errors.push(error.with_path(frame.source).with_help("move it to a block with `rotate: false`"));
         }
@@ -48,13 +48,15 @@ fn region(name: &str, index: Option<usize>, frame: &SheetFrame) -> String {
     let (Rect { x, y, w, h }, (width, height)) = (frame.rect, frame.size);
     // Offsets and origins count from the bottom left.
     let origin = |(x, y): (f64, f64)| [x * f64::from(width), (1.0 - y) * f64::from(height)].map(|it| it.round() as i32);
+    let margins = |key, [left, top, right, bottom]: [u32; 4]| format!("{key}: {left}, {right}, {top}, {bottom}");
     let fields = [
         Some(format!("bounds: {x}, {y}, {w}, {h}")),
         frame
             .is_trimmed()
             .then(|| format!("offsets: {}, {}, {width}, {height}", frame.trim.x, height - h - frame.trim.y)),
         frame.rotated.then(|| "rotate: true".to_owned()),
-        frame.borders.map(|[[left, top, right, bottom], _]| format!("split: {left}, {right}, {top}, {bottom}")),
+        frame.slices.map(|it| margins("split", it.borders)),
+        frame.slices.and_then(|it| it.content).map(|content| margins("pad", content)),
         frame.pivot.map(origin).map(|[x, y]| format!("origin: {x}, {y}")),
         frame.duration_ms.map(|duration| format!("duration: {duration}")),
         index.map(|index| format!("index: {index}")),

@@ -45,6 +45,7 @@ pub fn frame_file(stem: &str, source: &Input, name: &str) -> String {
 
 fn texture(page: usize, frame: &SheetFrame) -> String {
     let (Rect { x, y, w, h }, Rect { x: left, y: top, .. }) = (frame.rect, frame.trim);
+    let margins = |key, [l, t, r, b]: [u32; 4]| format!("metadata/{key} = Vector4i({l}, {t}, {r}, {b})");
     let properties = [
         Some(format!("atlas = ExtResource(\"page_{page}\")")),
         Some(format!("region = Rect2({x}, {y}, {w}, {h})")),
@@ -53,7 +54,8 @@ fn texture(page: usize, frame: &SheetFrame) -> String {
             .then(|| format!("margin = Rect2({left}, {top}, {}, {})", frame.size.0 - w, frame.size.1 - h)),
         Some("filter_clip = true".to_owned()),
         frame.pivot.map(|(x, y)| format!("metadata/pivot = Vector2({x:?}, {y:?})")),
-        frame.borders.map(|[[l, t, r, b], _]| format!("metadata/borders = Vector4i({l}, {t}, {r}, {b})")),
+        frame.slices.map(|it| margins("borders", it.borders)),
+        frame.slices.and_then(|it| it.content).map(|content| margins("content", content)),
     ];
     properties.into_iter().flatten().map(|line| line + "\n").collect()
 }

@@ -1,6 +1,7 @@
 //! What the sheets of PixiJS and Phaser share.
 
 use serde::Serialize;
+use serde_json::Value;
 
 use super::SheetFrame;
 use crate::media::Rect;
@@ -41,6 +42,26 @@ pub struct Size {
 struct Point {
     x: f64,
     y: f64,
+}
+
+/// The margins of a nine-slice.
+#[derive(Serialize)]
+pub struct Margins {
+    left: Value,
+    top: Value,
+    right: Value,
+    bottom: Value,
+}
+
+impl Margins {
+    /// From pixels, of which `scale` make one unit.
+    pub fn new(pixels: [u32; 4], scale: f64) -> Self {
+        let [left, top, right, bottom] = pixels.map(|length| match f64::from(length) / scale {
+            units if units.fract() == 0.0 => Value::from(units as u64),
+            units => Value::from(units),
+        });
+        Self { left, top, right, bottom }
+    }
 }
 
 impl From<(u32, u32)> for Size {

@@ -99,9 +99,10 @@ impl File {
         let Tells { shapes, timing, settings } = self.tells;
         let mut task = settings.iter().fold(Task::new(action), |task, settings| task.deriving("text_hash", settings));
         for sprite in self.sprites.iter().map(|&sprite| &sprites[sprite].sprite) {
-            let Sprite { size, numbered, frames, tags, playback, .. } = &sprite.facts;
-            let shape = shapes
-                .then(|| (size, Vec::from_iter(frames.iter().map(|it| (it.trim, it.info.pivot, it.info.borders)))));
+            let Sprite { shape, numbered, frames, tags, playback, .. } = &sprite.facts;
+            let marks = frames.iter().map(|it| (it.trim, it.info.pivot, it.info.borders, it.info.content));
+            // Padding moves a pivot.
+            let shape = shapes.then(|| (shape.size, shape.pivot((1.0, 1.0)), Vec::from_iter(marks)));
             let time =
                 timing.then(|| (tags, playback.passes, Vec::from_iter(frames.iter().map(|it| it.info.duration_ms))));
             task = task.after_using(sprite, &(numbered, playback.has_still, shape, time));
@@ -138,6 +139,9 @@ pub fn first_ids(atlas: &Atlas, stem: &str, scale: f64) -> Vec<String> {
 }
 
 pub fn write(cx: &mut Context, atlas: &Atlas, sheet: &Sheet, layout: &Done<Vec<Placed>>) -> Result<(), Stop> {
+    if let Some(warning) = atlas.sheet.and_then(|engine| engine.colour_taken_for_data(atlas)) {
+        cx.warn(warning);
+    }
     let files = match atlas.engine() {
         Engine::Pixi => {
             pixi::split_animations(sheet).for_each(|warning| cx.warn(warning));

@@ -11,6 +11,7 @@ use crate::steps::atlas::frames::{Frame, Frames};
 use crate::steps::atlas::layer_stem;
 use crate::steps::atlas::layout::Placed;
 use crate::steps::atlas::prepared::Prepared;
+use crate::steps::picture::Slices;
 
 /// Of a frame whose source and settings give none.
 const DURATION_MS: u32 = 100;
@@ -49,8 +50,8 @@ pub struct SheetFrame<'a> {
     pub size: (u32, u32),
     pub duration_ms: Option<u32>,
     pub pivot: Option<(f64, f64)>,
-    /// Left, top, right and bottom: at this scale, and at scale 1.
-    pub borders: Option<[[u32; 4]; 2]>,
+    #[serde(flatten)]
+    pub slices: Option<Slices>,
 }
 
 impl SheetFrame<'_> {
@@ -82,7 +83,7 @@ impl<'a> Sheet<'a> {
             let page = common[&leader].first().copied().unwrap_or(pages_of[&frame.image][0]);
             let places = &placed[page].places;
             let place = places[places.partition_point(|place| place.image < frame.image)];
-            let Frame { source, sprite, trim, size, duration_ms, pivot, borders, .. } = *frame;
+            let Frame { source, sprite, trim, size, duration_ms, pivot, slices, .. } = *frame;
             let name = &*frame.name;
             let rect = Rect { x: place.x, y: place.y, ..trim };
             let rotated = place.turned;
@@ -97,7 +98,7 @@ impl<'a> Sheet<'a> {
                 size,
                 duration_ms,
                 pivot,
-                borders,
+                slices,
             });
         }
         Self { stem, pages_stem, scale, pages, animations: &frames.animations, sprites: frames.sprites, places: order }

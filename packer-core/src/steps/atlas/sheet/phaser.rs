@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::json::{self, Frame, Size};
+use super::json::{self, Frame, Margins, Size};
 use super::tells::{FRAME_NAMES, PAGE_IDS, SEQUENCES, SHAPES, Tells};
 use super::{Engine, File, Names, Role, Sheet, SheetFrame, bad_name};
 use crate::Diagnostic;
@@ -40,16 +40,15 @@ struct Own<'a> {
     /// The centre of a nine-slice.
     #[serde(rename = "scale9Borders", skip_serializing_if = "Option::is_none")]
     centre: Option<Rect>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    content: Option<Margins>,
 }
 
 fn frame<'a>(frame: &SheetFrame<'a>) -> Frame<Own<'a>> {
-    let centre = |[[x, y, right, bottom], _]: [[u32; 4]; 2]| Rect {
-        x,
-        y,
-        w: frame.size.0 - x - right,
-        h: frame.size.1 - y - bottom,
-    };
-    Frame::new(frame, Own { filename: frame.name, centre: frame.borders.map(centre) })
+    let centre =
+        |[x, y, right, bottom]: [u32; 4]| Rect { x, y, w: frame.size.0 - x - right, h: frame.size.1 - y - bottom };
+    let content = frame.slices.and_then(|it| it.content).map(|content| Margins::new(content, 1.0));
+    Frame::new(frame, Own { filename: frame.name, centre: frame.slices.map(|it| centre(it.borders)), content })
 }
 
 fn multiatlas(atlas: &Atlas, sheet: &Sheet, format: Format) -> File {

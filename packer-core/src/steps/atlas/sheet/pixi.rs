@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::json::{self, Frame, Size};
+use super::json::{self, Frame, Margins, Size};
 use super::tells::{FRAME_NAMES, PAGE_IDS, SEQUENCES, SHAPES, Tells};
 use super::{File, Names, Role, Sheet, SheetFrame, file_name};
 use crate::Diagnostic;
@@ -30,17 +30,11 @@ struct Document<'a> {
 #[derive(Serialize)]
 struct Own {
     #[serde(skip_serializing_if = "Option::is_none")]
-    borders: Option<Borders>,
+    borders: Option<Margins>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    content: Option<Margins>,
     #[serde(skip_serializing_if = "Option::is_none")]
     duration: Option<u32>,
-}
-
-#[derive(Serialize)]
-struct Borders {
-    left: u32,
-    top: u32,
-    right: u32,
-    bottom: u32,
 }
 
 #[derive(Serialize)]
@@ -53,10 +47,18 @@ struct Meta<'a> {
     related_multi_packs: Vec<String>,
 }
 
-fn frame(frame: &SheetFrame) -> Frame<Own> {
-    // PixiJS divides rectangles by the scale, and leaves borders alone.
-    let borders = frame.borders.map(|[_, [left, top, right, bottom]]| Borders { left, top, right, bottom });
-    Frame::new(frame, Own { borders, duration: frame.duration_ms })
+fn frame(frame: &SheetFrame, scale: f64) -> Frame<Own> {
+    // PixiJS divides rectangles by the scale, and leaves borders alone. They must still fall between the same pixels.
+    let borders = frame.slices.map(|it| Margins::new(it.borders, scale));
+    let content = frame.slices.and_then(|it| it.content).map(|content| Margins::new(content, scale));
+    Frame::new(frame, Own { borders, content, duration: frame.duration_ms })
+}
+
+/// A file beside the sheet. PixiJS joins this to the sheet's own URL as it stands.
+fn url(id: &str) -> String {
+    let url = text::url(file_name(id));
+    // Its DDS loader would multiply the texture's size by a scale that it saw in the URL.
+    if id.ends_with(".dds") { url.replace('@', "%40") } else { url }
 }
 
 pub fn files(atlas: &Atlas, sheet: &Sheet) -> Vec<File> {
@@ -64,21 +66,19 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Vec<File> {
     let file = |index: usize, format: Format| {
         let stem = |page| if page == 0 { sheet.stem } else { &sheet.pages_stem };
         let id = |page| json::id(&page_stem(stem(page), page, sheet.scale), atlas, format);
-        // PixiJS joins these to the sheet's own URL as they stand.
-        let url = |id: &String| text::url(file_name(id));
         // Only the first page lists the others: pages that list each other have hung the loader.
         let others: Vec<String> = (1..sheet.pages.len()).filter(|_| index == 0).map(id).collect();
         let page = &sheet.pages[index];
         let image = sheet.page_id(index, format);
         let document = Document {
-            frames: page.frames.iter().map(|it| (it.name, frame(it))).collect(),
+            frames: page.frames.iter().map(|it| (it.name, frame(it, sheet.scale))).collect(),
             animations: sheet.animations_on(index).map(|(it, frames)| (&*it.name, frames)).collect(),
             meta: Meta {
                 app: "whypack",
                 image: url(&image),
                 size: page.size.into(),
                 scale: sheet.scale.to_string(),
-                related_multi_packs: others.iter().map(url).collect(),
+                related_multi_packs: others.iter().map(|id| url(id)).collect(),
             },
         };
         let mut file = File::new(sheet, id(index), text::json(&document), page.frames.iter(), TELLS);
@@ -87,7 +87,8 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Vec<File> {
         }
         file.also_tells(&(page.size, others.len()));
         file.notes.pages = Some(format.extension().to_owned());
-        file.notes.premultiplied = atlas.picture().encoding(format).is_premultiplied();
+        file.notes.premultiplied = atlas.encoding(format).is_premultiplied();
+        file.notes.marked_srgb = atlas.encoding(format).is_marked_srgb();
         [image].into_iter().chain(others).for_each(|id| file.link(&text::json(&url(&id)), id));
         file
     };
