@@ -171,7 +171,7 @@ impl Packer {
         let sought = Sought {
             name: name.as_str().into(),
             source: source.into(),
-            frame: name[source.len()..].strip_prefix('#').map_or(0, |frame| frame.parse().unwrap_or(usize::MAX)),
+            frame: name[source.len()..].strip_prefix('#').map(|frame| frame.parse().unwrap_or(usize::MAX)),
             scale: options.page_scale,
             format: options.page_format.as_deref().map(Into::into),
         };

@@ -44,7 +44,8 @@ pub struct Sought {
     /// The id to give it under.
     pub name: Arc<str>,
     pub source: Arc<str>,
-    pub frame: usize,
+    /// The number after `#`, if the name has one.
+    pub frame: Option<usize>,
     /// The page's scale and its format's extension, where the step is not to choose.
     pub scale: Option<f64>,
     pub format: Option<Arc<str>>,

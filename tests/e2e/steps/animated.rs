@@ -101,7 +101,9 @@ fn a_companion_follows_the_frames_or_serves_them_all() {
 #[test]
 fn a_preview_counts_frames_as_the_sheet_does() {
     let game = with_apng("Atlas()");
-    game.run(&["preview", "a.png#2", "-o", "last.png"]).exits(0);
-    assert_eq!(decode(&game.read("last.png"))[(0, 0)].0, [0, 0, 255, 255]);
-    game.run(&["preview", "a.png#3", "-o", "none.png"]).exits(1);
+    for options in [&[][..], &["--encoded"]] {
+        game.run(&[&["preview", "a.png#2", "-o", "last.png"], options].concat()).exits(0);
+        assert_eq!(decode(&game.read("last.png"))[(0, 0)].0, [0, 0, 255, 255]);
+        game.run(&[&["preview", "a.png#3", "-o", "none.png"], options].concat()).exits(1);
+    }
 }

@@ -19,6 +19,8 @@ enum Fourth {
     Other,
     /// The header counts no attribute bits.
     Uncounted,
+    /// The header counts some, and no extension area says what they are.
+    Counted,
     Straight,
     Premultiplied,
 }
@@ -65,8 +67,7 @@ pub fn still(bytes: &[u8], decoding: &mut Decoding) -> Result<Pixels> {
     match colour_bits {
         32 => settle_alpha(&mut image, fourth(bytes), decoding),
         16 if is_grey => settle_alpha(&mut image, fourth(bytes), decoding),
-        // One bit that never changes is padding, whatever the header says.
-        16 if matches!(fourth(bytes), Fourth::Straight | Fourth::Premultiplied) && alpha::varies(&image) => {}
+        16 => settle_bit(&mut image, fourth(bytes), decoding),
         _ => alpha::make_opaque(&mut image),
     }
     Ok(image)
@@ -139,7 +140,7 @@ fn fourth(bytes: &[u8]) -> Fourth {
         Some(3) => Fourth::Straight,
         Some(4) => Fourth::Premultiplied,
         _ if bytes[17] & 0x0f == 0 => Fourth::Uncounted,
-        _ => Fourth::Straight,
+        _ => Fourth::Counted,
     }
 }
 
@@ -153,9 +154,21 @@ fn settle_alpha(image: &mut Pixels, fourth: Fourth, decoding: &mut Decoding) {
             "its header counts no alpha bits, but its fourth channel varies and is taken as alpha",
         )),
         Fourth::Uncounted => alpha::make_opaque(image),
-        Fourth::Straight => alpha::mend_unfilled(image, decoding),
+        Fourth::Counted | Fourth::Straight => alpha::mend_unfilled(image, decoding),
         Fourth::Premultiplied if decoding.srgb => straighten(image),
         Fourth::Premultiplied => {}
+    }
+}
+
+/// For the bit that is left over by three channels of 5.
+fn settle_bit(image: &mut Pixels, fourth: Fourth, decoding: &mut Decoding) {
+    match fourth {
+        // One that never changes is padding, whatever the header says.
+        _ if !alpha::varies(image) => alpha::make_opaque(image),
+        Fourth::Other | Fourth::Uncounted => alpha::make_opaque(image),
+        // Pillow reads it the other way round, and FFmpeg not at all.
+        Fourth::Counted => decoding.lose(alpha::unclear("its one attribute bit is taken as alpha, where 0 is clear")),
+        Fourth::Straight | Fourth::Premultiplied => {}
     }
 }
 

@@ -45,6 +45,12 @@ impl<'a> Chunks<'a> {
         self.first(b"VP8X")?.first().copied()
     }
 
+    /// By the extended header, or else by a bit in the header of a lossless picture.
+    fn declares_alpha(self) -> bool {
+        let flags = self.flags().or_else(|| self.first(b"VP8L")?.get(4).copied());
+        flags.is_some_and(|flags| flags & HAS_ALPHA != 0)
+    }
+
     fn is_animated(self) -> bool {
         self.flags().is_some_and(|flags| flags & IS_ANIMATED != 0)
     }
@@ -73,7 +79,7 @@ pub fn still(bytes: &[u8], decoding: &mut Decoding) -> Result<Pixels> {
         return animation(bytes, 1, decoding)?.frames.pop().ok_or_else(|| damaged("it has no frame"));
     }
     let mut image = picture(file, stated_size(bytes)?)?;
-    if file.flags().is_some_and(|flags| flags & HAS_ALPHA == 0) {
+    if !file.declares_alpha() {
         alpha::discard(&mut image, decoding);
     }
     if let Some(conversion) = decoding.rgb_profile(file.first(b"ICCP")) {
@@ -121,7 +127,7 @@ fn picture(chunks: Chunks, (width, height): (u32, u32)) -> Result<Pixels> {
     let sides = [&(width - 1).to_le_bytes()[..3], &(height - 1).to_le_bytes()[..3]].concat();
     let header = [&[HAS_ALPHA, 0, 0, 0][..], &sides].concat();
     let file = match (chunks.first(b"VP8L"), chunks.first(b"VP8 "), alpha) {
-        (Some(lossless), ..) => assemble(&[(b"VP8L", lossless)]),
+        (Some(lossless), ..) => assemble(&[(b"VP8X", &header), (b"VP8L", lossless)]),
         (None, Some(lossy), None) => assemble(&[(b"VP8 ", lossy)]),
         (None, Some(lossy), Some(alpha)) => assemble(&[(b"VP8X", &header), (b"ALPH", alpha), (b"VP8 ", lossy)]),
         (None, None, _) => return Err(damaged("it has no picture")),

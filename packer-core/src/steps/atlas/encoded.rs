@@ -80,14 +80,11 @@ impl<'a> Spot<'a> {
         };
         let holder = |(index, sprite): (usize, &Prepared)| Some((index, layer_of(sprite.member, &sought.source)?));
         let (sprite, layer) = sheet.sprites.iter().enumerate().find_map(holder).expect("the scale is one that has it");
-        let frame_count = sheet.sprites[sprite].sprite.facts.frames.len();
-        if sought.frame >= frame_count {
-            let message = format!("it has no frame {}: the last is {}", sought.frame, frame_count - 1);
-            return Err(Diagnostic::error("no_such_frame", message).with_path(&*sought.source));
-        }
+        let facts = &sheet.sprites[sprite].sprite.facts;
+        let part = facts.part_numbered(sought.frame).map_err(|error| error.with_path(&*sought.source))?;
         let earlier: usize = sheet.sprites[..sprite].iter().map(|other| other.sprite.facts.frames.len()).sum();
-        let (page, frame) = sheet.frame(earlier + sought.frame);
-        Ok(Self { page, layer, format, frame, frame_count })
+        let (page, frame) = sheet.frame(earlier + part);
+        Ok(Self { page, layer, format, frame, frame_count: facts.frame_count() })
     }
 
     pub fn is_on(&self, page: usize, layer: Layer, format: Format) -> bool {

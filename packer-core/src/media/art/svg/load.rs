@@ -125,10 +125,10 @@ impl Loader<'_> {
         let (width, height) = decode::stated_size(bytes)?;
         let total = add(&self.pixels, u64::from(width) * u64::from(height));
         limits::check_count(total, limits::IMAGE_PIXELS, "pixels in its images", "scale the images down")?;
-        let art = Art::open(bytes, Options { srgb: self.srgb, ..Options::default() })?;
+        let art = Art::open(bytes, Options { srgb: self.srgb, first_only: true, ..Options::default() })?;
         losses.extend_from_slice(art.losses());
         let info = art.info();
-        if let count @ 2.. = info.frames.len() {
+        if let count @ 2.. = art.frames_in_file() {
             let loss = MediaError::new("not_drawn", format!("only the first of its {count} frames is drawn"));
             losses.push(loss.with_help("put the animation in an Atlas as a file of its own"));
         }

@@ -53,6 +53,12 @@ impl<'a> Segment<'a> {
         self.0.get(4..2 + length).unwrap_or_default()
     }
 
+    /// The width and height in a frame's header.
+    fn size(self) -> Option<(u32, u32)> {
+        let &[_, height_high, height_low, width_high, width_low] = self.data().first_chunk()?;
+        Some((u16::from_be_bytes([width_high, width_low]).into(), u16::from_be_bytes([height_high, height_low]).into()))
+    }
+
     fn is_frame(self) -> bool {
         matches!(self.marker(), 0xc0..=0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf | 0xf7)
     }
@@ -65,13 +71,11 @@ impl<'a> Segment<'a> {
 
 impl<'a> Layout<'a> {
     pub fn read(bytes: &'a [u8]) -> Result<Self> {
-        let segments = segments(bytes);
-        let frame = *segments.iter().find(|it| it.is_frame()).ok_or_else(|| damaged("it has no header"))?;
-        let Some((&[bits, height_high, height_low, width_high, width_low, count], rest)) =
-            frame.data().split_first_chunk()
-        else {
-            return Err(damaged("it has no header"));
-        };
+        let segments: Vec<_> = segments(bytes).collect();
+        let no_header = || damaged("it has no header");
+        let frame = *segments.iter().find(|it| it.is_frame()).ok_or_else(no_header)?;
+        let (&[bits, _, _, _, _, count], rest) = frame.data().split_first_chunk().ok_or_else(no_header)?;
+        let (width, stated_height) = frame.size().ok_or_else(no_header)?;
         match frame.marker() {
             0xc3 | 0xcb => return Err(unsupported("a lossless JPEG")),
             0xc5..=0xc7 | 0xcd..=0xcf => return Err(unsupported("a hierarchical JPEG")),
@@ -84,22 +88,22 @@ impl<'a> Layout<'a> {
         if segments.last().is_none_or(|last| last.marker() != END) {
             return Err(damaged("it has no end marker"));
         }
-        let height = match (u16::from_be_bytes([height_high, height_low]), find(&segments, LINES, b"")) {
-            (0, Some(&[high, low])) => u16::from_be_bytes([high, low]),
-            (stated, _) => stated,
+        let height = match find(&segments, LINES, b"") {
+            Some(&[high, low]) if stated_height == 0 => u16::from_be_bytes([high, low]).into(),
+            _ => stated_height,
         };
         let components = rest.as_chunks().0.get(..count.into()).ok_or_else(|| damaged("its header is cut short"))?;
-        let width = u16::from_be_bytes([width_high, width_low]);
         let channels = channels(&segments, components)?;
-        Ok(Self { width: width.into(), height: height.into(), channels, components, frame, segments })
+        Ok(Self { width, height, channels, components, frame, segments })
     }
 
     /// Whether it is grey, or YCbCr at 4:4:4, 4:2:2, 4:4:0 or 4:2:0, in one scan or progressive, with its height stated
     /// first. Every engine reads such a file.
     pub fn is_usual(&self) -> bool {
-        let is_sampled_as_usual = match (self.channels, self.components) {
-            (Channels::Grey, [[_, 0x11, _]]) => true,
-            (Channels::YCbCr, [[1 | 0, 0x11 | 0x12 | 0x21 | 0x22, _], [_, 0x11, _], [_, 0x11, _]]) => true,
+        let is_sampled_as_usual = match self.components {
+            [[_, 0x11, _]] => true,
+            // zune-jpeg takes letters as ids for a sign of RGB.
+            [[0 | 1, 0x11 | 0x12 | 0x21 | 0x22, _], [_, 0x11, _], [_, 0x11, _]] => self.channels == Channels::YCbCr,
             _ => false,
         };
         let is_in_order = self.scans().count() == 1 || self.frame.marker() == PROGRESSIVE;
@@ -195,22 +199,23 @@ fn find<'a>(segments: &[Segment<'a>], marker: u8, prefix: &[u8]) -> Option<&'a [
     all(segments, marker, prefix).next()
 }
 
+/// The size in the frame's header, found without a search through the scans. It may leave the height for later.
+pub fn size_in_header(bytes: &[u8]) -> Option<(u32, u32)> {
+    segments(bytes).find(|segment| segment.is_frame())?.size()
+}
+
 /// Each whole segment, up to and with the end marker.
-fn segments(bytes: &[u8]) -> Vec<Segment<'_>> {
+fn segments(bytes: &[u8]) -> impl Iterator<Item = Segment<'_>> {
     let is_marker = |pair: &[u8]| pair[0] == 0xff && !matches!(pair[1], 0 | 1 | 0xd0..=0xd8 | 0xff);
-    let next_marker = |from: usize| Some(from + bytes.get(from..)?.windows(2).position(is_marker)?);
-    let mut segments = Vec::new();
+    let next_marker = move |from: usize| Some(from + bytes.get(from..)?.windows(2).position(is_marker)?);
     let mut next = next_marker(START.len());
-    while let Some(start) = next {
+    std::iter::from_fn(move || {
+        let start = next.take()?;
         if bytes[start + 1] == END {
-            segments.push(Segment(&bytes[start..start + 2]));
-            break;
+            return Some(Segment(&bytes[start..start + 2]));
         }
-        let length = bytes.get(start + 2..).and_then(<[u8]>::first_chunk).map(|length| u16::from_be_bytes(*length));
-        next = length.and_then(|length| next_marker(start + 2 + usize::from(length)));
-        if let Some(end) = next {
-            segments.push(Segment(&bytes[start..end]));
-        }
-    }
-    segments
+        let length = u16::from_be_bytes(*bytes.get(start + 2..)?.first_chunk()?);
+        next = next_marker(start + 2 + usize::from(length));
+        Some(Segment(&bytes[start..next?]))
+    })
 }

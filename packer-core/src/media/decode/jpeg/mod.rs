@@ -21,7 +21,10 @@ use super::{Decoding, MediaError, Pixels, Result, opaque, upright};
 use crate::media::colour::{Conversion, Model};
 
 pub fn stated_size(bytes: &[u8]) -> Result<(u32, u32)> {
-    Layout::read(bytes).map(|layout| (layout.width, layout.height))
+    match layout::size_in_header(bytes) {
+        Some(size @ (_, 1..)) => Ok(size),
+        _ => Layout::read(bytes).map(|layout| (layout.width, layout.height)),
+    }
 }
 
 pub fn still(bytes: &[u8], decoding: &mut Decoding) -> Result<Pixels> {

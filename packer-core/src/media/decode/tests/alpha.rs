@@ -54,7 +54,9 @@ fn a_premultiplied_tga_is_made_straight() {
 
 #[test]
 fn the_spare_bit_of_a_16_bit_tga_is_alpha_where_it_is_counted_and_used() {
-    assert_eq!(read(&tga(16, 1, &[0, 0xfc, 0x1f, 0], None)).0, [[255, 0, 0, 255], [0, 0, 255, 0]]);
+    let pixels = vec![[255, 0, 0, 255], [0, 0, 255, 0]];
+    assert_eq!(read(&tga(16, 1, &[0, 0xfc, 0x1f, 0], Some(3))), (pixels.clone(), vec![]));
+    assert_eq!(read(&tga(16, 1, &[0, 0xfc, 0x1f, 0], None)), (pixels, vec!["alpha_unclear"]));
     assert_eq!(alphas(&tga(16, 0, &[0, 0xfc, 0x1f, 0], None)).0, [255, 255]);
     assert_eq!(alphas(&tga(16, 1, &[0, 0x7c, 0x1f, 0], None)).0, [255, 255]);
 }

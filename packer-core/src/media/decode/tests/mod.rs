@@ -88,7 +88,10 @@ fn a_gamma_is_never_applied_and_is_a_loss_only_where_it_would_show() {
 
 #[test]
 fn runs_of_bmp_and_tga_are_unpacked() {
-    let [red, green, blue, black] = [[255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255], [0, 0, 0, 255]];
+    let red = [255, 0, 0, 255];
+    let green = [0, 255, 0, 255];
+    let blue = [0, 0, 255, 255];
+    let black = [0, 0, 0, 255];
     assert_eq!(read(fixture!("runs.bmp")).0, [black, blue, green, red, red, green, red, green]);
     assert_eq!(read(fixture!("runs.tga")).0, [red, red, red, green, red, red, red, red]);
     for file in [&fixture!("runs.bmp")[..72], &fixture!("runs.tga")[..27]] {
