@@ -177,7 +177,7 @@ fn a_page_is_not_marked_as_srgb_for_an_engine_that_would_draw_it_wrongly() {
 
 #[test]
 #[cfg(feature = "gpu")]
-fn a_manifest_names_each_texture_that_pixi_draws_wrongly() {
+fn a_manifest_names_each_texture_that_its_engine_draws_wrongly() {
     for (step, side, words) in [
         ("Image(format: Dds(Bc3))", 8, "a.dds: PixiJS darkens"),
         ("Atlas(format: Dds(Bc7))", 8, "all.json: PixiJS darkens"),
@@ -191,6 +191,10 @@ fn a_manifest_names_each_texture_that_pixi_draws_wrongly() {
         assert_complains(&game, 0, words);
         assert!(game.edit("[Pixi]", "[Rust]").build(&[]).codes().is_empty());
     }
+    let game = with_manifest(project("Image(format: Dds(Bc3))"), "Phaser");
+    put(&game, "a.png", &gradient(8, 8));
+    assert_complains(&game, 0, "a.dds: Phaser loads no DDS or KTX2");
+    assert!(game.edit("format: Dds(Bc3)", "formats: [Dds(Bc3), Png]").build(&[]).codes().is_empty());
 }
 
 #[test]

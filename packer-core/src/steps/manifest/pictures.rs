@@ -9,9 +9,10 @@ use crate::step::Context;
 use crate::steps::atlas::Engine;
 use crate::steps::picture::{SizeAt, for_first_of};
 
-/// What PixiJS does wrong with a GPU texture.
+/// What an engine does wrong with a GPU texture.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Fault {
+    NotForPhaser,
     Ktx2,
     Darkened,
     MultipliedTwice,
@@ -20,10 +21,13 @@ enum Fault {
 }
 
 impl Fault {
-    fn all_of(asset: &Asset, file: &File) -> Vec<Self> {
-        match &*file.format() {
-            "ktx2" if asset.kind == "image" && file.about.meta.contains_key("format") => return vec![Self::Ktx2],
-            "dds" => {}
+    fn all_of(asset: &Asset, file: &File, engine: Engine) -> Vec<Self> {
+        // A texture that was only copied may hold anything.
+        let is_encoded_here = file.notes.scale.is_some();
+        match (engine, &*file.format()) {
+            (Engine::Phaser, "dds" | "ktx2") if is_encoded_here => return vec![Self::NotForPhaser],
+            (Engine::Pixi, "ktx2") if is_encoded_here => return vec![Self::Ktx2],
+            (Engine::Pixi, "dds") => {}
             _ => return Vec::new(),
         }
         let mut faults = Vec::new();
@@ -47,6 +51,9 @@ impl Fault {
 
     fn warning(&self) -> Diagnostic {
         let (message, help) = match self {
+            Self::NotForPhaser => {
+                ("Phaser loads no DDS or KTX2, so it is listed as plain bytes", "add Png or Webp to `formats`")
+            }
             Self::Ktx2 => {
                 ("PixiJS cannot load BC blocks from a KTX2 file", "use `Dds`, or add Png or Webp to `formats`")
             }
@@ -101,9 +108,9 @@ pub fn warn(cx: &mut Context, assets: &[Asset], engines: &[Engine]) {
     let mut faults = BTreeMap::<Fault, Vec<&str>>::new();
     let mut misfits = Vec::new();
     for asset in assets {
-        if engines.contains(&Engine::Pixi) {
-            for file in asset.alternatives(Engine::Pixi).into_iter().flatten() {
-                for fault in Fault::all_of(asset, file) {
+        for &engine in engines {
+            for file in asset.alternatives(engine).into_iter().flatten() {
+                for fault in Fault::all_of(asset, file, engine) {
                     faults.entry(fault).or_default().push(file.input.name());
                 }
             }
