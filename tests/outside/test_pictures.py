@@ -1,6 +1,7 @@
 """Scaled and encoded pictures, judged by Pillow and texture2ddecoder."""
 
 import json
+import math
 import os
 import struct
 import subprocess
@@ -86,7 +87,10 @@ def test_scaling_agrees_with_pillows_floats(build: Build, ours: str, theirs: Ima
                 assert all(abs(a - b) <= 1.5 for a, b in zip(pixel, right, strict=False)), (scale, pixel, right)
 
 
-@pytest.mark.parametrize(("kind", "bands", "within"), [("Bc1", "RGB", 1), ("Bc3", "RGBA", 1), ("Bc4", "R", 0), ("Bc5", "RG", 0), ("Bc7", "RGBA", 0)])  # fmt: skip
+@pytest.mark.parametrize(
+    ("kind", "bands", "within"),
+    [("Bc1", "RGB", 1), ("Bc3", "RGBA", 1), ("Bc4", "R", 0), ("Bc5", "RG", 0), ("Bc7", "RGBA", 0)],
+)
 def test_every_flat_level_comes_back_from_a_texture(build: Build, kind: str, bands: str, within: int) -> None:
     swatches = Image.new("RGBA", (16, 16))
     swatches.putdata([(n, 255 - n, n * 7 % 256, n * 3 % 256 if "A" in bands else 255) for n in range(256)])
@@ -134,11 +138,12 @@ def test_sprites_keep_to_themselves_in_the_first_mip_levels(build: Build, extrud
     for number, level in enumerate(list(levels(dist / "all.dds", "Bc3"))[:3]):
         for name, colour in colours.items():
             x, y, w, h = (frames[f"{name}.png"]["frame"][key] / (1 << number) for key in "xywh")
-            # Filtering reaches one pixel past the frame.
-            reach = (max(x - 1, 0), max(y - 1, 0), min(-(-(x + w) // 1) + 1, level.width), min(-(-(y + h) // 1) + 1, level.height))  # fmt: skip
-            assert {pixel[:3] for pixel in pixels(level.crop(reach)) if pixel[3]} == {colour}, (number, name)
+            right, bottom = math.ceil(x + w), math.ceil(y + h)
+            # Filtering reaches one pixel past the frame. Past the page, a crop is clear.
+            reach = level.crop((x - 1, y - 1, right + 1, bottom + 1))
+            assert {pixel[:3] for pixel in pixels(reach) if pixel[3]} == {colour}, (number, name)
             if extrude:
-                assert {pixel[3] for pixel in pixels(level.crop((x, y, -(-(x + w) // 1), -(-(y + h) // 1))))} == {255}
+                assert {pixel[3] for pixel in pixels(level.crop((x, y, right, bottom)))} == {255}
 
 
 @pytest.mark.parametrize("progressive", ["false", "true"])

@@ -4,7 +4,8 @@
 //! That is right for data and for opaque colour. Other colour must be multiplied by alpha first, so that clear pixels tint
 //! nothing, and divided by it afterwards. The library does that in 8 bits, which changes the colour of a shape's rim: a
 //! faint pixel keeps little of its colour, and where a sharp filter overshoots, alpha is clipped and the product is not.
-//! Its 16-bit code took three to four times as long over a whole image. So only the rim is mixed again, in floats.
+//! So pixels that are near any soft alpha are mixed again here, in floats. On painted portraits, where that is a sixth of
+//! them, it takes 2.9 times as long as the 8-bit code alone, and the library's 16-bit code over the whole image 4.1 times.
 
 mod kernel;
 mod nine_slice;

@@ -25,7 +25,6 @@ use self::roster::Roster;
 use self::sequences::Sequences;
 use self::sheet::Sheet;
 pub use self::sheet::{Engine, Names};
-use self::sprite::Prepare;
 use super::notes::Notes;
 use super::picture::{Encoding, check_glob, is_svg, picture_settings, scale_mark};
 use crate::media::encode::Format;
@@ -384,21 +383,6 @@ impl Step for Atlas {
     }
 
     fn prepare(&self, cx: &mut Context, id: &str) -> Result<(), Stop> {
-        let input = &cx.group().inputs[0];
-        let scale = if self.scales.contains(&1.0) { 1.0 } else { self.scales[0] };
-        let sprite = cx.run(Prepare::task(cx, input, scale))?;
-        let number = id.strip_prefix(input.name()).and_then(|rest| rest.strip_prefix('#')?.parse().ok());
-        let index = sprite.facts.part_numbered(number).map_err(|error| cx.fail(error))?;
-        let frame = &sprite.facts.frames[index];
-        let shown = cx.run(Task::new(sprite::Show {}).part(&sprite, index));
-        cx.output(id, &shown, |()| {
-            let about = Encoding::PLAIN
-                .about((frame.trim.w, frame.trim.h))
-                .with_note("frame_count", sprite.facts.frame_count());
-            about
-                .with_note("trim", serde_json::json!(frame.trim))
-                .with_note("source_size", serde_json::json!(sprite.facts.shape.size))
-        });
-        Ok(())
+        sprite::preview(self, cx, id)
     }
 }

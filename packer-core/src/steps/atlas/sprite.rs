@@ -8,7 +8,7 @@ use crate::media::art::{self, FrameInfo, Playback, Tag};
 use crate::media::pixels::Channels;
 use crate::media::resize::{Margins, scaled};
 use crate::media::{Pixels, Rect};
-use crate::step::{Action, Context, Input, Job, Task};
+use crate::step::{Action, Context, Input, Job, Stop, Task};
 use crate::steps::picture::{Encoding, Reading, Shape, Sizing, depth_dropped, scale_settings};
 
 /// Emits a part for each frame, in the form that `unpack` reads.
@@ -179,9 +179,28 @@ pub fn unpack(bytes: &[u8]) -> Result<Pixels, Diagnostic> {
     })
 }
 
+/// Gives one prepared frame of the group's only source, as the output `id`.
+pub fn preview(atlas: &Atlas, cx: &mut Context, id: &str) -> Result<(), Stop> {
+    let input = &cx.group().inputs[0];
+    let scale = if atlas.scales.contains(&1.0) { 1.0 } else { atlas.scales[0] };
+    let sprite = cx.run(Prepare::task(cx, input, scale))?;
+    let number = id.strip_prefix(input.name()).and_then(|rest| rest.strip_prefix('#')?.parse().ok());
+    let index = sprite.facts.part_numbered(number).map_err(|error| cx.fail(error))?;
+    let frame = &sprite.facts.frames[index];
+    let shown = cx.run(Task::new(Show {}).part(&sprite, index));
+    cx.output(id, &shown, |()| {
+        let about =
+            Encoding::PLAIN.about((frame.trim.w, frame.trim.h)).with_note("frame_count", sprite.facts.frame_count());
+        about
+            .with_note("trim", serde_json::json!(frame.trim))
+            .with_note("source_size", serde_json::json!(sprite.facts.shape.size))
+    });
+    Ok(())
+}
+
 /// A prepared frame as a PNG.
 #[derive(Serialize)]
-pub struct Show {}
+struct Show {}
 
 impl Action for Show {
     const NAME: &'static str = "preview";
