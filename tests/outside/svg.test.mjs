@@ -1,5 +1,4 @@
 // whypack draws an SVG's styles as Chromium does.
-/* global Image, OffscreenCanvas */
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
@@ -79,7 +78,7 @@ const filtered = (primitive) =>
 /** Each way in which a file can state a colour. */
 const PLACES = [
   (colour) => `<rect ${SQUARE} fill="${colour}"/>`,
-  (colour) => `<path d="M0 4H8" stroke="black" stroke-width="8" style="stroke:#000;stroke:${colour};stroke-opacity:1;"/>`,
+  (colour) => `<path d="M0 4H8" stroke-width="8" style="stroke:#000;stroke:${colour};stroke-opacity:1;"/>`,
   (colour) => `<style>.a{color:${colour}}</style><g class="a"><rect ${SQUARE} fill="currentColor"/></g>`,
   (colour) => gradient(`stop-color="red" style="stop-color:${colour}"`),
   (colour) => filtered(`<feFlood flood-color="${colour}"/>`),
@@ -94,7 +93,8 @@ const BODIES = [
   `<rect width="4" height="2" style="transform:translate(8px, 0) rotate(0.25turn) scaleX(2)"/>`,
   `<rect style="x:2px;y:1px;width:4px;height:5px"/><path fill="red" style="d:path('M0 0H2V8H0z')"/>`,
   `<rect ${SQUARE} fill="tan"/><rect width="4" height="8" fill="teal" style="MIX-BLEND-MODE:Multiply"/>`,
-  `<defs><rect id="a" width="4" height="8" fill="var(--brand)"/></defs><use href="#a"/><use href="#a" x="4" style="--brand:red"/>`,
+  `<defs><rect id="a" width="4" height="8" fill="var(--brand)"/></defs>
+  <use href="#a"/><use href="#a" x="4" style="--brand:red"/>`,
   `<style>:root rect{fill:red} @media (prefers-color-scheme:dark){rect{fill:blue!important}}</style><rect ${SQUARE}/>`,
   gradient('stop-color="red"') + gradient('stop-color="blue"'),
 ];

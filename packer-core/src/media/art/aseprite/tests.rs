@@ -157,6 +157,18 @@ fn a_fixed_gamma_is_converted_to_srgb_unless_the_samples_are_data() {
     assert_eq!([grey(1.0, false), grey(2.2, true)], [[55, 55, 55, 200]; 2]);
 }
 
+/// The sRGB value is the one that LittleCMS gives.
+#[test]
+fn an_icc_profile_is_applied_to_the_blended_frame() {
+    let p3 = include_bytes!("../../../../../tests/fixtures/rasters/p3.icc");
+    let profile = chunk(0x2007, &[&[2, 0], &[0; 14], &(p3.len() as u32).to_le_bytes(), p3]);
+    let addition = layer(VISIBLE, 0, 0, 16, 255);
+    let cels = [on(0).raw(1, 1, &[200, 0, 88, 255]), on(1).raw(1, 1, &[19, 79, 0, 255])];
+    let data =
+        shown(&file((1, 1), 32, PLAIN, &[&[&[profile, plain_layer(), addition], &cels[..]].concat()])).remove(0).data;
+    assert!(data.iter().zip([237, 64, 83, 255]).all(|(ours, wanted)| ours.abs_diff(wanted) <= 1), "{data:?}");
+}
+
 #[test]
 fn what_the_editor_shows_and_the_frames_do_not_is_named() {
     let losses = |file: &[u8]| {
