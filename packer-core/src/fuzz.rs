@@ -50,6 +50,19 @@ const RASTERS: [&[u8]; 8] = [
     include_bytes!("../../tests/fixtures/rasters/runs.tga"),
 ];
 
+const SOUNDS: [&[u8]; 10] = [
+    include_bytes!("media/audio/tests/ima.wav"),
+    include_bytes!("media/audio/tests/ms.wav"),
+    include_bytes!("media/audio/tests/ima.aifc"),
+    include_bytes!("media/audio/tests/marked.aiff"),
+    include_bytes!("media/audio/tests/short.flac"),
+    include_bytes!("media/audio/tests/short.mp3"),
+    include_bytes!("media/audio/tests/short.mp2"),
+    include_bytes!("media/audio/tests/short.ogg"),
+    include_bytes!("media/audio/tests/short.opus"),
+    include_bytes!("media/audio/tests/flac.oga"),
+];
+
 /// Work past this is left out, as slow and no more telling.
 const MEMORY: u64 = 16 << 20;
 
@@ -92,6 +105,7 @@ pub fn samples() -> Vec<Vec<u8>> {
         (10, include_bytes!("../../assets-fixtures/assets/data/monsters.ron").to_vec()),
         (10, include_bytes!("../../assets-fixtures/assets/palettes/hollow.gpl").to_vec()),
     ];
+    samples.extend(SOUNDS.map(|bytes| (9, bytes.to_vec())));
     samples.extend(ART.map(|bytes| (8, bytes.to_vec())));
     samples.extend(RASTERS.map(|bytes| (8, bytes.to_vec())));
     samples.extend(samples::TEXTS.iter().map(|(_, text, _)| (10, text.as_bytes().to_vec())));

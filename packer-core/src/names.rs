@@ -67,14 +67,15 @@ pub fn is_litter(file: &str) -> bool {
         || EXTENSIONS.iter().any(|extension| split_extension(file).1.eq_ignore_ascii_case(extension))
 }
 
+/// The extensions of the sounds that whypack reads.
+pub const SOUND_EXTENSIONS: [&str; 10] = ["wav", "aif", "aiff", "aifc", "flac", "ogg", "oga", "opus", "mp3", "mp2"];
+
 /// Whether a file's extension is that of an image or a sound.
 pub fn is_art(name: &str) -> bool {
-    const EXTENSIONS: &[&str] = &[
-        "png", "apng", "jpg", "jpeg", "webp", "gif", "bmp", "tga", "qoi", "svg", "svgz", "ase", "aseprite", "wav",
-        "flac", "ogg", "mp3",
-    ];
+    const IMAGES: &[&str] =
+        &["png", "apng", "jpg", "jpeg", "webp", "gif", "bmp", "tga", "qoi", "svg", "svgz", "ase", "aseprite"];
     let own = split_extension(name).1;
-    EXTENSIONS.iter().any(|extension| own.eq_ignore_ascii_case(extension))
+    IMAGES.iter().chain(&SOUND_EXTENSIONS).any(|extension| own.eq_ignore_ascii_case(extension))
 }
 
 /// Whether a folder beside a project file has a name that tools give to what they fetch or build.

@@ -1,4 +1,4 @@
-"""MP3 and Ogg files, read by libsndfile, whose MP3 decoder is mpg123."""
+"""Sounds in and out, judged by libsndfile, which reads MP3, Vorbis and Opus with mpg123, libvorbis and libopus."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -60,3 +60,48 @@ def test_bitrates_set_the_sizes(sources: Path, convert: Convert) -> None:
     dist = convert(f"Audio(formats: [Ogg, Mp3], {settings})")
     kbits = {path.suffix: path.stat().st_size * 8 / 10_000 for path in dist.glob("a.*")}
     assert 96 <= kbits[".mp3"] < 97 and 24 < kbits[".ogg"] < 40
+
+
+# For each channel of a WAV, its place in a Vorbis or Opus stream.
+VORBIS_PLACES = {3: [0, 2, 1], 5: [0, 2, 1, 3, 4], 6: [0, 2, 1, 5, 3, 4], 8: [0, 2, 1, 7, 5, 6, 3, 4]}
+
+
+@pytest.mark.parametrize(
+    ("container", "codec", "endian"),
+    [
+        *[("WAV", codec, "FILE") for codec in ("IMA_ADPCM", "MS_ADPCM", "ALAW", "ULAW")],
+        *[("WAV", codec, "BIG") for codec in ("PCM_16", "PCM_24", "FLOAT")],
+        *[("AIFF", codec, "FILE") for codec in ("PCM_S8", "PCM_U8", "PCM_24", "DOUBLE", "ALAW", "ULAW")],
+        ("AIFF", "PCM_16", "LITTLE"),
+        ("WAVEX", "ULAW", "FILE"),
+        ("RF64", "PCM_24", "FILE"),
+    ],
+)
+def test_an_editors_file_has_the_samples_that_libsndfile_reads(
+    sources: Path, convert: Convert, container: str, codec: str, endian: str
+) -> None:
+    for channels in (1, 2):
+        soundfile.write(sources / f"{channels}.snd", sweeps(22050, 9001, channels), 22050, codec, endian, container)
+    dist = convert("Audio(format: Wav)")
+    for channels in (1, 2):
+        ours, theirs = (soundfile.read(it)[0] for it in (dist / f"{channels}.wav", sources / f"{channels}.snd"))
+        # libsndfile keeps the padding of ADPCM's last block, whatever length the file states.
+        assert 9001 <= len(ours) <= len(theirs)
+        assert np.abs(ours - theirs[: len(ours)]).max() < 0.51 / 32768
+
+
+@pytest.mark.parametrize(("codec", "most"), [("VORBIS", 1), ("OPUS", 32)])
+def test_every_channel_of_an_ogg_is_what_libsndfile_reads(
+    sources: Path, convert: Convert, codec: str, most: int
+) -> None:
+    counts = [1, 2, 3, 4, 5, 6, 8]
+    for channels in counts:
+        noise = np.random.default_rng(channels).normal(0, 0.05, (20001, channels))
+        soundfile.write(sources / f"{channels}.ogg", sweeps(48000, 20001, channels) + noise, 48000, codec)
+    dist = convert("Audio(format: Wav)")
+    for channels in counts:
+        ours, theirs = (
+            soundfile.read(it, always_2d=True)[0] for it in (dist / f"{channels}.wav", sources / f"{channels}.ogg")
+        )
+        theirs = theirs[:, VORBIS_PLACES.get(channels, range(channels))]
+        assert ours.shape == theirs.shape and np.abs(ours - theirs).max() <= most / 32768, channels

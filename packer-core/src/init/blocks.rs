@@ -184,7 +184,7 @@ fn conversions(roots: &[String], files: &[File]) -> Vec<Block> {
         (count > 0).then_some(block)
     };
     let pictures = "Large images and JPEGs, each on its own. `scales: [1.0, 0.5]` would add a copy at half the size.";
-    let sounds = "WAV and FLAC, as Ogg Vorbis. `format: Wav` would lose nothing.";
+    let sounds = "WAV, AIFF and FLAC, as Ogg Vorbis. `format: Wav` would lose nothing.";
     let kinds = [
         (Role::Picture, "pictures", "Image", pictures),
         (Role::Sound, "sounds", "Audio", sounds),

@@ -21,7 +21,7 @@ use crate::{Diagnostic, Error, Event, Options, disk, media, names, platform};
 const IMAGES: &[&str] =
     &["png", "apng", "jpg", "jpeg", "webp", "gif", "bmp", "tga", "qoi", "svg", "svgz", "ase", "aseprite"];
 /// Sounds that lose nothing by being encoded once. Lossy ones would lose more each time, and are copied.
-const LOSSLESS_SOUNDS: &[&str] = &["wav", "flac"];
+const LOSSLESS_SOUNDS: &[&str] = &["wav", "aif", "aiff", "aifc", "flac"];
 /// What editors save and no game reads.
 const WORKING_FILES: &[&str] =
     &["psd", "psb", "xcf", "kra", "ai", "afdesign", "afphoto", "clip", "blend", "aup3", "flp"];

@@ -42,6 +42,9 @@ pub const AUDIO_SAMPLES: u64 = 1 << 28;
 /// The channels in one sound: 7.1.
 #[cfg(feature = "audio")]
 pub const AUDIO_CHANNELS: u16 = 8;
+/// The parts of one sound: the links of a chained Ogg, or the runs of one rate and layout in an MP3 or FLAC.
+#[cfg(feature = "audio")]
+pub const AUDIO_PARTS: u64 = 256;
 /// The rates of a sound, in frames a second.
 #[cfg(feature = "audio")]
 pub const AUDIO_RATES: std::ops::RangeInclusive<u32> = 1000..=768_000;

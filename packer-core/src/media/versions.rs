@@ -2,9 +2,9 @@
 //! what it touches with the reason `contract_changed`.
 
 #[cfg(feature = "audio")]
-pub const AUDIO: &str = "libm 0.2.16, symphonia-common 0.6.1, symphonia-core 0.6.1";
+pub const AUDIO: &str = "libm 0.2.16, symphonia-bundle-flac 0.6.1, symphonia-common 0.6.1, symphonia-core 0.6.1";
 #[cfg(feature = "audio")]
-pub const AUDIO_DECODE: &str = "symphonia-bundle-flac 0.6.1, symphonia-bundle-mp3 0.6.1, symphonia-codec-vorbis 0.6.1";
+pub const AUDIO_DECODE: &str = "audio-codec-algorithms 0.8.1, nanomp3-core 0.2.0, ropus 0.12.18";
 #[cfg(feature = "audio")]
 pub const VORBIS: &str = "aotuv_lancer_vorbis_sys 0.1.6, ogg_next_sys 0.1.5, vorbis_rs 0.5.6";
 #[cfg(feature = "audio")]

@@ -35,9 +35,10 @@ impl Links {
     }
 }
 
-const WELL_KNOWN_EXTENSIONS: &str = "aac apng ase aseprite atlas avif blend bmp css csv dds fbx flac fnt gif glb glsl \
-    gltf gpl hex html ini jpeg jpg js json kra ktx ktx2 ldtk lua m4a md mp3 mp4 obj ogg opus otf pdf plist png psd py qoi \
-    ron sh skel svg tga tif tiff tmj tmx toml tps ts tsj tsx ttc ttf txt wav webm webp woff woff2 xcf xml yaml yml zip";
+const WELL_KNOWN_EXTENSIONS: &str = "aac aif aifc aiff apng ase aseprite atlas avif blend bmp css csv dds fbx flac fnt \
+    gif glb glsl gltf gpl hex html ini jpeg jpg js json kra ktx ktx2 ldtk lua m4a md mp3 mp4 obj oga ogg opus otf pdf \
+    plist png psd py qoi ron sh skel svg tga tif tiff tmj tmx toml tps ts tsj tsx ttc ttf txt wav webm webp woff woff2 \
+    xcf xml yaml yml zip";
 
 /// Whether a name ends as `a.png` and `b.mp3` do, and `kenney-1.2` and `art.hd` do not.
 pub(super) fn ends_like_a_file(name: &str) -> bool {

@@ -51,7 +51,7 @@ impl About {
         Self::new(match &*crate::names::split_extension(name).1.to_ascii_lowercase() {
             "png" | "apng" | "jpg" | "jpeg" | "webp" | "gif" | "bmp" | "tga" | "qoi" | "svg" | "avif" | "ktx2"
             | "dds" => "image",
-            "wav" | "ogg" | "oga" | "mp3" | "flac" | "opus" | "m4a" => "audio",
+            extension if extension == "m4a" || crate::names::SOUND_EXTENSIONS.contains(&extension) => "audio",
             "json" | "ron" => "data",
             _ => "file",
         })

@@ -4,10 +4,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::notes::Notes;
-use crate::media::audio::{self, Format, Options, Source};
-use crate::media::limits;
+use crate::media::audio::{self, Converted, Format, Options, Shape, Source};
+use crate::media::{MediaError, limits};
 use crate::step::{About, Action, BadSetting, Context, Group, Job, Listing, Step, Stop, Task};
-use crate::{Diagnostic, names};
+use crate::{Diagnostic, Severity, names};
+
+/// The extensions of the formats that decode to the same samples on every machine.
+const NEVER_VORBIS: [&str; 8] = ["wav", "aif", "aiff", "aifc", "flac", "mp3", "mp2", "opus"];
 
 /// Resamples, mixes down and normalises each sound, and keeps its loops.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -26,6 +29,8 @@ pub struct Audio {
     /// The level to bring the peak to, in dBFS, such as -1.0.
     #[schemars(range(min = -96, max = 0))]
     normalize: Option<f64>,
+    /// Whether the whole sound loops. Its end then joins its start when it is resampled, so that the loop has no click.
+    looping: bool,
     /// For Ogg, from 1 to 100.
     #[schemars(range(min = 1, max = 100))]
     quality: u8,
@@ -41,7 +46,7 @@ pub struct Audio {
     /// For MP3, in place of `rate`.
     #[schemars(range(min = 8000, max = 48_000))]
     mp3_rate: Option<u32>,
-    /// Whether an Ogg or MP3 source is encoded again for its own format. If not, that output is the source as it is.
+    /// Whether an Ogg Vorbis or MP3 source is encoded again for its own format. If not, that output is the source as it is.
     recompress: bool,
 }
 
@@ -53,6 +58,7 @@ impl Default for Audio {
             rate: None,
             channels: None,
             normalize: None,
+            looping: false,
             quality: Options::QUALITY,
             ogg_bitrate: None,
             ogg_rate: None,
@@ -85,6 +91,7 @@ impl Audio {
             rate: self.rate.filter(|_| self.follows_rate(format)),
             channels: self.channels,
             normalize: self.normalize,
+            looping: self.looping,
             quality: (is_ogg && self.ogg_bitrate.is_none()).then_some(self.quality),
             ogg_bitrate: self.ogg_bitrate.filter(|_| is_ogg),
             ogg_rate: self.ogg_rate.filter(|_| is_ogg),
@@ -133,7 +140,7 @@ fn id(name: &str, format: Format) -> String {
 
 impl Step for Audio {
     const NAME: &'static str = "Audio";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
 
     fn schema() -> Option<serde_json::Value> {
         super::schema_of::<Self>()
@@ -156,8 +163,8 @@ impl Step for Audio {
 
     fn is_portable(&self, input: &str) -> bool {
         let extension = names::split_extension(input).1;
-        let is_lossless = ["wav", "flac"].iter().any(|it| extension.eq_ignore_ascii_case(it));
-        is_lossless && !self.formats().into_iter().any(Format::is_lossy)
+        NEVER_VORBIS.iter().any(|it| extension.eq_ignore_ascii_case(it))
+            && !self.formats().into_iter().any(Format::is_lossy)
     }
 
     fn list(&self, group: &Group) -> Listing {
@@ -175,7 +182,7 @@ impl Step for Audio {
         };
         let sounds = cx.run_all(wanted.iter().map(|&(_, format)| task(format)).collect());
         if sounds.iter().flatten().any(|sound| !sound.facts.portable) && self.is_portable(input.name()) {
-            cx.warn(super::misnamed("MP3 or Ogg"));
+            cx.warn(super::misnamed("Ogg Vorbis"));
         }
         for ((place, format), sound) in wanted.into_iter().zip(sounds) {
             let notes = Notes { fallback: (place > 0).then_some(place), ..Notes::of_asset(input.name(), None) };
@@ -192,6 +199,7 @@ struct Convert {
     rate: Option<u32>,
     channels: Option<u16>,
     normalize: Option<f64>,
+    looping: bool,
     quality: Option<u8>,
     ogg_bitrate: Option<u32>,
     ogg_rate: Option<u32>,
@@ -206,6 +214,7 @@ impl Convert {
             rate: self.ogg_rate.or(self.mp3_rate).or(self.rate),
             channels: self.channels,
             normalize: self.normalize,
+            looping: self.looping,
             quality: self.quality.unwrap_or(Options::QUALITY),
             bitrate: self.ogg_bitrate.or(self.mp3_bitrate),
             format: self.format,
@@ -217,6 +226,8 @@ impl Convert {
 struct Sound {
     rate: u32,
     channels: u16,
+    /// A WAV channel mask, unless it is plain mono or stereo.
+    speakers: Option<u32>,
     frames: u64,
     loops: Vec<(u64, u64)>,
     /// Judged by the source's content, which its name may belie.
@@ -226,12 +237,16 @@ struct Sound {
 impl Sound {
     fn about(&self, format: Format) -> About {
         let loops: Vec<_> = self.loops.iter().map(|&(start, end)| vec![start, end]).collect();
-        About::new("audio")
+        let about = About::new("audio")
             .with_meta("format", format.name())
             .with_meta("rate", self.rate)
             .with_meta("channels", self.channels)
             .with_meta("frames", self.frames)
-            .with_meta("loops", loops)
+            .with_meta("loops", loops);
+        match self.speakers {
+            Some(speakers) => about.with_meta("speakers", speakers),
+            None => about,
+        }
     }
 }
 
@@ -249,15 +264,23 @@ impl Action for Convert {
 
     fn run(&self, job: &mut Job) -> Result<Sound, Diagnostic> {
         let source = job.decoded(|bytes| Ok(Source::read(bytes)?))?;
-        let (shape, loops) = if !self.recompress && source.lossy_format() == Some(self.format) {
-            job.emit_input(0);
-            (source.shape(), source.loops().to_vec())
-        } else {
-            let converted = source.convert(&self.options())?;
-            job.emit(&converted.bytes);
-            (converted.shape, converted.loops)
-        };
+        warn_of(source.losses(), job);
         let portable = source.same_on_every_cpu(self.format);
-        Ok(Sound { rate: shape.rate, channels: shape.channels, frames: shape.frames, loops, portable })
+        if !self.recompress && source.lossy_format() == Some(self.format) {
+            job.emit_input(0);
+            let Shape { rate, channels, frames } = source.shape();
+            let loops = source.loops().to_vec();
+            return Ok(Sound { rate, channels, speakers: source.speakers(), frames, loops, portable });
+        }
+        let Converted { bytes, shape, speakers, loops, losses } = source.convert(&self.options())?;
+        job.emit(&bytes);
+        warn_of(&losses, job);
+        Ok(Sound { rate: shape.rate, channels: shape.channels, speakers, frames: shape.frames, loops, portable })
+    }
+}
+
+fn warn_of(losses: &[MediaError], job: &mut Job) {
+    for loss in losses {
+        job.warn(Diagnostic { severity: Severity::Warning, ..loss.clone().into() });
     }
 }

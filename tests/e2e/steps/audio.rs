@@ -163,3 +163,30 @@ fn what_a_format_cannot_hold_is_refused() {
     let game = project("Audio(ogg_bitrate: 500)");
     assert_complains(game.write("assets/a.wav", wav(8000, 1, &tone(8000, 99.0))), 1, "8000 Hz sound at 500 kb/s");
 }
+
+#[test]
+fn looping_joins_the_end_to_the_start() {
+    let hum = |frames: u32| -> Vec<i16> {
+        let sample = |n: u32| (f64::from(n) * 9.0 * std::f64::consts::TAU / f64::from(frames)).cos() * 16000.0;
+        (0..frames).map(|n| sample(n).round() as i16).collect()
+    };
+    let game = project("Audio(format: Pcm16, rate: 22050)");
+    let looped = wav(48000, 1, &hum(4801));
+    let sampler = looped.len() - 68;
+    let plain = chunk("RIFF", &looped[8..sampler]);
+    let worst = || samples(&game, "a.pcm").into_iter().zip(hum(2205)).map(|(a, b)| a.abs_diff(b)).max().unwrap();
+    game.write("assets/a.wav", plain).build(&[]);
+    assert!(worst() > 3000);
+    let report = game.build(&["--set", "all.looping=true"]);
+    assert_eq!(report.reasons("a.pcm")[0]["setting"], "looping");
+    assert!(worst() <= 2);
+}
+
+#[test]
+fn what_an_output_loses_is_a_warning_that_names_the_source() {
+    let game = with_pack(project("Audio(formats: [Mp3, Pcm16])"));
+    game.write("assets/a.wav", wav(8000, 1, &tone(8000, 9000.0)));
+    assert_complains(&game, 0, "a.wav: an MP3 cannot hold its loop from frame 100 to 300");
+    game.write("assets/a.wav", wav(8000, 4, &tone(8000, 9000.0))).build(&["--set", "all.formats=[Pcm16]"]);
+    assert!(meta(&game, "a.pcm").ends_with("rate=8000 speakers=51"));
+}

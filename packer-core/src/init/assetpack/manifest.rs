@@ -144,7 +144,7 @@ fn id_globs(given: &Given) -> Vec<String> {
     } else if given.is_for_files {
         let conversions: [(&[&str], &str); 4] = [
             (&["png", "jpg", "jpeg"], ".webp"),
-            (&["wav", "mp3", "ogg", "flac"], ".{ogg,mp3}"),
+            (&crate::names::SOUND_EXTENSIONS, ".{ogg,mp3}"),
             (&["ttf", "otf"], ".woff2"),
             (&["json5"], ".json"),
         ];

@@ -121,6 +121,7 @@ impl<'a> Pipes<'a> {
 }
 
 fn takes_only_sounds(options: &Fields) -> bool {
-    let is_sound = |input: &Value| [".mp3", ".ogg", ".wav", ".flac"].iter().any(|extension| input == extension);
+    let is_sound =
+        |input: &Value| crate::names::SOUND_EXTENSIONS.iter().any(|extension| *input == format!(".{extension}"));
     options.get("inputs").and_then(Value::as_array).is_some_and(|inputs| inputs.iter().all(is_sound))
 }

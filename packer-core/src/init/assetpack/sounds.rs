@@ -7,9 +7,7 @@ use super::options::Table;
 use super::pipes::{self, Pipes};
 use crate::init::layout::list;
 use crate::media::audio::{MP3_BITRATES, MP3_RATES};
-
-/// The extensions that whypack can decode.
-const READABLE: [&str; 4] = ["mp3", "ogg", "wav", "flac"];
+use crate::names::SOUND_EXTENSIONS;
 
 /// In the order that a game should try them.
 const FORMATS: [(&str, &str); 3] = [(".ogg", "Ogg"), (".mp3", "Mp3"), (".wav", "Wav")];
@@ -66,7 +64,7 @@ impl Sounds {
         table.take("name");
         let mut extensions = Vec::new();
         for input in table.texts("inputs").unwrap_or_default() {
-            match READABLE.iter().find(|known| input.strip_prefix('.') == Some(known)) {
+            match SOUND_EXTENSIONS.iter().find(|known| input.strip_prefix('.') == Some(known)) {
                 Some(known) => extensions.push(*known),
                 None => pipes.losses.add(format!("whypack cannot decode `{input}` sounds, so they are copied")),
             }

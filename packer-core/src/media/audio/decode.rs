@@ -1,111 +1,126 @@
-//! Chooses the decoder by content, and holds what the compressed formats share.
+//! Chooses the reader by content, and names the formats that have none.
 
-use symphonia_core::codecs::audio::AudioDecoder;
-use symphonia_core::packet::PacketRef;
-use symphonia_core::units::{Duration, Timestamp};
-
-use super::sound::{Shape, Sound, damaged, field, unsupported};
-use super::{flac::Flac, mp3, mp3::Mp3, ogg::Ogg, wav::Wav};
+use super::aiff::Aiff;
+use super::flac::Flac;
+use super::mp3::Mp3;
+use super::ogg::Ogg;
+use super::sound::{Sound, unsupported};
+use super::wav::Wav;
+use super::{Format, flac_frames, id3, loops, mp3};
 use crate::media::{MediaError, Result, refuse_placeholder};
 
-/// The formats that whypack reads.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Container {
-    Wav,
-    Flac,
-    Ogg,
-    Mp3,
+/// The formats that are refused by name: where each has its mark, the mark, and the name.
+const FOREIGN: [(usize, &[u8], &str); 19] = [
+    (4, b"ftyp", "M4A or MP4 (AAC or ALAC)"),
+    (0, b"ADIF", "AAC"),
+    (0, b"\x30\x26\xb2\x75\x8e\x66\xcf\x11", "WMA"),
+    (0, b"caff", "CAF"),
+    (0, b"\x1a\x45\xdf\xa3", "WebM or Matroska"),
+    (0, b"riff\x2e\x91\xcf\x11", "Wave64"),
+    (0, b".snd", "Sun AU"),
+    (0, b"wvpk", "WavPack"),
+    (0, b"MAC ", "Monkey's Audio"),
+    (0, b"#!AMR", "AMR"),
+    (0, b"\x0b\x77", "AC-3"),
+    (0, b"qoaf", "QOA"),
+    (0, b"MThd", "MIDI"),
+    (8, b"XWMA", "xWMA"),
+    (8, b"AVI ", "AVI"),
+    (0, b"Extended Module:", "XM modules"),
+    (0, b"IMPM", "IT modules"),
+    (44, b"SCRM", "S3M modules"),
+    (1080, b"M.K.", "MOD modules"),
+];
+
+/// A sound file whose headers are read and within the limits.
+pub enum File<'a> {
+    Wav(Wav<'a>),
+    Aiff(Aiff<'a>),
+    Flac(Flac<'a>),
+    Ogg(Ogg<'a>),
+    Mp3(Mp3<'a>),
 }
 
-impl Container {
-    /// The format of a file, and its bytes after any leading tags.
-    pub fn of(file: &[u8]) -> Result<(Self, &[u8])> {
+impl<'a> File<'a> {
+    pub fn parse(file: &'a [u8]) -> Result<Self> {
         refuse_placeholder(file)?;
-        let bytes = after_id3(file)?;
-        let container = match bytes {
-            [b'R', b'I', b'F', b'F', ..] | [b'R', b'F', b'6', b'4', ..] if bytes.get(8..12) == Some(b"WAVE") => {
-                Self::Wav
-            }
-            [b'f', b'L', b'a', b'C', ..] => Self::Flac,
-            [b'O', b'g', b'g', b'S', ..] => Self::Ogg,
-            [b'F', b'O', b'R', b'M', _, _, _, _, b'A', b'I', b'F', ..] => return Err(unsupported("AIFF")),
-            [_, _, _, _, b'f', b't', b'y', b'p', ..] => return Err(unsupported("MP4 or M4A")),
-            _ if bytes.len() < file.len() || mp3::starts(bytes) => Self::Mp3,
-            _ => {
-                return Err(MediaError::new("not_audio", "this is not a sound in a format that whypack reads")
-                    .with_help("save it as WAV, FLAC, Ogg Vorbis or MP3, or leave it out with a `!` input"));
-            }
-        };
-        Ok((container, bytes))
+        let (tag, bytes) = id3::split(file)?;
+        let kind = bytes.get(8..12).unwrap_or_default();
+        match (bytes.get(..4).unwrap_or_default(), kind) {
+            (b"RIFF" | b"RIFX" | b"RF64" | b"BW64", b"WAVE") => return Wav::parse(bytes).map(Self::Wav),
+            (b"FORM", b"AIFF" | b"AIFC") => return Aiff::parse(bytes).map(Self::Aiff),
+            (b"fLaC", _) => return Flac::parse(bytes).map(Self::Flac),
+            (b"OggS", _) => return Ogg::parse(bytes).map(Self::Ogg),
+            _ => {}
+        }
+        if let Some(name) = foreign(bytes) {
+            return Err(unsupported(name));
+        }
+        // What is left has no mark at its start, and is known by its packets.
+        if let Some(start) = flac_frames::find(bytes, mp3::SEARCHED) {
+            return Flac::without_metadata(&bytes[start..]).map(Self::Flac);
+        }
+        if !tag.is_empty() || mp3::starts(bytes) {
+            return Mp3::parse(tag, bytes).map(Self::Mp3);
+        }
+        Err(MediaError::new("not_audio", "this is not a sound in a format that whypack reads")
+            .with_help("save it as WAV, AIFF, FLAC, Ogg or MP3, or leave it out with a `!` input"))
+    }
+
+    /// The samples that the headers state, or a guess where they state none.
+    pub fn likely_samples(&self) -> u64 {
+        match self {
+            Self::Wav(wav) => wav.shape.samples(),
+            Self::Aiff(aiff) => aiff.shape.samples(),
+            Self::Flac(flac) => flac.likely_samples(),
+            Self::Ogg(ogg) => ogg.shape.samples(),
+            Self::Mp3(mp3) => mp3.shape.samples(),
+        }
+    }
+
+    /// The lossy output format that this file could stand for as it is.
+    pub fn lossy_format(&self) -> Option<Format> {
+        match self {
+            Self::Ogg(ogg) if ogg.is_plain_vorbis() => Some(Format::Ogg),
+            Self::Mp3(mp3) if mp3.is_plain_layer_3() => Some(Format::Mp3),
+            _ => None,
+        }
+    }
+
+    pub fn holds_vorbis(&self) -> bool {
+        matches!(self, Self::Ogg(ogg) if ogg.holds_vorbis())
+    }
+
+    pub fn holds_floats(&self) -> bool {
+        match self {
+            Self::Wav(wav) => wav.holds_floats(),
+            Self::Aiff(aiff) => aiff.holds_floats(),
+            Self::Flac(_) | Self::Ogg(_) | Self::Mp3(_) => false,
+        }
+    }
+
+    /// The whole sound: at least one frame, with every loop inside it.
+    pub fn decode(self) -> Result<Sound> {
+        let mut sound = match self {
+            Self::Wav(wav) => wav.decode(),
+            Self::Aiff(aiff) => aiff.decode(),
+            Self::Flac(flac) => flac.decode(),
+            Self::Ogg(ogg) => ogg.decode(),
+            Self::Mp3(mp3) => mp3.decode(),
+        }?;
+        if sound.frames() == 0 {
+            return Err(MediaError::new("bad_audio", "the sound has no samples").with_help("save or export it again"));
+        }
+        loops::fit(&mut sound);
+        Ok(sound)
     }
 }
 
-/// The samples that the headers state, once they are known to be within the limits.
-pub fn stated_samples(file: &[u8]) -> Result<u64> {
-    let shape = match Container::of(file)? {
-        (Container::Wav, bytes) => Wav::parse(bytes)?.shape,
-        (Container::Flac, bytes) => Flac::parse(bytes)?.likely_shape(),
-        (Container::Ogg, bytes) => Ogg::parse(bytes)?.shape,
-        (Container::Mp3, bytes) => Mp3::parse(bytes)?.shape,
-    };
-    Ok(shape.samples())
-}
-
-/// The whole sound: at least one frame, with every loop inside it.
-pub fn decode(file: &[u8]) -> Result<Sound> {
-    let mut sound = match Container::of(file)? {
-        (Container::Wav, bytes) => Wav::parse(bytes)?.decode(),
-        (Container::Flac, bytes) => Flac::parse(bytes)?.decode(),
-        (Container::Ogg, bytes) => Ogg::parse(bytes)?.decode(),
-        (Container::Mp3, bytes) => Mp3::parse(bytes)?.decode(),
-    }?;
-    let frames = sound.frames();
-    if frames == 0 {
-        return Err(MediaError::new("bad_audio", "the sound has no samples").with_help("save or export it again"));
+fn foreign(bytes: &[u8]) -> Option<&'static str> {
+    // AAC's own framing has the sync word of MP3, and a layer of 0.
+    if matches!(bytes, [0xff, 0xf0 | 0xf1 | 0xf8 | 0xf9, ..]) && flac_frames::find(bytes, 1).is_none() {
+        return Some("AAC");
     }
-    // Editors keep loop marks when a sound is trimmed, and some write an inclusive end as an exclusive one.
-    sound.loops.retain_mut(|(start, end)| {
-        *end = frames.min(*end);
-        start < end
-    });
-    Ok(sound)
-}
-
-/// Decodes one packet onto the end of `sound`. The limit is checked here too, since a header can understate.
-pub fn append(sound: &mut Sound, decoder: &mut dyn AudioDecoder, packet: &[u8], format: &str) -> Result<()> {
-    let packet = PacketRef::new(0, Timestamp::ZERO, Duration::ZERO, packet);
-    let block = decoder.decode_ref(&packet).map_err(|cause| damaged(format, cause))?;
-    if block.num_planes() != sound.planes.len() {
-        return Err(damaged(format, "the number of channels changes"));
-    }
-    let start = sound.frames() as usize;
-    let end = start + block.frames();
-    Shape { rate: sound.rate, channels: sound.channels(), frames: end as u64 }.check()?;
-    sound.planes.iter_mut().for_each(|plane| plane.resize(end, 0.0));
-    block.copy_to_slice_planar::<f32, _>(&mut sound.planes.iter_mut().map(|p| &mut p[start..]).collect::<Vec<_>>());
-    Ok(())
-}
-
-/// Skips the ID3v2 tags that taggers put in front of any format.
-fn after_id3(mut bytes: &[u8]) -> Result<&[u8]> {
-    while let Some([b'I', b'D', b'3', 2..=4, _, flags, size @ ..]) = field::<10>(bytes, 0) {
-        let size = size.iter().fold(0, |size, &byte| size << 7 | usize::from(byte & 0x7f));
-        let footer = if flags & 0x10 == 0 { 0 } else { 10 };
-        bytes = bytes.get(10 + size + footer..).ok_or_else(|| damaged("ID3", "the file ends inside its tag"))?;
-    }
-    Ok(bytes)
-}
-
-/// Drops an ID3v1 tag and an APE tag from the end of a file.
-pub fn before_end_tags(mut bytes: &[u8]) -> &[u8] {
-    if let Some((rest, [b'T', b'A', b'G', ..])) = bytes.split_last_chunk::<128>() {
-        bytes = rest;
-    }
-    if let Some(footer) = bytes.last_chunk::<32>().filter(|footer| footer.starts_with(b"APETAGEX")) {
-        // The size counts the footer but not the header, which the top bit of the flags announces.
-        let size = u32::from_le_bytes([footer[12], footer[13], footer[14], footer[15]]) as usize;
-        let header = if footer[23] & 0x80 == 0 { 0 } else { 32 };
-        bytes = &bytes[..bytes.len().checked_sub(size.saturating_add(header)).unwrap_or(bytes.len())];
-    }
-    bytes
+    let has = |at: usize, mark: &[u8]| bytes.get(at..).is_some_and(|rest| rest.starts_with(mark));
+    FOREIGN.iter().find(|(at, mark, _)| has(*at, mark)).map(|&(.., name)| name)
 }

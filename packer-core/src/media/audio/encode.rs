@@ -4,22 +4,13 @@ use std::num::NonZero;
 
 use vorbis_rs::{VorbisBitrateManagementStrategy, VorbisEncoderBuilder, VorbisError};
 
+use super::pages::{self, Page};
 use super::sound::Sound;
+use super::speakers;
 use crate::media::{MediaError, Result};
 
 /// The rest of the GUID that means integer PCM, after its 2-byte format tag.
 const PCM_GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
-/// For 1 to 8 channels, the plane that each Vorbis channel takes.
-const VORBIS_ORDER: [&[usize]; 8] = [
-    &[0],
-    &[0, 1],
-    &[0, 2, 1],
-    &[0, 1, 2, 3],
-    &[0, 2, 1, 3, 4],
-    &[0, 2, 1, 4, 5, 3],
-    &[0, 2, 1, 5, 6, 4, 3],
-    &[0, 2, 1, 6, 7, 4, 5, 3],
-];
 /// The frames given to the encoder at once. It slows badly when given a whole sound.
 const VORBIS_BLOCK: usize = 4096;
 
@@ -45,10 +36,11 @@ pub fn wav(sound: &Sound) -> Vec<u8> {
     let chunk = |id: &[u8; 4], body: &[u8]| [id, &(body.len() as u32).to_le_bytes(), body].concat();
     let rate = sound.rate;
     let channels = u32::from(sound.channels());
-    let tag = if channels > 2 { 0xfffe } else { 1 };
+    let names_speakers = speakers::need_naming(sound.speakers);
+    let tag = if names_speakers { 0xfffe } else { 1 };
     let align = channels * 2;
     let mut format = words(&[tag | channels << 16, rate, rate * align, align | 16 << 16]);
-    if channels > 2 {
+    if names_speakers {
         format.extend([&words(&[22 | 16 << 16, sound.speakers])[..], &[1, 0], &PCM_GUID_TAIL].concat());
     }
     let mut sampler = Vec::new();
@@ -90,7 +82,7 @@ fn no_mode(sound: &Sound, detail: &str) -> MediaError {
     MediaError::new("unsupported_audio", message)
 }
 
-/// `refusal` is the error for when the encoder has no mode for this sound and strategy.
+/// The sound must be for the usual speakers. `refusal` is the error for when the encoder has no mode for this sound and strategy.
 fn vorbis(sound: &Sound, strategy: VorbisBitrateManagementStrategy, refusal: MediaError) -> Result<Vec<u8>> {
     let Some((rate, channels)) = NonZero::new(sound.rate).zip(NonZero::new(sound.channels() as u8)) else {
         return Err(refusal);
@@ -104,7 +96,8 @@ fn vorbis(sound: &Sound, strategy: VorbisBitrateManagementStrategy, refusal: Med
         builder.comment_tags(tags).map_err(failed)?;
     }
     let mut encoder = builder.build().map_err(|_| refusal)?;
-    let order = VORBIS_ORDER[sound.planes.len() - 1];
+    let plane_of = |speaker: &u32| (sound.speakers & (speaker - 1)).count_ones() as usize;
+    let order: Vec<usize> = speakers::vorbis_order(sound.channels()).iter().map(plane_of).collect();
     let frames = sound.frames() as usize;
     for start in (0..frames).step_by(VORBIS_BLOCK) {
         let samples = |&plane: &usize| sound.planes[plane][start..].iter().take(VORBIS_BLOCK);
@@ -112,5 +105,40 @@ fn vorbis(sound: &Sound, strategy: VorbisBitrateManagementStrategy, refusal: Med
             order.iter().map(|plane| samples(plane).map(|s| s.clamp(-1.0, 1.0)).collect()).collect();
         encoder.encode_audio_block(block).map_err(failed)?;
     }
-    encoder.finish().map_err(failed)
+    let file = encoder.finish().map_err(failed)?;
+    Ok(split_lone_page(&file).unwrap_or(file))
+}
+
+/// The file with its sound on two pages, if the encoder put it all on one.
+///
+/// From one page, FFmpeg cannot tell where a stream starts, so Chromium gives a short sound the wrong length and its
+/// loop clicks.
+fn split_lone_page(file: &[u8]) -> Option<Vec<u8>> {
+    let mut rest = file;
+    let identification = Page::take(&mut rest)?.body;
+    // The pages of the headers are at position 0, or have none.
+    let (headers, page) = loop {
+        let before = &file[..file.len() - rest.len()];
+        let page = Page::take(&mut rest)?;
+        if page.position > 0 {
+            break (before, page);
+        }
+    };
+    if !rest.is_empty() {
+        return None;
+    }
+    // The first packet gives no frames, and the second a quarter of both their blocks. A second bit marks a long one.
+    let sizes = identification.get(28)?;
+    let block = |packet: &[u8]| 1 << if packet.first().is_some_and(|it| it & 2 != 0) { sizes >> 4 } else { sizes & 15 };
+    let packets = pages::packets(std::slice::from_ref(&page));
+    let (count, position) = match &packets[..] {
+        [first, second, _, ..] => (2, (block(first) + block(second)) / 4),
+        _ => (1, 0),
+    };
+    let segments = packets[..count].iter().map(|packet| packet.len() / 255 + 1).sum();
+    let mut split = headers.to_vec();
+    for half in page.split(segments, position) {
+        half.write(&mut split);
+    }
+    Some(split)
 }

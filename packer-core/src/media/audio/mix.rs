@@ -1,43 +1,52 @@
-//! Changes the number of channels, and the level.
+//! Changes the speakers, and the level.
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use super::sound::{Sound, usual_speakers};
-use crate::media::{MediaError, Result};
+use super::sound::Sound;
+use super::speakers::{self, *};
 
-/// The sound with another number of channels. A mix is scaled so that it cannot clip.
-pub fn mix(sound: &Sound, channels: u16) -> Result<Sound> {
-    let planes = match (sound.channels(), channels) {
-        (1, 2) => vec![sound.planes[0].clone(); 2],
-        (_, 1 | 2) => {
-            let speakers = (0..32).filter(|bit| sound.speakers >> bit & 1 == 1).map(stereo_gains);
-            let rows: Vec<Vec<f32>> = match channels {
-                1 => vec![speakers.map(|[left, right]| left + right).collect()],
-                _ => (0..2).map(|side| speakers.clone().map(|gains| gains[side]).collect()).collect(),
-            };
-            let loudest = rows.iter().map(|row| row.iter().sum()).fold(1.0, f32::max);
-            rows.iter().map(|row| sum(&sound.planes, row.iter().map(|gain| gain / loudest))).collect()
-        }
-        (from, to) => {
-            return Err(MediaError::new("unsupported_audio", format!("{from} channels cannot be mixed to {to}"))
-                .with_help("set `channels` to 1 or 2, or leave it out"));
-        }
+/// The sound for other speakers: mono, stereo, or a layout with a surround pair. A mix is scaled so that it cannot clip.
+pub fn mix(sound: &Sound, target: u32) -> Sound {
+    let row = |gain: &dyn Fn(u32) -> f32| speakers::each(sound.speakers).map(gain).collect::<Vec<f32>>();
+    let rows = match target {
+        STEREO if sound.channels() == 1 => vec![vec![1.0]; 2],
+        STEREO => (0..2).map(|side| row(&|speaker| stereo_gains(speaker)[side])).collect(),
+        CENTRE => vec![row(&|speaker| stereo_gains(speaker).iter().sum())],
+        _ => speakers::each(target).map(|to| row(&|from| surround_gain(from, to, target))).collect(),
     };
-    Ok(Sound { rate: sound.rate, planes, speakers: usual_speakers(channels), loops: sound.loops.clone() })
+    let loudest = rows.iter().map(|row| row.iter().sum()).fold(1.0, f32::max);
+    let planes = rows.iter().map(|row| sum(&sound.planes, row.iter().map(|gain| gain / loudest))).collect();
+    Sound { speakers: target, loops: sound.loops.clone(), ..Sound::of(sound.rate, planes) }
 }
 
-/// What the speaker at this bit of a WAV channel mask gives to the left and to the right.
-fn stereo_gains(bit: u32) -> [f32; 2] {
-    match bit {
-        0 => [1.0, 0.0],
-        1 => [0.0, 1.0],
-        2 => [FRAC_1_SQRT_2; 2],
+/// What a speaker gives to the left and to the right.
+fn stereo_gains(speaker: u32) -> [f32; 2] {
+    match speaker {
+        LEFT => [1.0, 0.0],
+        RIGHT => [0.0, 1.0],
+        CENTRE => [FRAC_1_SQRT_2; 2],
         // The low-frequency channel is an extra for a subwoofer, and a stereo mix leaves it out.
-        3 => [0.0; 2],
-        4 | 6 | 9 | 12 | 15 => [FRAC_1_SQRT_2, 0.0],
-        5 | 7 | 10 | 14 | 17 => [0.0, FRAC_1_SQRT_2],
+        SUBWOOFER => [0.0; 2],
+        BACK_LEFT | INNER_LEFT | SIDE_LEFT | TOP_LEFT | TOP_BACK_LEFT => [FRAC_1_SQRT_2, 0.0],
+        BACK_RIGHT | INNER_RIGHT | SIDE_RIGHT | TOP_RIGHT | TOP_BACK_RIGHT => [0.0, FRAC_1_SQRT_2],
         _ => [0.5; 2],
     }
+}
+
+/// What one speaker gives to another of `target`. One that the target lacks goes to the nearest that it has.
+fn surround_gain(from: u32, to: u32, target: u32) -> f32 {
+    let (nearest, gain) = match from {
+        _ if target & from != 0 => (from, 1.0),
+        BACK_LEFT => (SIDE_LEFT, 1.0),
+        BACK_RIGHT => (SIDE_RIGHT, 1.0),
+        SIDE_LEFT | TOP_BACK_LEFT => (BACK_LEFT, 1.0),
+        SIDE_RIGHT | TOP_BACK_RIGHT => (BACK_RIGHT, 1.0),
+        BACK_CENTRE | TOP_BACK_CENTRE => (BACK_PAIR, FRAC_1_SQRT_2),
+        INNER_LEFT | TOP_LEFT => (LEFT, 1.0),
+        INNER_RIGHT | TOP_RIGHT => (RIGHT, 1.0),
+        _ => (CENTRE, 1.0),
+    };
+    if nearest & to == 0 { 0.0 } else { gain }
 }
 
 fn sum(planes: &[Vec<f32>], gains: impl Iterator<Item = f32>) -> Vec<f32> {
@@ -50,7 +59,7 @@ fn sum(planes: &[Vec<f32>], gains: impl Iterator<Item = f32>) -> Vec<f32> {
 
 /// Scales all channels alike, so that the largest sample is at `level` dBFS. Silence stays silent.
 pub fn normalize(sound: &mut Sound, level: f64) {
-    let peak = sound.planes.iter().flatten().fold(0.0, |peak: f32, sample| peak.max(sample.abs()));
+    let peak = sound.peak();
     if peak > 0.0 {
         let gain = libm::exp10(level / 20.0) / f64::from(peak);
         sound.planes.iter_mut().flatten().for_each(|sample| *sample = (f64::from(*sample) * gain) as f32);

@@ -1,17 +1,30 @@
 //! Reads a sound, mixes, resamples and normalises it, and writes it again with its loops.
 
+mod adpcm;
+mod aiff;
+mod chunks;
 mod comments;
 mod decode;
 mod encode;
 mod flac;
+mod flac_frames;
+mod id3;
+mod loops;
 mod mix;
 mod mp3;
+mod mp3_header;
 mod mp3_writer;
 mod ogg;
+mod opus;
+mod pages;
+mod parts;
+mod pcm;
 mod resample;
 mod sound;
+mod speakers;
 #[cfg(test)]
 mod tests;
+mod vorbis;
 mod wav;
 
 use std::borrow::Cow;
@@ -21,9 +34,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{MediaError, Result, versions};
-use decode::Container;
+use decode::File;
 pub use mp3_writer::{BITRATES as MP3_BITRATES, RATES as MP3_RATES};
-use sound::{Shape, Sound};
+pub use sound::Shape;
+use sound::{Sound, lost};
 
 /// The format that a sound is written in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -56,12 +70,12 @@ impl Format {
 
     /// The versions of every crate that shapes an output in this format, decoders included.
     pub fn codecs(self) -> &'static str {
-        static PCM: LazyLock<String> = LazyLock::new(|| [versions::AUDIO, versions::AUDIO_DECODE].join(", "));
-        static OGG: LazyLock<String> = LazyLock::new(|| [&PCM, versions::VORBIS].join(", "));
-        static MP3: LazyLock<String> = LazyLock::new(|| [&PCM, versions::MP3].join(", "));
+        static READERS: LazyLock<String> =
+            LazyLock::new(|| [versions::AUDIO, versions::AUDIO_DECODE, versions::VORBIS].join(", "));
+        static MP3: LazyLock<String> = LazyLock::new(|| [&READERS, versions::MP3].join(", "));
         match self {
-            Self::Wav | Self::Pcm16 => &PCM,
-            Self::Ogg => &OGG,
+            // The library that reads Vorbis also writes it.
+            Self::Wav | Self::Pcm16 | Self::Ogg => &READERS,
             Self::Mp3 => &MP3,
         }
     }
@@ -85,6 +99,8 @@ pub struct Options {
     pub quality: u8,
     /// In kb/s. For MP3 it is constant, and for Ogg it is that of typical music.
     pub bitrate: Option<u32>,
+    /// The whole sound loops, so its end joins its start when it is resampled.
+    pub looping: bool,
 }
 
 impl Options {
@@ -94,7 +110,15 @@ impl Options {
     /// Writes a sound in this format, and changes nothing else.
     #[cfg(any(test, fuzzing))]
     pub fn of(format: Format) -> Self {
-        Self { format, rate: None, channels: None, normalize: None, quality: Self::QUALITY, bitrate: None }
+        Self {
+            format,
+            rate: None,
+            channels: None,
+            normalize: None,
+            quality: Self::QUALITY,
+            bitrate: None,
+            looping: false,
+        }
     }
 
     fn check(&self) -> Result<()> {
@@ -108,12 +132,23 @@ impl Options {
         Ok(())
     }
 
-    /// What a sound of this shape becomes.
-    fn shape_for(&self, source: Shape) -> Shape {
-        let fitted = if self.format == Format::Mp3 { mp3_writer::fitted(source) } else { source };
-        let rate = self.rate.unwrap_or(fitted.rate);
-        let channels = self.channels.unwrap_or(fitted.channels);
-        Shape { rate, channels, frames: resample::rescale(source.frames, source.rate, rate).max(1) }
+    /// The speakers that a sound for these is written for.
+    fn speakers_for(&self, source: u32) -> Result<u32> {
+        let count = source.count_ones() as u16;
+        let most = if self.format == Format::Mp3 { 2 } else { count };
+        match (self.channels.unwrap_or(count.min(most)), self.format) {
+            (channels, Format::Wav | Format::Pcm16) if channels == count => Ok(source),
+            (channels @ (1 | 2), _) => Ok(speakers::usual(channels)),
+            (channels, Format::Ogg) if channels == count => Ok(speakers::usual_for(source)),
+            (channels, _) => {
+                Err(MediaError::new("unsupported_audio", format!("{count} channels cannot be mixed to {channels}"))
+                    .with_help("set `channels` to 1 or 2, or leave it out"))
+            }
+        }
+    }
+
+    fn rate_for(&self, source: u32) -> u32 {
+        self.rate.unwrap_or(if self.format == Format::Mp3 { mp3_writer::rate_for(source) } else { source })
     }
 }
 
@@ -122,65 +157,87 @@ impl Options {
 pub struct Converted {
     pub bytes: Vec<u8>,
     pub shape: Shape,
+    /// A WAV channel mask, unless it is plain mono or stereo.
+    pub speakers: Option<u32>,
     /// Each loop's first frame, and the frame after its last.
     pub loops: Vec<(u64, u64)>,
+    /// What the source holds and this format does not. Each is worth a warning.
+    pub losses: Vec<MediaError>,
 }
 
 /// Roughly the most bytes that reading and converting hold at once, unless the rate or the channels are raised.
 pub fn memory_needed(bytes: &[u8]) -> u64 {
     // The decoded samples, a mixed and a resampled copy, and the output.
-    let samples = decode::stated_samples(bytes).unwrap_or(0);
+    let samples = File::parse(bytes).map_or(0, |file| file.likely_samples());
     samples * (4 + 4 + 4 + 2) + (8 << 20)
 }
 
 /// A decoded file, from which any number of formats can be written.
 pub struct Source {
-    container: Container,
+    lossy_format: Option<Format>,
+    holds_vorbis: bool,
+    /// Its samples are floats as an editor saved them, so what passes full scale is no overshoot of a codec.
+    holds_floats: bool,
     sound: Sound,
 }
 
 impl Source {
-    /// Reads WAV, FLAC, Ogg Vorbis or MP3, told apart by content.
+    /// Reads WAV, AIFF, FLAC, Ogg or MP3, told apart by content.
     pub fn read(bytes: &[u8]) -> Result<Self> {
-        Ok(Self { container: Container::of(bytes)?.0, sound: decode::decode(bytes)? })
+        let file = File::parse(bytes)?;
+        Ok(Self {
+            lossy_format: file.lossy_format(),
+            holds_vorbis: file.holds_vorbis(),
+            holds_floats: file.holds_floats(),
+            sound: file.decode()?,
+        })
     }
 
     pub fn shape(&self) -> Shape {
         self.sound.shape()
     }
 
+    /// A WAV channel mask, unless it is plain mono or stereo.
+    pub fn speakers(&self) -> Option<u32> {
+        Some(self.sound.speakers).filter(|&it| speakers::need_naming(it))
+    }
+
     pub fn loops(&self) -> &[(u64, u64)] {
         &self.sound.loops
     }
 
-    /// The format of its file, if that is a lossy one.
+    /// What reading it had to leave out or guess. Each is worth a warning.
+    pub fn losses(&self) -> &[MediaError] {
+        &self.sound.losses
+    }
+
+    /// The format of its file, if that is a lossy one that whypack writes too.
     pub fn lossy_format(&self) -> Option<Format> {
-        match self.container {
-            Container::Ogg => Some(Format::Ogg),
-            Container::Mp3 => Some(Format::Mp3),
-            Container::Wav | Container::Flac => None,
-        }
+        self.lossy_format
     }
 
     /// Whether converting it to `format` gives the same bytes on every machine.
     ///
-    /// The Vorbis encoder uses an approximate reciprocal that differs between CPU vendors. The MP3 encoder and both
-    /// lossy decoders fill their tables from the platform's `sin` and `cos`. The rest is exact arithmetic or `libm`.
+    /// The Vorbis encoder uses an approximate reciprocal that differs between CPU vendors. The MP3 encoder and the
+    /// Vorbis decoder fill their tables from the platform's `sin` and `cos`. The rest is exact arithmetic or `libm`.
     pub fn same_on_every_cpu(&self, format: Format) -> bool {
-        !format.is_lossy() && self.lossy_format().is_none()
+        !format.is_lossy() && !self.holds_vorbis
     }
 
     pub fn convert(&self, options: &Options) -> Result<Converted> {
         options.check()?;
-        let shape = options.shape_for(self.shape());
-        Shape { frames: shape.frames.max(self.sound.frames()), ..shape }.check()?;
+        let speakers = options.speakers_for(self.sound.speakers)?;
+        let rate = options.rate_for(self.sound.rate);
+        let frames = resample::rescale(self.sound.frames(), self.sound.rate, rate).max(1);
+        let shape = Shape { rate, channels: speakers.count_ones() as u16, frames };
+        Shape { frames: frames.max(self.sound.frames()), ..shape }.check()?;
 
         let mut sound = Cow::Borrowed(&self.sound);
-        if shape.channels != sound.channels() {
-            sound = Cow::Owned(mix::mix(&sound, shape.channels)?);
+        if speakers != sound.speakers {
+            sound = Cow::Owned(mix::mix(&sound, speakers));
         }
-        if shape.rate != sound.rate {
-            sound = Cow::Owned(resample::resample(&sound, shape.rate));
+        if rate != sound.rate {
+            sound = Cow::Owned(resample::resample(&sound, rate, options.looping));
         }
         if let Some(level) = options.normalize {
             mix::normalize(sound.to_mut(), level);
@@ -192,6 +249,28 @@ impl Source {
             (Format::Ogg, Some(bitrate)) => encode::ogg_at_bitrate(&sound, bitrate)?,
             (Format::Mp3, bitrate) => mp3_writer::write(&sound, bitrate.unwrap_or(Options::MP3_BITRATE))?,
         };
-        Ok(Converted { bytes, shape, loops: sound.loops.clone() })
+        let losses = [
+            speakers::loss(&self.sound, speakers, options),
+            loops::loss(&sound, options.format),
+            self.clipping(&sound),
+        ];
+        Ok(Converted {
+            bytes,
+            shape,
+            speakers: Some(speakers).filter(|&it| speakers::need_naming(it)),
+            loops: sound.loops.clone(),
+            losses: losses.into_iter().flatten().collect(),
+        })
+    }
+
+    /// An editor shows float samples past full scale whole, and no output can hold them.
+    fn clipping(&self, written: &Sound) -> Option<MediaError> {
+        /// A tenth of a decibel over full scale.
+        const AUDIBLE: f32 = 1.012;
+        if !self.holds_floats || self.sound.peak() <= AUDIBLE || written.peak() <= AUDIBLE {
+            return None;
+        }
+        let level = 20.0 * libm::log10f(self.sound.peak());
+        Some(lost(format!("its peaks reach +{level:.1} dBFS, and are clipped")).with_help("set `normalize: -1.0`"))
     }
 }

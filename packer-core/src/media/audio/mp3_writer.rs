@@ -2,7 +2,7 @@
 
 use rusty_mp3::{Mp3Encoder, Mp3EncoderConfig};
 
-use super::sound::{Shape, Sound};
+use super::sound::Sound;
 use crate::media::{MediaError, Result, environment};
 
 /// The rates that MP3 can state, in frames a second.
@@ -12,13 +12,12 @@ pub const BITRATES: [u32; 18] = [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128
 /// The frames that are interleaved for the encoder at once.
 const BLOCK: usize = 4096;
 
-/// The rate and channels that lose the least of a sound, among those that MP3 can hold.
-pub fn fitted(shape: Shape) -> Shape {
-    let rate = RATES.into_iter().find(|&rate| rate >= shape.rate).unwrap_or(48_000);
-    Shape { rate, channels: shape.channels.min(2), ..shape }
+/// The rate that loses the least of a sound, among those that MP3 can state.
+pub fn rate_for(source: u32) -> u32 {
+    RATES.into_iter().find(|&rate| rate >= source).unwrap_or(48_000)
 }
 
-/// MP3 at the constant bitrate nearest to `kbits` that the sound's rate has. The sound must be [`fitted`].
+/// MP3 at the constant bitrate nearest to `kbits` that the sound's rate has. It must be mono or stereo, at one of [`RATES`].
 pub fn write(sound: &Sound, kbits: u32) -> Result<Vec<u8>> {
     environment::refuse_encoder_variables()?;
     let mut encoder = Mp3Encoder::new(Mp3EncoderConfig { bitrate_kbps: kbits, vbr_quality: None });

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::speakers;
 use crate::media::{MediaError, Result, limits};
 
 /// The rate and size of a sound, as its headers state them.
@@ -49,15 +50,25 @@ pub struct Sound {
     pub planes: Vec<Vec<f32>>,
     /// A WAV channel mask with one bit a plane, in the planes' order.
     pub speakers: u32,
+    /// The file names no speakers that whypack knows, so `speakers` is only the usual layout for that many.
+    pub speakers_are_guessed: bool,
     /// Each loop's first frame, and the frame after its last.
     pub loops: Vec<(u64, u64)>,
+    /// What the reader had to leave out or guess. Each is worth a warning.
+    pub losses: Vec<MediaError>,
 }
 
 impl Sound {
     /// No frames yet, with room for those of a checked `shape`.
     pub fn with_room(shape: Shape) -> Self {
         let planes = (0..shape.channels).map(|_| Vec::with_capacity(shape.frames as usize)).collect();
-        Self { rate: shape.rate, planes, speakers: usual_speakers(shape.channels), loops: Vec::new() }
+        Self::of(shape.rate, planes)
+    }
+
+    /// From 1 to 8 planes, for the usual speakers.
+    pub fn of(rate: u32, planes: Vec<Vec<f32>>) -> Self {
+        let speakers = speakers::usual(planes.len() as u16);
+        Self { rate, planes, speakers, speakers_are_guessed: false, loops: Vec::new(), losses: Vec::new() }
     }
 
     pub fn channels(&self) -> u16 {
@@ -72,6 +83,34 @@ impl Sound {
         Shape { rate: self.rate, channels: self.channels(), frames: self.frames() }
     }
 
+    /// The largest sample, without its sign.
+    pub fn peak(&self) -> f32 {
+        self.planes.iter().flatten().fold(0.0, |peak, sample| peak.max(sample.abs()))
+    }
+
+    /// Makes sure that this many more frames are within the limit, which a header can understate.
+    pub fn check_room(&self, frames: usize) -> Result<()> {
+        Shape { frames: self.frames() + frames as u64, ..self.shape() }.check().map(drop)
+    }
+
+    /// Adds whole frames, in each of which the channels take turns.
+    pub fn push_interleaved<S: Copy>(&mut self, samples: &[S], to_float: impl Fn(S) -> f32) {
+        let channels = self.planes.len();
+        for (channel, plane) in self.planes.iter_mut().enumerate() {
+            plane.extend(samples.chunks_exact(channels).map(|frame| to_float(frame[channel])));
+        }
+    }
+
+    /// Float samples may pass full scale, but not so far that sums of them could overflow.
+    pub fn refuse_wild_samples(&self, format: &str) -> Result<()> {
+        for plane in &self.planes {
+            if let Some(frame) = plane.iter().position(|sample| !(-1e9..=1e9).contains(sample)) {
+                return Err(damaged(format, format!("frame {frame} holds the sample {:e}", plane[frame])));
+            }
+        }
+        Ok(())
+    }
+
     /// Drops `skip` frames from the start, and keeps at most `keep` of the rest.
     pub fn trim(&mut self, skip: u64, keep: u64) {
         let skip = skip.min(self.frames());
@@ -83,9 +122,19 @@ impl Sound {
     }
 }
 
-/// The speakers that FLAC and Vorbis mean by 1 to 8 channels, as a WAV channel mask.
-pub fn usual_speakers(channels: u16) -> u32 {
-    [0x4, 0x3, 0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f][usize::from(channels) - 1]
+/// A 16-bit sample, from -1 to 1.
+pub fn from_i16(sample: i16) -> f32 {
+    f32::from(sample) / 32768.0
+}
+
+/// The warning for a file that breaks the rules of its format, and that players take all the same.
+pub fn irregular(message: impl Display) -> MediaError {
+    MediaError::new("irregular_audio", message).with_help("listen to the output, or save or export the source again")
+}
+
+/// The warning for something in the source that is not in the output.
+pub fn lost(message: impl Display) -> MediaError {
+    MediaError::new("audio_lost", message)
 }
 
 /// The error for a file that breaks the rules of its format.
@@ -97,7 +146,7 @@ pub fn damaged(format: &str, cause: impl Display) -> MediaError {
 /// The error for a sound file of a kind that whypack has no decoder for.
 pub fn unsupported(what: impl Display) -> MediaError {
     MediaError::new("unsupported_audio", format!("whypack does not read {what}"))
-        .with_help("save it as PCM WAV, FLAC, Ogg Vorbis or MP3, or use `Copy()` for it")
+        .with_help("save it as PCM WAV or FLAC, or use `Copy()` for it")
 }
 
 /// The `N` bytes at `at`, if they are all there.

@@ -1,138 +1,195 @@
-//! Reads WAV, with the slips that editors and recorders make in its sizes.
+//! Reads WAV, and its kin RIFX, RF64 and BW64.
+//!
+//! Symphonia's reader is not used: it refuses RIFX, RF64 and what FFmpeg writes to a pipe, and gives no loops.
 
-use super::sound::{Shape, Sound, damaged, field, unsupported};
+use super::adpcm::Adpcm;
+use super::chunks::{Chunks, Dialect};
+use super::mp3::Mp3;
+use super::pcm::{Order, Pcm};
+use super::sound::{Shape, Sound, damaged, unsupported};
+use super::{loops, speakers};
 use crate::media::Result;
 
-/// A WAV file whose chunks are all there.
+const NAME: &str = "WAV";
+const EXTENSIBLE: u16 = 0xfffe;
+/// The middle of the GUID of ambisonic B-format, whose channels are no speakers.
+const AMBISONIC: [u8; 4] = [0x21, 0x07, 0xd3, 0x11];
+
+/// A WAV file whose samples are all there.
 pub struct Wav<'a> {
     pub shape: Shape,
-    encoding: Encoding,
+    order: Order,
+    coding: Coding<'a>,
+    /// The channel mask, or 0.
+    speakers: u32,
     data: &'a [u8],
-    sampler: &'a [u8],
+    chunks: Chunks<'a>,
+}
+
+enum Coding<'a> {
+    Pcm(Pcm),
+    Adpcm(Adpcm),
+    Mpeg(Mp3<'a>),
 }
 
 /// What the `fmt ` chunk says.
-struct Encoding {
-    rate: u32,
+struct Header<'a> {
+    tag: u16,
     channels: u16,
-    /// The bytes of one sample.
-    width: usize,
-    read: fn(&[u8]) -> f32,
+    rate: u32,
+    /// The bytes of a frame, or of an ADPCM block.
+    align: u16,
+    bits: u16,
     speakers: u32,
+    /// What follows the fields of every format.
+    extra: &'a [u8],
 }
 
 impl<'a> Wav<'a> {
     pub fn parse(bytes: &'a [u8]) -> Result<Self> {
-        let chunks = chunks(bytes)?;
-        let find = |id: &[u8; 4]| chunks.iter().find(|chunk| chunk.0 == *id).map(|chunk| chunk.1);
-        let encoding = Encoding::parse(find(b"fmt ").ok_or_else(|| damaged("WAV", "it has no `fmt` chunk"))?)?;
-        let data = find(b"data").ok_or_else(|| damaged("WAV", "it has no `data` chunk"))?;
-        let Encoding { rate, channels, width, .. } = encoding;
-        let frames = data.len().checked_div(width * usize::from(channels)).unwrap_or(0) as u64;
-        let shape = Shape { rate, channels, frames }.check()?;
-        Ok(Self { shape, encoding, data, sampler: find(b"smpl").unwrap_or_default() })
+        let order = if bytes.starts_with(b"RIFX") { Order::Big } else { Order::Little };
+        let ids = &[b"data", b"fmt ", b"fact", b"smpl", b"cue "];
+        let chunks = Chunks::parse(bytes, &Dialect { name: NAME, order, ids })?;
+        let short = || damaged(NAME, "its `fmt` chunk is too short");
+        let header = Header::parse(chunks.need(b"fmt ")?, order).ok_or_else(short)?;
+        let data = chunks.need(b"data")?;
+        let coding = header.coding(order, data)?;
+        let Header { rate, channels, speakers, .. } = header;
+        let stated = chunks.get(b"fact").and_then(|fact| order.u32_at(fact, 0));
+        let shape = match &coding {
+            Coding::Pcm(pcm) => Shape { rate, channels, frames: pcm.frames(data.len(), channels) },
+            Coding::Adpcm(adpcm) => Shape { rate, channels, frames: adpcm.frames(data.len(), channels, stated) },
+            Coding::Mpeg(mp3) => mp3.shape,
+        };
+        Ok(Self { shape: shape.check()?, order, coding, speakers, data, chunks })
+    }
+
+    pub fn holds_floats(&self) -> bool {
+        matches!(self.coding, Coding::Pcm(pcm) if pcm.is_float)
     }
 
     pub fn decode(self) -> Result<Sound> {
-        let Encoding { channels, width, read, speakers, .. } = self.encoding;
-        let mut sound = Sound::with_room(self.shape);
-        for (index, plane) in sound.planes.iter_mut().enumerate() {
-            let frames = self.data.chunks_exact(width * usize::from(channels));
-            plane.extend(frames.map(|frame| read(&frame[index * width..][..width])));
-            // Float samples may pass full scale, but not so far that sums of them could overflow.
-            if let Some(frame) = plane.iter().position(|sample| !(-1e9..=1e9).contains(sample)) {
-                return Err(damaged("WAV", format!("frame {frame} holds the sample {:e}", plane[frame])));
-            }
-        }
-        if channels > 2 && speakers.count_ones() == u32::from(channels) {
-            sound.speakers = speakers;
-        }
-        let count = u32_at(self.sampler, 28).unwrap_or(0) as usize;
-        let entries = self.sampler.get(36..).unwrap_or_default().chunks_exact(24).take(count);
-        // A `smpl` loop names its last frame, and `0, 0` is how samplers write "no loop".
-        let loops = entries.filter_map(|entry| Some((u32_at(entry, 8)?, u32_at(entry, 12).filter(|&last| last > 0)?)));
-        sound.loops = loops.map(|(start, last)| (start.into(), u64::from(last) + 1)).collect();
+        let mut sound = match self.coding {
+            Coding::Pcm(pcm) => pcm.decode(self.data, self.shape, NAME),
+            Coding::Adpcm(adpcm) => adpcm.decode(self.data, self.shape),
+            Coding::Mpeg(mp3) => mp3.decode(),
+        }?;
+        speakers::assign_mask(&mut sound, self.speakers);
+        read_loops(self.chunks.get(b"smpl").unwrap_or_default(), self.order, &mut sound);
+        let cues = entries(self.chunks.get(b"cue ").unwrap_or_default(), self.order, 0, 4);
+        loops::drop_markers(&mut sound, cues.map(|[.., frame]| frame.into()));
+        sound.losses.extend(self.chunks.doubt);
         Ok(sound)
     }
 }
 
-impl Encoding {
-    fn parse(fmt: &[u8]) -> Result<Self> {
-        let short = || damaged("WAV", "its `fmt` chunk is too short");
-        let u16_at = |at| field(fmt, at).map(u16::from_le_bytes).ok_or_else(short);
-        let channels = u16_at(2)?;
-        let rate = u32_at(fmt, 4).ok_or_else(short)?;
-        let align = u16_at(12)?;
-        let bits = u16_at(14)?;
-        let (tag, speakers) = match u16_at(0)? {
-            0xfffe => (u16_at(24)?, u32_at(fmt, 20).ok_or_else(short)?),
-            tag => (tag, 0),
+impl<'a> Header<'a> {
+    fn parse(fmt: &'a [u8], order: Order) -> Option<Self> {
+        let mut header = Self {
+            tag: order.u16_at(fmt, 0)?,
+            channels: order.u16_at(fmt, 2)?,
+            rate: order.u32_at(fmt, 4)?,
+            align: order.u16_at(fmt, 12)?,
+            bits: order.u16_at(fmt, 14)?,
+            speakers: 0,
+            extra: fmt.get(18..).unwrap_or_default(),
         };
-        // A sample can sit in the top bits of a wider slot, which only the block size shows.
-        let width = usize::from(bits.div_ceil(8).max(align.checked_div(channels).unwrap_or(0)));
-        let read: fn(&[u8]) -> f32 = match (tag, width) {
-            (1, 1) => |s| (f32::from(s[0]) - 128.0) / 128.0,
-            (1, 2) => |s| integer([0, 0, s[0], s[1]]),
-            (1, 3) => |s| integer([0, s[0], s[1], s[2]]),
-            (1, 4) => |s| integer([s[0], s[1], s[2], s[3]]),
-            (3, 4) => |s| f32::from_le_bytes([s[0], s[1], s[2], s[3]]),
-            (3, 8) => |s| f64::from_le_bytes([s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7]]) as f32,
-            (1 | 3, _) => return Err(unsupported(format!("WAV with {width} bytes a sample"))),
-            (2 | 0x11, _) => return Err(unsupported("ADPCM WAV")),
-            (6 | 7, _) => return Err(unsupported("A-law or µ-law WAV")),
-            _ => return Err(unsupported(format!("compressed WAV (format 0x{tag:04X})"))),
-        };
-        Ok(Self { rate, channels, width, read, speakers })
-    }
-}
-
-fn integer(bytes: [u8; 4]) -> f32 {
-    i32::from_le_bytes(bytes) as f32 / 2_147_483_648.0
-}
-
-fn u32_at(bytes: &[u8], at: usize) -> Option<u32> {
-    field(bytes, at).map(u32::from_le_bytes)
-}
-
-/// The id and body of each chunk that whypack uses.
-fn chunks(bytes: &[u8]) -> Result<Vec<([u8; 4], &[u8])>> {
-    // A writer to a pipe cannot go back to fill in sizes, so it leaves the most that they could be.
-    let unknown = |size: u32| size == u32::MAX || (0x7fff_f000..=0x7fff_ffff).contains(&size);
-    // RF64 keeps the true sizes of the file and of the samples in a first chunk.
-    let wide = |at| field(bytes, at).map(u64::from_le_bytes).filter(|_| bytes.get(12..16) == Some(b"ds64"));
-    let size_of = |size: u32, wide: Option<u64>, start: usize| match wide {
-        _ if !unknown(size) => size as usize,
-        Some(size) => usize::try_from(size).unwrap_or(usize::MAX),
-        None => bytes.len() - start,
-    };
-    let stated_end = size_of(u32_at(bytes, 4).unwrap_or(0), wide(20), 8).saturating_add(8);
-    let header = |at| Some((field::<4>(bytes, at)?, u32_at(bytes, at + 4)?));
-    let fits = |at| header(at).is_some_and(|(id, size)| id.is_ascii() && size as usize <= bytes.len() - at - 8);
-
-    let mut chunks = Vec::new();
-    let mut at = 12;
-    while let Some((id, size)) = header(at) {
-        let size = if &id == b"data" { size_of(size, wide(28), at + 8) } else { size as usize };
-        let Some(body) = bytes[at + 8..].get(..size) else {
-            if at >= stated_end {
-                break; // A tag or padding after the sound.
+        if header.tag == EXTENSIBLE {
+            // Writers of RIFX differ on whether the tag is 2 or 4 bytes of the GUID, and the other 2 are zero.
+            header.tag = order.u16_at(fmt, 24)? | order.u16_at(fmt, 26).unwrap_or(0);
+            header.extra = &[];
+            if fmt.get(28..32) != Some(&AMBISONIC) {
+                header.speakers = order.u32_at(fmt, 20)?;
             }
-            let id = id.trim_ascii_end().escape_ascii();
-            let there = bytes.len() - at - 8;
-            return Err(damaged("WAV", format!("its `{id}` chunk has {there} of {size} bytes")));
+        }
+        Some(header)
+    }
+
+    fn coding(&self, order: Order, data: &'a [u8]) -> Result<Coding<'a>> {
+        let block = usize::from(self.align);
+        let width = self.width();
+        let pcm = match self.tag {
+            1 if width == 1 => Some(Pcm::UNSIGNED),
+            1 if width == 4 && order == Order::Little => self.odd_words(data).or(Pcm::signed(width, order)),
+            1 => Pcm::signed(width, order),
+            3 => Pcm::float(width, order),
+            6 => Some(Pcm::A_LAW),
+            7 => Some(Pcm::MU_LAW),
+            2 | 0x11 if self.bits != 4 => return Err(unsupported(format!("{}-bit ADPCM", self.bits))),
+            2 | 0x11 if order == Order::Big => return Err(unsupported("ADPCM in RIFX")),
+            2 => return Ok(Coding::Adpcm(Adpcm::microsoft(block, self.extra.get(4..).unwrap_or_default()))),
+            0x11 => return Ok(Coding::Adpcm(Adpcm::Ima { block })),
+            0x50 | 0x55 => return Mp3::parse(&[], data).map(Coding::Mpeg),
+            tag => return Err(unsupported(format!("WAV that holds {} (format 0x{tag:04X})", codec_name(tag)))),
         };
-        if matches!(&id, b"fmt " | b"data" | b"smpl") && chunks.iter().all(|&(seen, _)| seen != id) {
-            chunks.push((id, body));
+        pcm.map(Coding::Pcm).ok_or_else(|| unsupported(format!("WAV with {width} bytes a sample")))
+    }
+
+    /// The bytes of one sample. More than 16 bits can sit in a slot of 32, which only the frame's size shows. That
+    /// size is not trusted otherwise, since players pay it no heed and so some writers get it wrong.
+    fn width(&self) -> usize {
+        let slot = self.align.checked_div(self.channels).unwrap_or(0);
+        usize::from(match self.bits.div_ceil(8) {
+            0 => slot,
+            3 if slot == 4 => slot,
+            width => width,
+        })
+    }
+
+    /// The kinds of 32-bit sample that claim to be plain integers, and are not.
+    fn odd_words(&self, data: &[u8]) -> Option<Pcm> {
+        if self.bits == 32 && self.extra == [1, 0] {
+            return Some(Pcm::FLOAT_16);
         }
-        at += 8 + size;
-        // An odd size calls for a padding byte, which some writers leave out.
-        if size % 2 == 1 && (bytes.get(at) == Some(&0) || !fits(at)) {
-            at += 1;
+        // 24 bits belong at the top, so a lowest byte that is not zero shows that they are elsewhere.
+        let words = data.as_chunks::<4>().0;
+        if self.bits != 24 || words.iter().all(|word| word[0] == 0) {
+            None
+        } else if words.iter().all(|&[.., high, top]| top == 0 || (top == 0xff && high >= 0x80)) {
+            Some(Pcm::LOW_24)
+        } else if words.iter().all(|&word| f32::from_le_bytes(word).abs() < 1e9) {
+            Some(Pcm::FLOAT_24)
+        } else {
+            None
         }
     }
-    // Some writers count the first 8 bytes in the file's size, and no chunk with a body is so short.
-    if stated_end > at.max(bytes.len()) + if at < bytes.len() { 0 } else { 8 } {
-        return Err(damaged("WAV", format!("it has {} of {stated_end} bytes", bytes.len())));
+}
+
+fn codec_name(tag: u16) -> &'static str {
+    match tag {
+        0x31 => "GSM",
+        0x40 | 0x45 | 0x64 => "G.726",
+        0x69 => "Xbox ADPCM",
+        0xff | 0x1600 | 0x1610 => "AAC",
+        0x160..=0x163 => "WMA",
+        0x165 | 0x166 => "XMA",
+        0x2000 => "AC-3",
+        0x674f..=0x6771 => "Vorbis",
+        _ => "an unknown codec",
     }
-    Ok(chunks)
+}
+
+/// The entries of a `smpl` or `cue ` chunk, which are six words each.
+fn entries(chunk: &[u8], order: Order, count_at: usize, start: usize) -> impl Iterator<Item = [u32; 6]> {
+    let count = order.u32_at(chunk, count_at).unwrap_or(0) as usize;
+    let entries = chunk.get(start..).unwrap_or_default().chunks_exact(24).take(count);
+    entries.map(move |entry| std::array::from_fn(|index| order.u32_at(entry, 4 * index).unwrap_or(0)))
+}
+
+fn read_loops(sampler: &[u8], order: Order, sound: &mut Sound) {
+    let mut unusual = None;
+    for [_, direction, start, last, _, plays] in entries(sampler, order, 28, 36) {
+        // A loop names its last frame, and `0, 0` or two words of ones is how samplers write "no loop".
+        if last == 0 || start == u32::MAX {
+            continue;
+        }
+        sound.loops.push((start.into(), u64::from(last) + 1));
+        match (direction, plays) {
+            (1, _) => unusual = Some("back and forth"),
+            (2, _) => unusual = Some("backwards"),
+            (_, 1..) => unusual = Some("a set number of times"),
+            _ => {}
+        }
+    }
+    sound.losses.extend(unusual.map(loops::plays_plainly));
 }

@@ -20,7 +20,7 @@ fn loader(file: &File) -> &'static str {
         (Some("json"), _) | (None, "json") => "json",
         (Some(_), _) | (_, "txt" | "ron" | "csv" | "md") => "text",
         (_, "png" | "apng" | "jpg" | "jpeg" | "webp" | "gif" | "avif" | "bmp") => "image",
-        (_, "ogg" | "mp3" | "wav" | "m4a" | "opus" | "flac") => "audio",
+        (_, "ogg" | "oga" | "mp3" | "wav" | "m4a" | "opus" | "flac") => "audio",
         (_, "mp4" | "webm") => "video",
         (_, "svg") => "svg",
         (_, "xml") => "xml",

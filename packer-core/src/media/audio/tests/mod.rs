@@ -1,24 +1,59 @@
-//! `tones.flac` and `tones.mp3` hold [`tones`], as libFLAC and LAME encode it. All other input is made here.
+//! `tones.flac` and `tones.mp3` hold [`tones`], as libFLAC and LAME encode it. The other files hold [`chirps`], as
+//! `make.sh` has FFmpeg encode them, or one steady pitch a channel. All other input is made here.
 
 mod damage;
+mod looping;
+mod losses;
 mod processing;
 mod reading;
+mod streams;
 
-use super::sound::{Sound, usual_speakers};
+use super::pages::Page;
+use super::sound::Sound;
 use super::*;
 
 const FLAC: &[u8] = include_bytes!("tones.flac");
 const MP3: &[u8] = include_bytes!("tones.mp3");
+const OGG: &[u8] = include_bytes!("short.ogg");
+const OPUS: &[u8] = include_bytes!("short.opus");
+const AIFF: &[u8] = include_bytes!("marked.aiff");
 
 /// One sine at half of full scale for each of `pitches`, in a channel of its own.
 fn sines(rate: u32, frames: u32, pitches: &[f64]) -> Sound {
     let sample = |pitch, frame| libm::sin(std::f64::consts::TAU * pitch * f64::from(frame) / f64::from(rate)) as f32;
     let planes = pitches.iter().map(|&pitch| (0..frames).map(|frame| sample(pitch, frame) / 2.0).collect()).collect();
-    Sound { rate, planes, speakers: usual_speakers(pitches.len() as u16), loops: Vec::new() }
+    Sound::of(rate, planes)
 }
 
 fn tones() -> Sound {
     sines(22_050, 5000, &[441.0, 882.0])
+}
+
+/// A twentieth of a second, rising at another speed in each of two channels, so it matches itself at no other delay.
+fn chirps(rate: u32) -> Sound {
+    let sample = |speed: f64, seconds: f64| libm::sin(2000.0 * seconds + speed * seconds * seconds) as f32 / 2.0;
+    let plane = |speed| (0..rate / 20).map(|frame| sample(speed, f64::from(frame) / f64::from(rate))).collect();
+    Sound::of(rate, vec![plane(9000.0), plane(20_000.0)])
+}
+
+fn decode(file: &[u8]) -> Result<Sound> {
+    Ok(Source::read(file)?.sound)
+}
+
+/// The words of some warnings, as one text.
+fn said(losses: &[MediaError]) -> String {
+    losses.iter().map(|loss| &*loss.message).collect::<Vec<_>>().join("; ")
+}
+
+fn pages_of(mut file: &[u8]) -> Vec<Page<'_>> {
+    std::iter::from_fn(|| Page::take(&mut file)).collect()
+}
+
+/// A file of these pages, with their checksums made right.
+fn paged(pages: &[Page]) -> Vec<u8> {
+    let mut file = Vec::new();
+    pages.iter().for_each(|page| page.write(&mut file));
+    file
 }
 
 fn options(format: Format) -> Options {

@@ -1,6 +1,5 @@
 //! Resampling, mixing, normalising and writing.
 
-use super::decode::decode;
 use super::*;
 
 /// Leaves out the ends, where a sine that starts from nothing is not a sine.
@@ -21,21 +20,21 @@ fn sixteen_bit_samples_come_through_unchanged() {
 fn resampling_keeps_pitch_and_timing() {
     for (from, to) in [(44_100, 48_000), (48_000, 22_050), (8000, 44_100), (44_100, 32_010), (11_030, 48_000)] {
         let sound = |rate: u32| sines(rate, rate / 10, &[440.0, f64::from(from.min(to)) * 0.44]);
-        let ratio = snr(&middle(resample::resample(&sound(from), to)), &middle(sound(to)));
+        let ratio = snr(&middle(resample::resample(&sound(from), to, false)), &middle(sound(to)));
         assert!(ratio > 95.0, "{from} to {to}: {ratio} dB");
     }
 }
 
 #[test]
 fn a_pitch_that_the_new_rate_cannot_hold_is_removed() {
-    let sound = middle(resample::resample(&sines(48_000, 4800, &[11_100.0]), 22_050));
+    let sound = middle(resample::resample(&sines(48_000, 4800, &[11_100.0]), 22_050, false));
     assert!(sound.planes[0].iter().all(|sample| sample.abs() < 1e-5));
 }
 
 #[test]
 fn a_seamless_loop_stays_seamless_at_a_new_rate() {
     let looped = |rate: u32| Sound { loops: vec![(0, (rate / 10).into())], ..sines(rate, rate / 10, &[1000.0]) };
-    assert!(snr(&resample::resample(&looped(44_100), 48_000), &looped(48_000)) > 95.0);
+    assert!(snr(&resample::resample(&looped(44_100), 48_000, false), &looped(48_000)) > 95.0);
 }
 
 #[test]
@@ -104,5 +103,24 @@ fn lossless_input_gives_the_same_bytes_on_every_machine() {
     let options = Options { rate: Some(32_001), channels: Some(1), normalize: Some(-1.0), ..options(Format::Wav) };
     assert_eq!(&blake3::hash(&convert(FLAC, &options).unwrap().bytes).to_hex()[..16], "2d4aadfab465a831");
     assert!(same_on_every_cpu(Format::Wav, FLAC));
-    assert!(!same_on_every_cpu(Format::Ogg, FLAC) && !same_on_every_cpu(Format::Wav, MP3));
+    assert!(!same_on_every_cpu(Format::Ogg, FLAC) && !same_on_every_cpu(Format::Wav, OGG));
+}
+
+#[test]
+fn mp3_and_opus_give_the_same_samples_on_every_machine() {
+    let hash = |file| blake3::hash(&convert(file, &options(Format::Pcm16)).unwrap().bytes).to_hex()[..16].to_owned();
+    assert_eq!([MP3, OPUS].map(hash), ["fce29db07a155a62", "7ad436e587498951"]);
+    assert!(same_on_every_cpu(Format::Wav, MP3) && same_on_every_cpu(Format::Wav, OPUS));
+}
+
+#[test]
+fn an_ogg_of_any_length_has_its_sound_on_two_pages() {
+    for (rate, frames) in [(8000, 1), (8000, 700), (44_100, 1), (44_100, 128), (44_100, 129), (44_100, 9000)] {
+        let file = encode::ogg(&sines(rate, frames, &[440.0]), 50).unwrap();
+        let pages = pages_of(&file);
+        assert_eq!(pages[..2].iter().map(Page::ends).sum::<usize>(), 3);
+        assert!(pages.len() >= 4 && pages.iter().all(Page::is_intact), "{frames} frames");
+        let sound = decode(&file).unwrap();
+        assert_eq!((sound.frames(), sound.losses), (frames.into(), Vec::new()));
+    }
 }

@@ -1,6 +1,5 @@
 //! Sound files, as editors save them.
 
-use super::decode::decode;
 use super::*;
 
 #[test]
@@ -44,6 +43,9 @@ fn slips_in_a_wav_file_change_nothing() {
         ("a size that counts the header", with(&[(4, clean.len() as u32)])),
         ("a size of zero", with(&[(4, 0)])),
         ("written to a pipe", with(&[(4, u32::MAX), (40, u32::MAX)])),
+        ("never finished", with(&[(4, 0), (40, 0)])),
+        ("a wrong size of frame", with(&[(32, 8 << 16 | 4)])),
+        ("BW64", [b"BW64", &rf64[4..]].concat()),
         ("RF64", rf64),
     ] {
         assert_eq!(decode(&file), Ok(decode(&clean).unwrap()), "{slip}");
@@ -77,16 +79,17 @@ fn tags_around_a_file_change_nothing() {
 
 #[test]
 fn comments_state_a_loop_in_each_common_way() {
-    let loops = |comments: &[&str]| {
+    let read = |comments: &[&str]| {
         // The fixture's own comments are its last metadata block, from byte 42 to 86.
         let block = comment_block(comments);
-        decode(&[&FLAC[..42], &[0x84, 0, 0, block.len() as u8], &block, &FLAC[86..]].concat()).map(|sound| sound.loops)
+        decode(&[&FLAC[..42], &[0x84, 0, 0, block.len() as u8], &block, &FLAC[86..]].concat()).unwrap()
     };
-    assert_eq!(loops(&["LOOPSTART=100", "LOOPLENGTH=50"]).unwrap(), [(100, 150)]);
-    assert_eq!(loops(&["loop_end= 150", "TITLE=a=b", "LoopStart=100"]).unwrap(), [(100, 150)]);
-    assert_eq!(loops(&["LOOPSTART=0:00.1", "LOOPLENGTH=0"]).unwrap(), [(2205, 5000)]);
-    assert_eq!(loops(&["TITLE=LOOPSTART", "LOOPEND="]).unwrap(), []);
-    assert!(loops(&["LOOPSTART=soon"]).unwrap_err().message.contains("LOOPSTART is \"soon\""));
+    let loops = |comments: &[&str]| read(comments).loops;
+    assert_eq!(loops(&["LOOPSTART=100", "LOOPLENGTH=50"]), [(100, 150)]);
+    assert_eq!(loops(&["loop_end= 150", "TITLE=a=b", "LoopStart=100"]), [(100, 150)]);
+    assert_eq!(loops(&["LOOPSTART=0:00.1", "LOOPLENGTH=0"]), [(2205, 5000)]);
+    assert_eq!(loops(&["TITLE=LOOPSTART", "LOOPEND="]), []);
+    assert!(said(&read(&["LOOPSTART=soon"]).losses).contains("LOOPSTART is \"soon\""));
 }
 
 #[test]
@@ -96,4 +99,84 @@ fn the_memory_estimate_covers_the_decoded_samples() {
     for file in [FLAC, MP3, &wav, &ogg] {
         assert!(memory_needed(file) >= memory_needed(b"junk") + 2 * 5000 * 4);
     }
+}
+
+#[test]
+fn each_codec_gives_what_ffmpeg_encoded_with_no_delay() {
+    let files: [(&str, &[u8], f64); 9] = [
+        ("IMA ADPCM", include_bytes!("ima.wav"), 15.0),
+        ("Microsoft ADPCM", include_bytes!("ms.wav"), 20.0),
+        ("Apple's IMA", include_bytes!("ima.aifc"), 8.0),
+        ("AIFF", AIFF, 35.0),
+        ("FLAC", include_bytes!("short.flac"), 85.0),
+        ("Ogg FLAC", include_bytes!("flac.oga"), 85.0),
+        ("MP3", include_bytes!("short.mp3"), 15.0),
+        ("Vorbis", OGG, 15.0),
+        ("Opus", OPUS, 15.0),
+    ];
+    for (name, file, least) in files {
+        let mut sound = decode(file).unwrap();
+        let expected = chirps(sound.rate);
+        // FFmpeg counts the padding of ADPCM's last block as sound.
+        if name.contains("IMA") || name.contains("ADPCM") {
+            sound.trim(0, expected.frames());
+        }
+        assert!(snr(&sound, &expected) > least, "{name}: {} dB", snr(&sound, &expected));
+        assert_eq!(sound.losses, [], "{name}");
+    }
+}
+
+#[test]
+fn layer_2_is_read_and_cannot_stand_for_an_mp3() {
+    /// The lag of the encoder's and the decoder's filters, which no tag states.
+    const DELAY: u64 = 481;
+    let source = Source::read(include_bytes!("short.mp2")).unwrap();
+    assert_eq!(source.lossy_format(), None);
+    let mut sound = source.sound;
+    let mut expected = chirps(16_000);
+    sound.trim(DELAY, 600);
+    expected.trim(0, 600);
+    assert!(snr(&sound, &expected) > 15.0);
+}
+
+#[test]
+fn a_law_and_mu_law_give_the_values_of_g711() {
+    for (tag, codes, values) in
+        [(6, [0xd5, 0xaa, 0x2a], [8, 32_256, -32_256]), (7, [0xff, 0x80, 0], [0, 32_124, -32_124])]
+    {
+        let file = riff(&[&fmt(tag, 1, 8, None), &chunk(b"data", &codes)]);
+        assert_eq!(decode(&file).unwrap().planes, [values.map(sound::from_i16)]);
+    }
+}
+
+#[test]
+fn a_stated_length_takes_off_only_the_padding_of_adpcm() {
+    let frames = |stated: u32, bytes: usize| {
+        // Blocks of 8 bytes, which hold 9 frames.
+        let format = chunk(b"fmt ", &[0x1_0011, 8000, 0, 4 << 16 | 8].map(u32::to_le_bytes).concat());
+        let file = riff(&[&format, &chunk(b"fact", &stated.to_le_bytes()), &chunk(b"data", &vec![0; bytes])]);
+        decode(&file).unwrap().frames()
+    };
+    assert_eq!([frames(12, 16), frames(5, 16), frames(99, 16), frames(0, 14)], [12, 18, 18, 14]);
+}
+
+#[test]
+fn samples_in_odd_places_are_found() {
+    let words = |bits: u32, extra: &[u8], data: [[u8; 4]; 2]| {
+        let format = [&[0x1_0001, 8000, 32_000, bits << 16 | 4].map(u32::to_le_bytes).concat(), extra].concat();
+        decode(&riff(&[&chunk(b"fmt ", &format), &chunk(b"data", data.as_flattened())])).unwrap().planes.concat()
+    };
+    let expected = [-0.5, 1.0 / 8_388_608.0];
+    assert_eq!(words(24, &[], [-1 << 30, 1 << 8].map(i32::to_le_bytes)), expected);
+    assert_eq!(words(24, &[], [-1 << 22, 1].map(i32::to_le_bytes)), expected);
+    assert_eq!(words(32, &[2, 0, 1, 0], [-16_384.0, 1.0 / 256.0].map(f32::to_le_bytes)), expected);
+    let rifx =
+        b"RIFX\0\0\0\x28WAVEfmt \0\0\0\x10\0\x01\0\x01\0\0\x1f\x40\0\0\x3e\x80\0\x02\0\x10data\0\0\0\x04\xc0\0\x20\0";
+    assert_eq!(decode(rifx).unwrap().planes, [[-0.5, 0.25]]);
+}
+
+#[test]
+fn loops_come_from_an_aiff_instrument_and_an_id3_tag() {
+    assert_eq!(decode(AIFF).unwrap().loops, [(100, 300)]);
+    assert_eq!(decode(include_bytes!("short.mp3")).unwrap().loops, [(100, 300)]);
 }
