@@ -50,12 +50,13 @@ const RASTERS: [&[u8]; 8] = [
     include_bytes!("../../tests/fixtures/rasters/runs.tga"),
 ];
 
-const SOUNDS: [&[u8]; 10] = [
+const SOUNDS: [&[u8]; 11] = [
     include_bytes!("media/audio/tests/ima.wav"),
     include_bytes!("media/audio/tests/ms.wav"),
     include_bytes!("media/audio/tests/ima.aifc"),
     include_bytes!("media/audio/tests/marked.aiff"),
     include_bytes!("media/audio/tests/short.flac"),
+    include_bytes!("media/audio/tests/wide.flac"),
     include_bytes!("media/audio/tests/short.mp3"),
     include_bytes!("media/audio/tests/short.mp2"),
     include_bytes!("media/audio/tests/short.ogg"),

@@ -57,10 +57,11 @@ impl<'a> File<'a> {
             return Err(unsupported(name));
         }
         // What is left has no mark at its start, and is known by its packets.
-        if let Some(start) = flac_frames::find(bytes, mp3::SEARCHED) {
+        let is_mp3 = mp3::starts(bytes);
+        if !is_mp3 && let Some(start) = flac_frames::find(bytes, mp3::SEARCHED) {
             return Flac::without_metadata(&bytes[start..]).map(Self::Flac);
         }
-        if !tag.is_empty() || mp3::starts(bytes) {
+        if is_mp3 || !tag.is_empty() {
             return Mp3::parse(tag, bytes).map(Self::Mp3);
         }
         Err(MediaError::new("not_audio", "this is not a sound in a format that whypack reads")

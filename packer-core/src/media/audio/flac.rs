@@ -4,18 +4,21 @@
 //! and refuses a recording of a stream.
 
 use symphonia_bundle_flac::FlacDecoder;
+use symphonia_core::checksum::Md5;
 use symphonia_core::codecs::audio::well_known::CODEC_ID_FLAC;
 use symphonia_core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia_core::errors::Error;
+use symphonia_core::io::Monitor;
 use symphonia_core::packet::PacketRef;
 use symphonia_core::units::{Duration, Timestamp};
 
 use super::flac_frames::{self, Header};
-use super::sound::{Shape, Sound, damaged, field, irregular, unsupported};
-use super::{comments, id3, parts};
+use super::sound::{Shape, Sound, damaged, field, from_i32, irregular};
+use super::{comments, flac_wide, id3, parts};
 use crate::media::{Result, limits};
 
 const NAME: &str = "FLAC";
+const MISMATCH: &str = "the samples do not match their checksum";
 const STREAM_INFO: u8 = 0;
 const COMMENTS: u8 = 4;
 const LAST_BLOCK: u8 = 0x80;
@@ -58,8 +61,7 @@ impl Info {
 struct Run<'a> {
     shape: Shape,
     bits: u8,
-    is_joint: bool,
-    blocks: Vec<&'a [u8]>,
+    blocks: Vec<(Header, &'a [u8])>,
 }
 
 impl<'a> Flac<'a> {
@@ -150,12 +152,11 @@ impl<'a> Flac<'a> {
             let bits = header.bits.unwrap_or(self.info.bits);
             let shape = Shape { rate, channels: header.channels, frames: 0 };
             if runs.last().is_none_or(|run| Shape { frames: 0, ..run.shape } != shape || run.bits != bits) {
-                runs.push(Run { shape, bits, is_joint: false, blocks: Vec::new() });
+                runs.push(Run { shape, bits, blocks: Vec::new() });
             }
             if let Some(run) = runs.last_mut() {
                 run.shape.frames += header.frames;
-                run.is_joint |= header.is_joint;
-                run.blocks.push(&rest[..size]);
+                run.blocks.push((header, &rest[..size]));
             }
             rest = &rest[size..];
             count += 1;
@@ -166,9 +167,8 @@ impl<'a> Flac<'a> {
 
 impl Run<'_> {
     fn decode(&self, checksum: [u8; 16]) -> Result<Sound> {
-        // The decoder works in 32 bits, and the difference of two such channels takes 33.
-        if self.bits == 32 && self.is_joint {
-            return Err(unsupported("32-bit FLAC in joint stereo"));
+        if self.bits == 32 && self.blocks.iter().any(|(header, _)| header.joint.is_some()) {
+            return self.decode_wide(checksum);
         }
         let broken = |cause: Error| damaged(NAME, cause);
         let info = Info { shape: self.shape, bits: self.bits, checksum };
@@ -177,7 +177,7 @@ impl Run<'_> {
         let options = AudioDecoderOptions::default().verify(checksum != NO_CHECKSUM);
         let mut decoder = FlacDecoder::try_new(&parameters, &options).map_err(broken)?;
         let mut sound = Sound::with_room(self.shape);
-        for block in &self.blocks {
+        for (_, block) in &self.blocks {
             let block =
                 decoder.decode_ref(&PacketRef::new(0, Timestamp::ZERO, Duration::ZERO, block)).map_err(broken)?;
             let start = sound.frames() as usize;
@@ -186,7 +186,22 @@ impl Run<'_> {
             block.copy_to_slice_planar::<f32, _>(&mut ends);
         }
         if decoder.finalize().verify_ok == Some(false) {
-            return Err(damaged(NAME, "the samples do not match their checksum"));
+            return Err(damaged(NAME, MISMATCH));
+        }
+        Ok(sound)
+    }
+
+    fn decode_wide(&self, checksum: [u8; 16]) -> Result<Sound> {
+        let mut sound = Sound::with_room(self.shape);
+        let mut md5 = Md5::default();
+        for &(header, block) in &self.blocks {
+            let frames = flac_wide::decode(block, header).map_err(|cause| damaged(NAME, cause))?;
+            let samples = frames.as_flattened();
+            samples.iter().for_each(|sample| md5.process_buf_bytes(&sample.to_le_bytes()));
+            sound.push_interleaved(samples, from_i32);
+        }
+        if checksum != NO_CHECKSUM && checksum != md5.md5() {
+            return Err(damaged(NAME, MISMATCH));
         }
         Ok(sound)
     }

@@ -18,9 +18,18 @@ pub struct Header {
     pub rate: Option<u32>,
     pub bits: Option<u8>,
     pub channels: u16,
-    /// It holds the difference of two channels, which takes one more bit.
-    pub is_joint: bool,
+    pub joint: Option<Joint>,
     pub frames: u64,
+    /// The header's own bytes.
+    pub size: usize,
+}
+
+/// What a block holds in place of left and right. The side is their difference, and the mid their mean.
+#[derive(Clone, Copy)]
+pub enum Joint {
+    LeftSide,
+    SideRight,
+    MidSide,
 }
 
 impl Header {
@@ -59,14 +68,24 @@ impl Header {
             14 => Some(32),
             _ => return None,
         };
-        let (channels, is_joint) = match layout >> 4 {
-            code @ 0..=7 => (u16::from(code) + 1, false),
-            8..=10 => (2, true),
+        let joint = match layout >> 4 {
+            0..=7 => None,
+            8 => Some(Joint::LeftSide),
+            9 => Some(Joint::SideRight),
+            10 => Some(Joint::MidSide),
             _ => return None,
         };
+        let channels = if joint.is_some() { 2 } else { u16::from(layout >> 4) + 1 };
         let mut checksum = Crc8Ccitt::new(0);
         checksum.process_buf_bytes(bytes.get(start..=at)?);
-        (checksum.crc() == 0).then_some(Self { rate, bits, channels, is_joint, frames: frames.into() })
+        (checksum.crc() == 0).then_some(Self {
+            rate,
+            bits,
+            channels,
+            joint,
+            frames: frames.into(),
+            size: at + 1 - start,
+        })
     }
 }
 

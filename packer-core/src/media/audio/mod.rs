@@ -8,6 +8,7 @@ mod decode;
 mod encode;
 mod flac;
 mod flac_frames;
+mod flac_wide;
 mod id3;
 mod loops;
 mod mix;
@@ -137,7 +138,7 @@ impl Options {
         let count = source.count_ones() as u16;
         let most = if self.format == Format::Mp3 { 2 } else { count };
         match (self.channels.unwrap_or(count.min(most)), self.format) {
-            (channels, Format::Wav | Format::Pcm16) if channels == count => Ok(source),
+            (channels, Format::Wav | Format::Pcm16) if channels == count && self.channels != Some(2) => Ok(source),
             (channels @ (1 | 2), _) => Ok(speakers::usual(channels)),
             (channels, Format::Ogg) if channels == count => Ok(speakers::usual_for(source)),
             (channels, _) => {

@@ -2,7 +2,7 @@
 
 use audio_codec_algorithms::{decode_alaw, decode_ulaw};
 
-use super::sound::{Shape, Sound, field, from_i16};
+use super::sound::{Shape, Sound, field, from_i16, from_i32};
 use crate::media::Result;
 
 /// The order of the bytes in a number.
@@ -99,5 +99,5 @@ fn first<const N: usize>(sample: &[u8]) -> [u8; N] {
 }
 
 fn integer(bytes: [u8; 4]) -> f32 {
-    i32::from_le_bytes(bytes) as f32 / 2_147_483_648.0
+    from_i32(i32::from_le_bytes(bytes))
 }

@@ -127,6 +127,11 @@ pub fn from_i16(sample: i16) -> f32 {
     f32::from(sample) / 32768.0
 }
 
+/// A 32-bit sample, from -1 to 1.
+pub fn from_i32(sample: i32) -> f32 {
+    sample as f32 / 2_147_483_648.0
+}
+
 /// The warning for a file that breaks the rules of its format, and that players take all the same.
 pub fn irregular(message: impl Display) -> MediaError {
     MediaError::new("irregular_audio", message).with_help("listen to the output, or save or export the source again")

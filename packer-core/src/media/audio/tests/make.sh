@@ -1,5 +1,5 @@
 #!/bin/bash
-# Makes the files beside it, apart from `tones.*`, with FFmpeg.
+# Makes the files beside it, apart from `tones.*`, with FFmpeg and flac 1.4 or later.
 set -euo pipefail
 cd "$(dirname "$0")"
 
@@ -21,6 +21,9 @@ chirps 16000 -b:a 48k -metadata LOOPSTART=100 -metadata LOOPLENGTH=200 short.mp3
 chirps 16000 -b:a 64k short.mp2
 chirps 22050 -c:a libvorbis -page_duration 10000 short.ogg
 chirps 48000 -c:a libopus -frame_duration 10 -page_duration 10000 short.opus
+
+chirps 8000 -c:a pcm_s32le -f s32le - | flac -sf --force-raw-format --endian=little --sign=signed --channels=2 --bps=32 \
+    --sample-rate=8000 --input-size=3200 --blocksize=64 --mid-side --no-padding --no-seektable -o wide.flac -
 
 # A sustain loop from a marker at frame 100 to one at 300, after the samples. Players pass over the stale size.
 chirps 8000 -c:a pcm_s8 marked.aiff

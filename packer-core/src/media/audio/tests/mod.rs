@@ -1,5 +1,5 @@
 //! `tones.flac` and `tones.mp3` hold [`tones`], as libFLAC and LAME encode it. The other files hold [`chirps`], as
-//! `make.sh` has FFmpeg encode them, or one steady pitch a channel. All other input is made here.
+//! `make.sh` has FFmpeg and libFLAC encode them, or one steady pitch a channel. All other input is made here.
 
 mod damage;
 mod looping;

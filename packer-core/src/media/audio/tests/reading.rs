@@ -103,12 +103,13 @@ fn the_memory_estimate_covers_the_decoded_samples() {
 
 #[test]
 fn each_codec_gives_what_ffmpeg_encoded_with_no_delay() {
-    let files: [(&str, &[u8], f64); 9] = [
+    let files: [(&str, &[u8], f64); 10] = [
         ("IMA ADPCM", include_bytes!("ima.wav"), 15.0),
         ("Microsoft ADPCM", include_bytes!("ms.wav"), 20.0),
         ("Apple's IMA", include_bytes!("ima.aifc"), 8.0),
         ("AIFF", AIFF, 35.0),
         ("FLAC", include_bytes!("short.flac"), 85.0),
+        ("32-bit FLAC", include_bytes!("wide.flac"), 85.0),
         ("Ogg FLAC", include_bytes!("flac.oga"), 85.0),
         ("MP3", include_bytes!("short.mp3"), 15.0),
         ("Vorbis", OGG, 15.0),
