@@ -82,7 +82,7 @@ fn no_mode(sound: &Sound, detail: &str) -> MediaError {
     MediaError::new("unsupported_audio", message)
 }
 
-/// The sound must be for the usual speakers. `refusal` is the error for when the encoder has no mode for this sound and strategy.
+/// The sound must be for the usual speakers. `refusal` is the error for when the encoder has no mode for it.
 fn vorbis(sound: &Sound, strategy: VorbisBitrateManagementStrategy, refusal: MediaError) -> Result<Vec<u8>> {
     let Some((rate, channels)) = NonZero::new(sound.rate).zip(NonZero::new(sound.channels() as u8)) else {
         return Err(refusal);

@@ -73,7 +73,7 @@ fn channel(reader: &mut BitReaderLtr, frames: usize, bits: u32) -> Result<Vec<i6
     Ok(samples.into_iter().map(|sample| sample << wasted).collect())
 }
 
-/// Adds samples to the first few, up to `frames`. The errors come in equal partitions, each with its own Rice parameter.
+/// Adds samples to the first few, up to `frames`. The errors come in equal partitions, each with a Rice parameter.
 fn predicted(
     reader: &mut BitReaderLtr,
     mut samples: Vec<i64>,

@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use super::sound::Sound;
 use super::speakers::{self, *};
 
-/// The sound for other speakers: mono, stereo, or a layout with a surround pair. A mix is scaled so that it cannot clip.
+/// The sound for other speakers: mono, stereo, or any with a surround pair. A mix is scaled so that it cannot clip.
 pub fn mix(sound: &Sound, target: u32) -> Sound {
     let row = |gain: &dyn Fn(u32) -> f32| speakers::each(sound.speakers).map(gain).collect::<Vec<f32>>();
     let rows = match target {

@@ -17,7 +17,8 @@ pub fn rate_for(source: u32) -> u32 {
     RATES.into_iter().find(|&rate| rate >= source).unwrap_or(48_000)
 }
 
-/// MP3 at the constant bitrate nearest to `kbits` that the sound's rate has. It must be mono or stereo, at one of [`RATES`].
+/// MP3 at the constant bitrate nearest to `kbits` that the sound's rate has. It must be mono or stereo, at
+/// one of [`RATES`].
 pub fn write(sound: &Sound, kbits: u32) -> Result<Vec<u8>> {
     environment::refuse_encoder_variables()?;
     let mut encoder = Mp3Encoder::new(Mp3EncoderConfig { bitrate_kbps: kbits, vbr_quality: None });

@@ -225,7 +225,8 @@ fn dots<const N: usize>(windows: [&[f32]; N], weights: &[f32]) -> [f32; N] {
             *sums = from_fn(|lane| sums[lane] + window[at][lane] * weights[lane]);
         }
     }
-    // Without this, the compiler lays the lanes across the windows to suit the last sums, and the loop is mostly shuffles.
+    // Without this, the compiler lays the lanes across the windows to suit the last sums, and the loop is mostly
+    // shuffles.
     std::hint::black_box(sums).map(|sums| sums.iter().sum())
 }
 
