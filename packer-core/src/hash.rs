@@ -78,9 +78,19 @@ impl Digest {
         self
     }
 
-    /// Adds the parts of another, as if each had been added here.
-    pub fn append(&mut self, other: &Self) {
-        self.0.extend_from_slice(&other.0);
+    /// The hash of the parts of all these, as if they had been added to one.
+    pub fn finish_all<'d>(digests: impl Iterator<Item = &'d Self>) -> Hash {
+        // BLAKE3 is several times as fast on long runs of whole chunks.
+        const RUN: usize = 64 << 10;
+        let mut hasher = blake3::Hasher::new();
+        let mut run = Vec::with_capacity(2 * RUN);
+        for digest in digests {
+            run.extend_from_slice(&digest.0);
+            let whole = run.len() / RUN * RUN;
+            hasher.update(&run[..whole]);
+            run.drain(..whole);
+        }
+        Hash(*hasher.update(&run).finalize().as_bytes())
     }
 
     pub fn finish(&self) -> Hash {
@@ -91,4 +101,16 @@ impl Digest {
 #[test]
 fn moving_a_boundary_changes_the_digest() {
     assert_ne!(Digest::new("").text("ab").text("c").finish(), Digest::new("").text("a").text("bc").finish());
+}
+
+#[test]
+fn digests_that_are_finished_together_hash_as_one() {
+    let mut whole = Digest::default();
+    let mut parts = Vec::new();
+    for length in [0, 7, 70_000, 200_000, 3] {
+        let bytes = Vec::from_iter((0..length).map(|at| (at % 251) as u8));
+        whole.bytes(&bytes);
+        parts.push_mut(Digest::default()).bytes(&bytes);
+    }
+    assert_eq!(Digest::finish_all(parts.iter()), whole.finish());
 }

@@ -59,12 +59,13 @@ pub fn split_extension(name: &str) -> (&str, &str) {
 pub fn is_litter(file: &str) -> bool {
     const NAMES: [&str; 5] = ["thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "icon\r"];
     const EXTENSIONS: [&str; 7] = ["tmp", "swp", "bak", "orig", "crdownload", "part", "blend1"];
+    let own = split_extension(file).1;
     file.starts_with('.')
         || file.starts_with("~$")
         || file.ends_with('~')
         || (file.starts_with('#') && file.ends_with('#'))
         || NAMES.iter().any(|name| file.eq_ignore_ascii_case(name))
-        || EXTENSIONS.iter().any(|extension| split_extension(file).1.eq_ignore_ascii_case(extension))
+        || EXTENSIONS.iter().any(|extension| own.eq_ignore_ascii_case(extension))
 }
 
 /// The extensions of the sounds that whypack reads.

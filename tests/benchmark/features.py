@@ -1,6 +1,8 @@
 """What packs, previews, cutoff, watch and the remote cost or save."""
 
 import json
+import resource
+import shutil
 import socket
 import subprocess
 import tempfile
@@ -10,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
-from games import IMAGES, SPRITES, WHYPACK, dab, project
+from games import IMAGES, SPRITES, WHYPACK, Project, dab, project
 from PIL import Image
 from timing import BUILD, Case, Table, cold, from_cold, in_turns, once, settle, shown
 
@@ -55,22 +57,37 @@ def cutoff() -> Table:
     return [["With cutoff", "Without", "Saved"], [shown(rescued), shown(forced), f"{1 - rescued / forced:.0%}"]]
 
 
+def saves(art: Project) -> list[float]:
+    """Seconds from each save of a sprite, in a watch, until its page is replaced."""
+    settle(art)
+    page = art.dist / "sprites" / f"{art.sprite.parent.name}.png"
+    draft = art.root / "draft.png"
+    taken = []
+    with subprocess.Popen([WHYPACK, "watch", "--json"], cwd=art.root, stdout=subprocess.PIPE, text=True) as watcher:
+        reports = map(json.loads, watcher.stdout or [])
+        next(reports)
+        for run in range(15):
+            time.sleep(0.5)
+            dab(shutil.copyfile(art.sprite, draft), run)
+            before = page.stat().st_ino
+            saved = time.perf_counter()
+            draft.replace(art.sprite)
+            while page.stat().st_ino == before and watcher.poll() is None:
+                time.sleep(0.001)
+            taken.append(time.perf_counter() - saved)
+            next(report for report in reports if report["work"]["written"])
+        watcher.terminate()
+    return taken
+
+
 def watch() -> Table:
-    """From the save of a sprite to the report of its published page."""
-    with project() as art:
-        settle(art)
-        taken = []
-        with subprocess.Popen([WHYPACK, "watch", "--json"], cwd=art.root, stdout=subprocess.PIPE, text=True) as watcher:
-            reports = map(json.loads, watcher.stdout or [])
-            next(reports)
-            for run in range(15):
-                time.sleep(0.3)
-                dab(art.sprite, run)
-                saved = time.perf_counter()
-                next(report for report in reports if report["work"]["written"])
-                taken.append(time.perf_counter() - saved)
-            watcher.terminate()
-    return [["Median", "Slowest of 15"], [shown(median(taken)), shown(max(taken))]]
+    """From the save of a sprite to its published page, with Wesnoth's art and with ten copies of it."""
+    medians = []
+    for copies in (1, 10):
+        with project(copies=copies) as art:
+            medians.append(median(saves(art)))
+    one, ten = medians
+    return [["The art", "Ten times the art", "Growth"], [shown(one), shown(ten), f"{ten / one:.1f}×"]]
 
 
 NGINX = """daemon off; master_process off; pid {0}/pid; error_log {0}/errors; events {{}}
@@ -110,3 +127,24 @@ def remote() -> Table:
         ["Built", "Fetched", "Ratio", "Requests"],
         [shown(built), shown(fetched), f"{built / fetched:.0f}×", f"{requests}"],
     ]
+
+
+def cpu_seconds(art: Project, command: list[str]) -> float:
+    """Of a command that starts with no cache."""
+    art.forget()
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    once(art, command)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def shards() -> Table:
+    """CPU time for Wesnoth's portraits as GPU textures: whole, in 8 shards one after another, and the last build."""
+    with project() as art, nginx() as (url, _):
+        art.configure(IMAGES.replace("Image(", "Image(format: Ktx2(Bc7), "))
+        whole = cpu_seconds(art, BUILD)
+        writer = [*BUILD, "--remote", url, "--remote-write"]
+        shares = [cpu_seconds(art, [*writer, "--shard", f"{number}/8"]) for number in range(1, 9)]
+        last = cpu_seconds(art, [*BUILD, "--remote", url])
+    figures = [f"{shown(seconds)}, {seconds / whole:.0%}" for seconds in (min(shares), max(shares), last)]
+    return [["Whole", "Quickest shard", "Slowest shard", "Last build"], [shown(whole), *figures]]

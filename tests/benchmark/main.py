@@ -26,6 +26,7 @@ PARTS = [
     features.cutoff,
     features.watch,
     features.remote,
+    features.shards,
     growth.growth,
 ]
 

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{is_absent, read, replace};
+use super::{is_absent, open, read, replace};
 use crate::hash::Hash;
+use crate::platform;
 
 /// Why a file of whypack's own could not be used.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,6 +50,15 @@ pub fn load_version<T: DeserializeOwned>(path: &Path, version: u8) -> Result<T, 
         Err(cause) if is_absent(&cause) => Err(Unusable::Absent),
         Err(_) => Err(Unusable::Damaged),
     }
+}
+
+/// What a sealed file gives as its checksum.
+pub fn checksum(path: &Path) -> Option<Hash> {
+    let file = open(path).ok()?;
+    let mut checksum = Hash::default();
+    let start = file.metadata().ok()?.len().checked_sub(checksum.0.len() as u64)?;
+    platform::read_at(&file, &mut checksum.0, start).ok()?;
+    Some(checksum)
 }
 
 pub fn save(path: &Path, value: &impl Serialize) -> io::Result<()> {

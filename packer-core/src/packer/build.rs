@@ -57,7 +57,7 @@ impl Packer {
         if options.dry_run || options.no_cache {
             return Ok(report);
         }
-        if let Err(cause) = self.remember(&session, &record, fingerprints, audited, &mut report)
+        if let Err(cause) = self.remember(&session, &Arc::new(record), fingerprints, audited, &mut report)
             && disk.write_error().is_none()
         {
             let message = format!("this build could not be recorded in {}: {cause}", project.state.display());
@@ -75,7 +75,7 @@ impl Packer {
     fn remember(
         &self,
         session: &Session,
-        record: &BuildRecord,
+        record: &Arc<BuildRecord>,
         fingerprints: Option<Fingerprints>,
         audited: Option<audit::Memory>,
         report: &mut Report,
@@ -86,6 +86,9 @@ impl Packer {
         let mut saved = vec![pin.save(&Layout::of(&project.store))];
         if *record != session.last().record || !folder.record().exists() {
             saved.extend([folder.ignore(), identity.save(&folder.identity()), folder.save(record)]);
+        }
+        if session.options.follows_watcher && saved.iter().all(Result::is_ok) {
+            *lock(&self.record) = folder.checksum().map(|checksum| (checksum, record.clone()));
         }
         if let Some(fingerprints) = fingerprints {
             saved.push(disk::save(&folder.fingerprints(), &fingerprints));
@@ -103,7 +106,7 @@ impl Packer {
 /// Plans and runs, explains, and publishes. It gives nothing if the attempt is to be repeated.
 fn build_once(session: &Session, attempt: &Attempt, selected: &[bool]) -> Result<Option<Built>, Error> {
     let Session { project, options, ref store, now, .. } = *session;
-    let last = &session.last().record;
+    let last = &*session.last().record;
     let (plan, ledger) = rayon::join(|| attempt.plan(Wanted::Blocks(selected)), || Ledger::load(&project.output));
     let plan = plan?;
     if attempt.will_be_repeated() {

@@ -25,8 +25,10 @@ use std::time::SystemTime;
 
 use crate::clock::Clock;
 use crate::disk::absolute;
-use crate::plan::Plan;
+use crate::hash::Hash;
+use crate::plan::{Kept, Plan};
 use crate::project::{Choices, FILE_NAME, Project};
+use crate::record::BuildRecord;
 use crate::scan::{Fingerprints, Memo, Scan};
 use crate::step::Step;
 use crate::step::erased::StepKind;
@@ -44,6 +46,10 @@ pub struct Packer {
     fingerprints: Mutex<Option<Arc<Fingerprints>>>,
     /// The last scan, while a watcher is listening.
     pub(crate) memo: Arc<Memo>,
+    /// Likewise, what the planner worked out from it.
+    kept: Mutex<Option<Kept>>,
+    /// Likewise, the record of the last build, with the checksum of the file that it was saved in.
+    record: Mutex<Option<(Hash, Arc<BuildRecord>)>>,
     /// The results of blocks with `cache: Memory`.
     memory: Arc<Memory>,
     outage: Arc<Outage>,
@@ -67,6 +73,8 @@ impl Packer {
             clock: Clock::default(),
             fingerprints: Mutex::default(),
             memo: Arc::default(),
+            kept: Mutex::default(),
+            record: Mutex::default(),
             memory: Arc::default(),
             outage: Arc::default(),
         })

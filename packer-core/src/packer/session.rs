@@ -15,7 +15,7 @@ use crate::disk::{self, Access, Lock, Unusable};
 use crate::explain::reason_for;
 use crate::meter::Meter;
 use crate::mutex::lock;
-use crate::plan::{self, Plan, Wanted};
+use crate::plan::{self, Kept, Plan, Wanted};
 use crate::project::Project;
 use crate::publish::Ledger;
 use crate::record::{BuildRecord, StateFolder};
@@ -42,7 +42,7 @@ pub struct Session<'a> {
 
 #[derive(Default)]
 pub struct LastBuild {
-    pub record: BuildRecord,
+    pub record: Arc<BuildRecord>,
     /// Why the record is empty, if it could not be loaded.
     pub lost: Option<Unusable>,
 }
@@ -54,6 +54,7 @@ pub struct Attempt<'a> {
     pub fingerprinter: &'a Fingerprinter<'a>,
     pub blobs: &'a Blobs<'a>,
     last: &'a BuildRecord,
+    kept: Option<&'a Kept>,
     is_final: bool,
 }
 
@@ -108,9 +109,11 @@ impl<'a> Session<'a> {
             if self.options.no_cache {
                 return LastBuild::default();
             }
-            match StateFolder(&self.project.state).load() {
+            let folder = StateFolder(&self.project.state);
+            let warm = lock(&self.packer.record).clone().filter(|(checksum, _)| folder.checksum() == Some(*checksum));
+            match warm.map_or_else(|| folder.load().map(Arc::new), |(_, record)| Ok(record)) {
                 Ok(record) => LastBuild { record, lost: None },
-                Err(why) => LastBuild { record: BuildRecord::default(), lost: Some(why) },
+                Err(why) => LastBuild { record: Arc::default(), lost: Some(why) },
             }
         })
     }
@@ -147,9 +150,11 @@ impl<'a> Session<'a> {
     fn attempts<T>(&self, reach: Reach, work: &dyn Fn(&Attempt) -> Result<T, Error>) -> Result<T, Error> {
         // Only a command that looks at the whole project has any use for the last build.
         let no_record = BuildRecord::default();
-        let load_last = || if matches!(reach, Reach::Stamps) { &self.last().record } else { &no_record };
+        let load_last = || if matches!(reach, Reach::Stamps) { &*self.last().record } else { &no_record };
         let memo = self.memo(reach);
         let mut recalled = memo.and_then(|memo| memo.recall(self.project));
+        let earlier = || Kept::for_project(lock(&self.packer.kept).take(), self.project);
+        let mut kept = recalled.is_some().then(earlier);
         let first_scan = || Scan::recalling(self.project, reach, recalled.as_ref());
         let (mut scan, (mut known, last)) =
             rayon::join(first_scan, || rayon::join(|| self.fingerprints(reach), load_last));
@@ -162,11 +167,20 @@ impl<'a> Session<'a> {
             let fingerprinter = &Fingerprinter::new(known.clone(), self.now, &self.meter);
             let blobs = Blobs::new(&self.store, &scanned, fingerprinter, scrutiny);
             let is_final = number == ATTEMPTS;
-            let attempt = Attempt { session: self, scan: &scanned, fingerprinter, blobs: &blobs, last, is_final };
+            let attempt = Attempt {
+                session: self,
+                scan: &scanned,
+                fingerprinter,
+                blobs: &blobs,
+                last,
+                kept: kept.as_ref(),
+                is_final,
+            };
             let result = work(&attempt);
             if !attempt.will_be_repeated() {
                 if let Some((memo, recalled)) = memo.zip(recalled).filter(|_| result.is_ok() && !blobs.is_void()) {
                     memo.keep(recalled, &scanned, self.now);
+                    *lock(&self.packer.kept) = kept;
                 }
                 drop(blobs);
                 // Freeing thousands of sources takes long enough to notice, and nothing waits for it.
@@ -178,6 +192,7 @@ impl<'a> Session<'a> {
             }
             known = Arc::new(fingerprinter.still_known());
             recalled = None;
+            kept = None;
             scan = Scan::new(self.project, reach);
             number += 1;
         }
@@ -225,11 +240,13 @@ impl Attempt<'_> {
     /// Plans what is wanted, and runs what the cache lacks unless this is a dry run.
     pub fn plan(&self, wanted: Wanted) -> Result<Plan, Error> {
         let Session { project, options, store, meter, .. } = self.session;
-        let Self { scan, fingerprinter, blobs, last, .. } = *self;
+        let Self { scan, fingerprinter, blobs, last, kept, .. } = *self;
         let runner = Runner::new(blobs, meter);
         let runner = (!options.dry_run).then_some(&runner as &dyn plan::Runner);
-        let plan =
-            plan::plan(plan::Request { project, scan, fingerprinter, store, blobs, last, runner, meter }, wanted)?;
+        let plan = plan::plan(
+            plan::Request { project, scan, fingerprinter, store, blobs, last, kept, runner, meter },
+            wanted,
+        )?;
         if options.is_cancelled() { Err(cancelled()) } else { Ok(plan) }
     }
 

@@ -12,13 +12,13 @@ use super::blockers::Blockers;
 use super::demand::Demand;
 use super::group::{GroupPlanner, Readiness, Ready};
 use super::inputs::{self, Group};
-use super::keys::{KeyedSources, Keys};
+use super::keys::{KeyedSources, Keys, Sources};
 use super::result::{Coverage, Unmade};
 use super::{BlockPlan, GroupPlan, GroupState, Request};
-use crate::Error;
 use crate::project::Block;
 use crate::step::Input;
 use crate::store::{GroupEntry, GroupInfo, Id, Lookup, Miss};
+use crate::{Diagnostic, Error};
 
 pub struct BlockPlanner<'a> {
     request: Request<'a>,
@@ -66,32 +66,54 @@ impl<'a> BlockPlanner<'a> {
     }
 
     fn whole(&self, keyed: KeyedSources, earlier: Vec<GroupPlan>) -> Result<BlockPlan, Error> {
+        let KeyedSources { sources, key, candidates } = keyed;
+        match sources {
+            Sources::Formed(formed) => {
+                let id = self.groups.keys.block(key, &[]);
+                Ok(self.settle_whole(id, &candidates, formed.unmatched.clone(), || &formed.groups, earlier))
+            }
+            Sources::Loose(sources) => {
+                let all = inputs::with_upstream(self.request.project, self.block, sources, self.above)?;
+                let id = self.groups.keys.block(key, &all);
+                let unmatched = inputs::unmatched(self.request.project, self.block, &all);
+                let formed = LazyLock::new(|| inputs::groups(self.block, all));
+                Ok(self.settle_whole(id, &candidates, unmatched, || &formed, earlier))
+            }
+        }
+    }
+
+    /// `formed` gives the block's groups, which a hit seldom needs.
+    fn settle_whole<'g>(
+        &self,
+        id: Id,
+        candidates: &[Id],
+        unmatched: Vec<Diagnostic>,
+        formed: impl Fn() -> &'g [Group],
+        earlier: Vec<GroupPlan>,
+    ) -> BlockPlan {
         let cache = &self.groups.cache;
-        let all = inputs::with_upstream(self.request.project, self.block, keyed.sources, self.above)?;
-        let id = self.groups.keys.block(keyed.key, &all);
         let mut plan = BlockPlan { id: Some(id), used: vec![id], ..BlockPlan::default() };
         let is_covered = self.blockers.coverage == Coverage::Whole;
         if is_covered && self.block.upstream.iter().flat_map(|&index| &self.above[index]).all(BlockPlan::is_complete) {
-            plan.diagnostics = inputs::unmatched(self.request.project, self.block, &all);
+            plan.diagnostics = unmatched;
         }
         if is_covered
-            && keyed.candidates.contains(&id)
+            && candidates.contains(&id)
             && let Lookup::Hit(entries) = cache.find_block(id)
         {
             plan.is_hit = true;
             plan.groups = entries.into_iter().map(GroupPlan::hit).collect();
-            let formed = LazyLock::new(|| inputs::groups(self.block, all));
-            self.note_settled(&plan.groups, &|index| self.info(&formed[index]));
-            return Ok(plan);
+            self.note_settled(&plan.groups, &|index| self.info(&formed()[index]));
+            return plan;
         }
-        plan.groups = self.settle_groups(&inputs::groups(self.block, all), earlier);
+        plan.groups = self.settle_groups(formed(), earlier);
         let entries = cache.put_entries(&Vec::from_iter(complete_entries(&plan.groups)));
         if is_covered && plan.is_complete() {
             cache.put_block(id, entries);
         } else {
             plan.used = entries.into_iter().chain(loose_records(&plan.groups)).collect();
         }
-        Ok(plan)
+        plan
     }
 
     fn info(&self, group: &Group) -> GroupInfo {

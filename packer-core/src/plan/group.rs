@@ -64,8 +64,12 @@ impl<'a> GroupPlanner<'a> {
     }
 
     pub fn assess<'g>(&self, group: &'g Group, want: &'g Want, blockers: &Blockers) -> Readiness<'g> {
-        group.inputs.par_iter().with_min_len(64).for_each(|input| inputs::fingerprint(self.request, input));
         let mut failed = blockers.failures_of(&group.name);
+        // Only a group that was kept is assessed twice, and that has nothing but sources.
+        if let Some(&id) = group.id.get().filter(|_| failed.is_empty()) {
+            return Readiness::Ready(Ready { id, group, needs: Vec::new(), want });
+        }
+        group.inputs.par_iter().with_min_len(64).for_each(|input| inputs::fingerprint(self.request, input));
         let mut must_wait = blockers.must_wait;
         let mut errors = Vec::new();
         for input in &group.inputs {
@@ -86,7 +90,8 @@ impl<'a> GroupPlanner<'a> {
             Vec::new()
         });
         if !must_wait && failed.is_empty() && errors.is_empty() {
-            return Readiness::Ready(Ready { id: self.keys.group(group, &needs), group, needs, want });
+            let id = *group.id.get_or_init(|| self.keys.group(group, &needs));
+            return Readiness::Ready(Ready { id, group, needs, want });
         }
         let listing = group.list(self.keys.block);
         let failed = self.blame(failed, &errors);

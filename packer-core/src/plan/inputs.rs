@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::result::Offer;
 use super::{BlockPlan, Request};
@@ -11,7 +11,7 @@ use crate::listing::Listing;
 use crate::project::{Block, Project};
 use crate::source::Source;
 use crate::step::{self, Grouping, Input, Need, Needed, Origin, Settings};
-use crate::store::InputBlobs;
+use crate::store::{Id, InputBlobs};
 use crate::{Diagnostic, Error};
 
 pub struct Group {
@@ -19,6 +19,8 @@ pub struct Group {
     pub inputs: Vec<Input>,
     /// The block's settings, or those of its folder or of its one input.
     pub settings: Arc<Settings>,
+    /// That of its record, once it is known to be ready.
+    pub id: OnceLock<Id>,
 }
 
 /// The stretch of sorted sources that holds all those under the fixed starts of a block's globs.
@@ -94,7 +96,9 @@ pub fn groups(block: &Block, inputs: Vec<Input>) -> Vec<Group> {
         }),
         // Globs that match nothing make nothing, but a block with no globs still has its one job.
         Grouping::Whole if inputs.is_empty() && block.inputs.of_sources().next().is_some() => Vec::new(),
-        Grouping::Whole => vec![Group { name: "".into(), inputs, settings: block.settings.clone() }],
+        Grouping::Whole => {
+            vec![Group { name: "".into(), inputs, settings: block.settings.clone(), id: OnceLock::new() }]
+        }
     }
 }
 
@@ -109,7 +113,7 @@ fn by_name(block: &Block, inputs: Vec<Input>, group_of: fn(&Input) -> Cow<str>) 
     }
     let group = |(name, inputs): (String, Vec<Input>)| {
         let settings = inputs[0].folder_settings.as_ref().unwrap_or(&block.settings).clone();
-        Group { name: name.into(), inputs, settings }
+        Group { name: name.into(), inputs, settings, id: OnceLock::new() }
     };
     groups.into_iter().map(group).collect()
 }
@@ -124,7 +128,7 @@ pub fn blobs_of(inputs: &[Input]) -> InputBlobs {
 
 impl Group {
     fn of_one(input: Input) -> Self {
-        Self { name: input.name.clone(), settings: input.settings.clone(), inputs: vec![input] }
+        Self { name: input.name.clone(), settings: input.settings.clone(), inputs: vec![input], id: OnceLock::new() }
     }
 
     pub fn view<'a>(&'a self, block: &'a Block) -> step::Group<'a> {

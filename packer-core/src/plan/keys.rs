@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Request;
+use super::formed::Formed;
 use super::inputs::{self, Group};
 use crate::Error;
 use crate::hash::{Digest, Hash};
@@ -20,43 +21,76 @@ pub struct StandIn<'a> {
     pub id: Id,
 }
 
+/// How many sources at a time go through every stage of keying, while they are in the CPU's cache.
+pub const CHUNK: usize = 32;
+
 /// A block's sources, and its key, which they and its settings decide.
 pub struct KeyedSources {
-    pub sources: Vec<Input>,
+    pub sources: Sources,
     pub key: Hash,
     /// The records under the key, each for another state of the upstream.
     pub candidates: Vec<Id>,
 }
 
+pub enum Sources {
+    Loose(Vec<Input>),
+    /// In their groups, which are kept for the next build.
+    Formed(Arc<Formed>),
+}
+
 impl KeyedSources {
-    pub fn new(request: Request, block: &Block) -> Result<Self, Error> {
-        // A few sources at a time go through every stage, while they are in the CPU's cache.
-        let key_some = |sources: &[Arc<Source>]| {
-            let inputs = inputs::from_sources(block, sources)?;
-            let mut part = Digest::default();
-            for input in &inputs {
-                inputs::fingerprint(request, input);
-                add_input(&mut part, input).number(input.base as u64);
+    pub fn new(request: Request, index: usize) -> Result<Self, Error> {
+        let block = &request.project.blocks[index];
+        let (key, sources) = match request.kept.map_or(Ok(None), |kept| kept.form(request, index))? {
+            Some(formed) => (block_key(request, block, &formed.parts), Sources::Formed(formed)),
+            None => {
+                let (inputs, parts) =
+                    key_in_chunks(request, block, inputs::within_reach(block, &request.scan.sources))?;
+                (block_key(request, block, &parts), Sources::Loose(inputs))
             }
-            Ok((inputs, part))
         };
-        let reached = inputs::within_reach(block, &request.scan.sources);
-        let parts: Vec<_> = reached.par_chunks(32).with_max_len(1).map(key_some).collect::<Result<_, Error>>()?;
-        let mut sources = Vec::with_capacity(parts.iter().map(|(inputs, _)| inputs.len()).sum());
-        let mut key = Digest::new("block");
-        key.text(&block.name).hash(block.settings.hash);
-        for (inputs, part) in parts {
-            sources.extend(inputs);
-            key.append(&part);
-        }
-        for source in block.needs.iter().flat_map(|need| &request.scan.needs[need]).flatten() {
-            request.fingerprinter.take(source);
-            key.text(&source.name).hash(source.content().hash);
-        }
-        let key = key.finish();
         let candidates = request.store.block(&block.name, block.cache_tier(), request.blobs).probe(key);
         Ok(Self { sources, key, candidates })
     }
+}
+
+/// Those of these sources that a block takes, with their fingerprints, and what they add to its key.
+pub fn key_chunk(request: Request, block: &Block, sources: &[Arc<Source>]) -> Result<(Vec<Input>, Digest), Error> {
+    let inputs = inputs::from_sources(block, sources)?;
+    let mut part = Digest::default();
+    for input in &inputs {
+        inputs::fingerprint(request, input);
+        add_input(&mut part, input).number(input.base as u64);
+    }
+    Ok((inputs, part))
+}
+
+/// The same for many, with a part of the key for each chunk.
+pub fn key_in_chunks(
+    request: Request,
+    block: &Block,
+    sources: &[Arc<Source>],
+) -> Result<(Vec<Input>, Vec<Digest>), Error> {
+    let keyed = sources.par_chunks(CHUNK).with_max_len(1).map(|chunk| key_chunk(request, block, chunk));
+    let keyed: Vec<_> = keyed.collect::<Result<_, Error>>()?;
+    let mut all = Vec::with_capacity(keyed.iter().map(|(inputs, _)| inputs.len()).sum());
+    let mut parts = Vec::with_capacity(keyed.len());
+    for (inputs, part) in keyed {
+        all.extend(inputs);
+        parts.push(part);
+    }
+    Ok((all, parts))
+}
+
+fn block_key(request: Request, block: &Block, parts: &[Digest]) -> Hash {
+    let mut start = Digest::new("block");
+    start.text(&block.name).hash(block.settings.hash);
+    let mut needs = Digest::default();
+    for source in block.needs.iter().flat_map(|need| &request.scan.needs[need]).flatten() {
+        request.fingerprinter.take(source);
+        needs.text(&source.name).hash(source.content().hash);
+    }
+    Digest::finish_all(std::iter::once(&start).chain(parts).chain([&needs]))
 }
 
 fn add_input<'d>(digest: &'d mut Digest, input: &Input) -> &'d mut Digest {

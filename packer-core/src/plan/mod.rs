@@ -17,6 +17,7 @@ mod block;
 mod blockers;
 mod demand;
 mod duplicates;
+mod formed;
 mod group;
 mod inputs;
 mod keys;
@@ -28,6 +29,7 @@ mod tracer;
 mod walk;
 
 pub use self::duplicates::{duplicate_output, maker};
+pub use self::formed::Kept;
 use self::planner::Planner;
 pub use self::result::{BlockPlan, Found, GroupPlan, GroupState, Plan, PlannedOutput};
 pub use self::search::{Asset, Breadth};
@@ -50,6 +52,8 @@ pub struct Request<'a> {
     pub blobs: &'a Blobs<'a>,
     /// Tells what ids to expect of a group that does not finish.
     pub last: &'a BuildRecord,
+    /// Given if what is worked out from the sources is to be kept for the next build.
+    pub kept: Option<&'a Kept>,
     pub runner: Option<&'a dyn Runner>,
     pub meter: &'a Meter,
 }

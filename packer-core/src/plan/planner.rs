@@ -94,11 +94,11 @@ impl<'a> Planner<'a> {
     /// Fingerprints the sources of each block that is newly wanted whole. No key depends on a result, so one probe
     /// then finds every block that can be a hit, however deep the graph.
     fn key_sources(&self) -> Result<Vec<Option<KeyedSources>>, Error> {
-        let key = |(index, block)| {
+        let key = |index| {
             let is_due = self.demands.has_changed(index) && matches!(self.demands.of(index), Demand::All);
-            is_due.then(|| KeyedSources::new(self.request, block)).transpose()
+            is_due.then(|| KeyedSources::new(self.request, index)).transpose()
         };
-        let keyed: Vec<_> = self.request.project.blocks.par_iter().enumerate().map(key).collect::<Result<_, _>>()?;
+        let keyed: Vec<_> = (0..self.blocks.len()).into_par_iter().map(key).collect::<Result<_, _>>()?;
         if keyed.iter().any(Option::is_some) {
             self.request.meter.probes.add(1);
         }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{BuildRecord, version_1};
 use crate::disk::{self, Unusable};
+use crate::hash::Hash;
 
 #[derive(Clone, Copy)]
 pub struct StateFolder<'a>(pub &'a Path);
@@ -49,6 +50,11 @@ impl StateFolder<'_> {
             Err(Unusable::Absent) => version_1::load(&version_1::path(self.0)).ok_or_else(|| self.why_absent()),
             Err(why) => Err(why),
         }
+    }
+
+    /// That of the record's file, which tells one record from another without reading it.
+    pub fn checksum(self) -> Option<Hash> {
+        disk::checksum(&self.record())
     }
 
     fn why_absent(self) -> Unusable {

@@ -170,12 +170,13 @@ impl Walk<'_> {
     /// Adds a file to the scan, or gives a folder to enter.
     fn entry(&self, found: &DirEntry, parent: &Folder, scan: &mut Scan) -> Option<Place> {
         let file = found.file_name();
-        let text = file.to_string_lossy();
+        let utf8 = file.to_str();
+        let text = utf8.map_or_else(|| file.to_string_lossy(), Into::into);
         if names::is_litter(&text) {
             return None;
         }
         let name = [&*parent.place.name, &names::normal(&text)].concat();
-        let is_utf8 = parent.place.is_utf8 && file.to_str().is_some();
+        let is_utf8 = parent.place.is_utf8 && utf8.is_some();
         let is_link = is_link(found);
         let entry = Entry { found, is_spelt_as_named: is_utf8 && name.ends_with(&*text), name, is_utf8, is_link };
         let kind = if is_link { fs::metadata(found.path()).map(|meta| meta.file_type()) } else { found.file_type() };

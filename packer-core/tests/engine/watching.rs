@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use packer_core::{Options, Packer, Report, Status, Watcher};
 
-use crate::support::Game;
+use crate::support::{Game, options};
 
 const BLOCKS: &str = r#""text": (inputs: ["**/*.txt"], step: Shout()),"#;
 
@@ -81,6 +81,31 @@ fn files_that_change_come_and_go_give_the_bytes_of_a_clean_build() {
             game.assert_clean_bytes();
         }
     });
+}
+
+#[test]
+fn edits_among_many_files_give_the_reports_of_a_process_that_remembers_nothing() {
+    let blocks = format!(r#"{BLOCKS} "pack": (inputs: ["**/*.txt"], step: Pack()),"#);
+    let [game, twin] = [(); 2].map(|()| Game::new(&blocks, &[]));
+    let name = |number: u32| format!("{}/{number}.txt", number % 20);
+    for number in 0..200 {
+        game.put(&name(number), "first");
+        twin.put(&name(number), "first");
+    }
+    twin.build();
+    watching(&game, |builds| {
+        for (number, text) in [(7, "second"), (150, "second"), (7, "first"), (199, "third")] {
+            game.put(&name(number), text);
+            twin.put(&name(number), text);
+            let report = std::iter::repeat_with(|| builds.next()).find(|report| report.work.written > 0).unwrap();
+            assert_eq!(report.outputs, twin.build().outputs);
+        }
+        game.packer().invalidate(&options(|it| it.blocks.push("text".to_owned()))).unwrap();
+        assert!(builds.packer.build(&builds.watcher.options()).unwrap().work.ran > 0);
+    });
+    // The keys were those that any build works out.
+    assert_eq!(game.build().work.probes, twin.build().work.probes);
+    game.assert_clean_bytes();
 }
 
 #[test]

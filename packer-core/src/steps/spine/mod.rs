@@ -13,7 +13,7 @@ use super::picture::scale_mark;
 use crate::media::encode::Format;
 use crate::media::{refuse_placeholder, text};
 use crate::step::{About, Action, BadSetting, Context, Group, Job, Listing, Step, Stop, Task};
-use crate::{Diagnostic, names};
+use crate::{Diagnostic, names, references};
 
 /// Gives each Spine or libGDX atlas at each scale and for each format of its pages.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -107,26 +107,13 @@ impl Step for Spine {
             cx.output(&variant.id, &outcome, |pages| {
                 let mut notes = Notes::of_asset(&name, Some(variant.scale));
                 notes.pages = pages.first().map(|page| names::split_extension(&page.name).1.to_ascii_lowercase());
-                notes.links = pages.iter().map(|page| (page.dot, beside(&name, &page.name))).collect();
+                let id = |path: &str| references::resolve(&name, path).unwrap_or_else(|| path.to_owned());
+                notes.links = pages.iter().map(|page| (page.dot, id(&page.name))).collect();
                 notes.on(About::new("spine"))
             });
         }
         Ok(())
     }
-}
-
-/// The id that a path in a file leads to.
-fn beside(file: &str, path: &str) -> String {
-    let mut parts: Vec<&str> = file.split('/').collect();
-    parts.pop();
-    for part in path.split(['/', '\\']) {
-        match part {
-            "" | "." => {}
-            ".." if parts.last().is_some_and(|last| *last != "..") => _ = parts.pop(),
-            _ => parts.push(part),
-        }
-    }
-    names::normal(&parts.join("/")).into_owned()
 }
 
 #[derive(Serialize)]
