@@ -60,7 +60,7 @@ fn the_default_pipes_become_a_project_in_which_every_tag_is_live() {
     let example = |path: &str| fs::read(Project::example_root().join(path)).unwrap();
     for name in ["a", "b{nc}", "c{nomip}", "d{fix}{nc}/d", "e{copy}", "f{mIgnore}", "g{ignore}/g", "h{tps}", "i{n=1&b}"]
     {
-        game.write(&format!("raw/{name}.png"), png(3, 8, 8));
+        game.write(&format!("raw/{name}.png"), png(3, 9, 7));
     }
     for (seed, folder) in (4..).zip(["j{tps}{jpg}", "k{nc}/k{tps}{fix}", "l{tps}{jpg}{nc}{nomip}", "m{tps}{copy}"]) {
         game.write(&format!("raw/{folder}/s{seed}x.png"), png(seed, 8, 8));

@@ -132,7 +132,7 @@ fn images(pipes: &Pipes, tagged: &Tagged) -> Block {
     // WebP sources are scaled, and never given another format.
     let scales_webp = pipes.has(pipes::MIPMAP) && cfg!(feature = "webp");
     let extensions: &[&str] = if scales_webp { &["png", "webp"] } else { &["png"] };
-    let settings = |pipes: &Pipes| Scales::of_images(pipes).with_filter().and(Compression::of_images(pipes).of_png());
+    let settings = |pipes: &Pipes| Scales::of_images(pipes).for_resizing().and(Compression::of_images(pipes).of_png());
     let mut block = Block::new("images", "Image", settings(pipes).and(no_nine_patches()), anywhere(extensions));
     let uncompressed = Compression::NONE.of_png().only("formats");
     add_overrides(&mut block, pipes, tagged, |glob| reaching(glob, extensions), settings, uncompressed);
@@ -144,7 +144,7 @@ fn images(pipes: &Pipes, tagged: &Tagged) -> Block {
 
 fn photos(pipes: &Pipes, tagged: &Tagged) -> Block {
     let extensions = &["jpg", "jpeg"];
-    let settings = |pipes: &Pipes| Scales::of_images(pipes).with_filter().and(Compression::of_images(pipes).of_jpeg());
+    let settings = |pipes: &Pipes| Scales::of_images(pipes).for_resizing().and(Compression::of_images(pipes).of_jpeg());
     let mut block = Block::new("photos", "Image", settings(pipes), anywhere(extensions));
     add_overrides(&mut block, pipes, tagged, |glob| reaching(glob, extensions), settings, Compression::NONE.of_jpeg());
     block

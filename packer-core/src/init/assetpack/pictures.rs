@@ -52,8 +52,13 @@ impl Scales {
         sized(self.all[0], &self.all)
     }
 
-    pub fn with_filter(&self) -> Settings {
-        self.settings().with("filter", self.filter.unwrap_or("CatmullRom"), "CatmullRom")
+    /// AssetPack rounds an odd side too, and the game was laid out with sources that are not padded.
+    pub fn for_resizing(&self) -> Settings {
+        self.settings().with("same_size", if self.all.len() > 1 { "false" } else { "None" }, "None").with(
+            "filter",
+            self.filter.unwrap_or("CatmullRom"),
+            "CatmullRom",
+        )
     }
 
     /// For an image with `{fix}`. AssetPack leaves its size alone at the scale 1, whatever it was drawn at.
@@ -248,7 +253,7 @@ impl Packing {
             .with("power_of_two", packer.flag("powerOfTwo") == Some(true), "false")
             // A game may ask for a sheet by its file's name, unless that is hashed.
             .with("format_in_name", pipes.has(pipes::ATLAS_COMPRESS) && !pipes.has(pipes::HASH), "false")
-            .and(scales.with_filter())
+            .and(scales.for_resizing())
             .and(Compression::of_pages(pipes, pipes::ATLAS_COMPRESS).of_png());
         Some(Self { settings, scales })
     }

@@ -146,6 +146,10 @@ impl Sheet {
         if scales != ["1.0"] {
             self.settings.set("scales", format!("[{}]", scales.join(", ")));
         }
+        // The game was laid out with sprites that are not padded.
+        if scales.len() > 1 {
+            self.settings.set("same_size", false);
+        }
         if variants.source_scale != 1.0 {
             self.settings.set("source_scale", float(variants.source_scale));
         }
