@@ -69,11 +69,38 @@ const MEMORY: u64 = 16 << 20;
 
 static SCRATCH: LazyLock<Mutex<tempfile::TempDir>> = LazyLock::new(|| Mutex::new(tempfile::tempdir().unwrap()));
 
+type Parser = (&'static str, fn(&[u8]));
+
+/// A sample starts with its parser's position here.
+const PARSERS: [Parser; 12] = [
+    ("pack", pack),
+    ("segment", segment),
+    ("entry", entry),
+    ("state", state),
+    ("trace", trace),
+    ("ledger", ledger),
+    ("project", project),
+    ("set", set),
+    ("art", art),
+    ("sound", sound),
+    ("text", text),
+    ("remote", store::fuzz_remote),
+];
+
+fn picked_by(bytes: &[u8]) -> Option<Parser> {
+    Some(PARSERS[usize::from(*bytes.first()?) % PARSERS.len()])
+}
+
+/// The name of the parser that the first byte picks.
+#[cfg(fuzzing)]
+pub fn parser_of(bytes: &[u8]) -> Option<&'static str> {
+    picked_by(bytes).map(|(name, _)| name)
+}
+
 /// Gives the rest of the bytes to the parser that the first one picks.
 pub fn parse(bytes: &[u8]) {
-    let parsers = [pack, segment, entry, state, trace, ledger, project, set, art, sound, text, store::fuzz_remote];
-    if let Some((&which, bytes)) = bytes.split_first() {
-        parsers[usize::from(which) % parsers.len()](bytes);
+    if let Some((_, parser)) = picked_by(bytes) {
+        parser(&bytes[1..]);
     }
 }
 
