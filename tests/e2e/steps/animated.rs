@@ -49,6 +49,28 @@ fn every_sheet_has_the_plain_name_and_those_that_can_say_so_stop_the_animation()
 }
 
 #[test]
+fn a_libgdx_still_is_no_step_of_its_own_animation() {
+    let game = with_apng("Atlas(sheet: LibGdx, frame_extension: false)");
+    game.build(&[]);
+    let text = String::from_utf8(game.read("dist/all.atlas")).unwrap();
+    assert_eq!([text.matches("\na\n").count(), text.matches("index: ").count()], [6, 6]);
+}
+
+#[test]
+fn without_animations_only_the_still_is_packed_and_a_loop_lists_one_play() {
+    let game = with_apng("Atlas()");
+    game.build(&["--set", "all.looping=true"]);
+    assert_eq!(document(&game, "all.json")["animations"]["a"], json!(["a.png#0", "a.png#1", "a.png#2"]));
+    game.build(&[]);
+    let report = game.build(&["--set", "all.animations=false"]);
+    assert!(frames(&game, "all.json").keys().eq(["a.png"]));
+    assert_eq!(picture(&game, "all.png").dimensions(), (4, 2));
+    for id in ["all.json", "all.png"] {
+        assert_eq!(report.reasons(id)[0]["setting"], "animations", "{id}");
+    }
+}
+
+#[test]
 fn a_still_that_turns_out_to_move_changes_no_animation_of_numbered_files() {
     let game = with_apng("Atlas()");
     put(&game, "a_1.png", &gradient(4, 2));

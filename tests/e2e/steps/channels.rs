@@ -116,3 +116,38 @@ fn data_that_is_cut_to_8_bits_is_named() {
     put_deep(&game, "a_n.png", &colour);
     assert_complains(&game, 0, "a_n.png: its samples are cut");
 }
+
+/// Its profile is Display P3.
+const WIDE: &[u8] = include_bytes!("../../fixtures/rasters/p3.bmp");
+
+fn wide_project(step: &str) -> Project {
+    let game = project(step);
+    game.write("assets/a.bmp", WIDE);
+    game
+}
+
+#[test]
+#[cfg(feature = "gpu")]
+fn a_format_of_data_takes_samples_with_no_regard_to_their_profile() {
+    let built = |step: &str, id: &str| {
+        let game = wide_project(step);
+        game.build(&[]);
+        game.read(id)
+    };
+    assert_ne!(built("Image()", "dist/a.png"), built("Image(srgb: false)", "dist/a.png"));
+    let data = built("Image(format: Dds(Bc5), srgb: false)", "dist/a.dds");
+    assert_eq!(built("Image(format: Dds(Bc5))", "dist/a.dds"), data);
+    assert_eq!(built("Image(formats: [Png, Dds(Bc5)])", "dist/a.dds"), data);
+}
+
+#[test]
+fn a_source_and_its_palette_are_matched_as_they_are_stored() {
+    let stored = decode(WIDE);
+    let mut with_no_profile = Vec::new();
+    stored.write_to(&mut std::io::Cursor::new(&mut with_no_profile), ImageFormat::Png).unwrap();
+    for (source, palette) in [(WIDE, &with_no_profile[..]), (&with_no_profile, WIDE)] {
+        let game = wide_project(r#"Image(format: Indexed8, palette: "colours.png")"#);
+        game.write("assets/a.bmp", source).write("assets/colours.png", palette).build(&[]);
+        assert_eq!(game.read("dist/a.idx8"), game.read("dist/colours.idx8"));
+    }
+}

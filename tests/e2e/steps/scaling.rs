@@ -132,6 +132,16 @@ fn a_manifest_gives_pixi_an_images_true_scale_or_names_the_image() {
 }
 
 #[test]
+fn a_manifest_names_an_image_whose_drawings_differ_in_size() {
+    let game = with_manifest(project("Image(scales: [1.0, 2.0], scale_in_name: true)"), "Phaser");
+    put(&game, "a.png", &gradient(4, 4));
+    put(&game, "a@2x.png", &gradient(8, 8));
+    assert!(game.build(&[]).codes().is_empty());
+    put(&game, "a@2x.png", &gradient(10, 8));
+    assert_complains(&game, 0, "a.png: a game sees it as 5×4 at scale 2 and as 4×4 at scale 1");
+}
+
+#[test]
 #[cfg(feature = "gpu")]
 fn a_sprite_that_leaves_no_room_for_mip_levels_still_builds() {
     let game = project("Atlas(format: Dds(Bc3), mipmaps: true, max_size: 24)");

@@ -6,7 +6,7 @@ use super::mp3::Mp3;
 use super::ogg::Ogg;
 use super::sound::{Sound, unsupported};
 use super::wav::Wav;
-use super::{Format, flac_frames, id3, loops, mp3};
+use super::{Format, flac_frames, id3, loops, mp3, ogg};
 use crate::media::{MediaError, Result, refuse_placeholder};
 
 /// The formats that are refused by name: where each has its mark, the mark, and the name.
@@ -57,6 +57,9 @@ impl<'a> File<'a> {
             return Err(unsupported(name));
         }
         // What is left has no mark at its start, and is known by its packets.
+        if ogg::starts_within(bytes, mp3::SEARCHED) {
+            return Ogg::parse(bytes).map(Self::Ogg);
+        }
         let is_mp3 = mp3::starts(bytes);
         if !is_mp3 && let Some(start) = flac_frames::find(bytes, mp3::SEARCHED) {
             return Flac::without_metadata(&bytes[start..]).map(Self::Flac);

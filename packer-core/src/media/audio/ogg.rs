@@ -86,6 +86,12 @@ struct Stream<'a> {
     fault: Option<Fault>,
 }
 
+/// Whether a whole page starts within so many bytes, as it does after the reply of a server in a recorded broadcast.
+pub fn starts_within(bytes: &[u8], searched: usize) -> bool {
+    let start = bytes.windows(MARK.len()).take(searched).position(|it| it == MARK);
+    start.and_then(|start| Page::take(&mut &bytes[start..])).is_some_and(|page| page.is_intact())
+}
+
 impl<'a> Ogg<'a> {
     pub fn parse(mut rest: &'a [u8]) -> Result<Self> {
         let mut links = Links::default();
@@ -295,7 +301,11 @@ impl<'a> Stream<'a> {
             Codec::Opus => opus::Head::parse(first).map(|head| head.shape()),
             Codec::Flac => first.get(FLAC_PREFIX..).and_then(Flac::stated_shape),
         };
-        let frames = self.end().position.saturating_sub(self.earliest_start()).max(0) as u64;
+        let mut frames = self.end().position.saturating_sub(self.earliest_start()).max(0) as u64;
+        // Two bytes of Opus can hold 120 ms, so a small file that states little could take minutes to reach the limit.
+        if self.codec == Codec::Opus {
+            frames = frames.max(pages::packets(&self.pages).iter().skip(2).map(|it| opus::frames_in(it)).sum());
+        }
         Ok(Shape { frames, ..shape.ok_or_else(|| self.no_header())? })
     }
 

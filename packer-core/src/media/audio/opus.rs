@@ -12,6 +12,11 @@ const RATE: u32 = 48_000;
 /// The most frames in one packet: 120 ms.
 pub const PACKET_FRAMES: usize = 5760;
 
+/// The frames that a packet of sound says it holds.
+pub fn frames_in(packet: &[u8]) -> u64 {
+    ropus::opus::decoder::opus_packet_get_nb_samples(packet, RATE as i32).map_or(0, |frames| frames as u64)
+}
+
 /// What the first packet says.
 pub struct Head<'a> {
     channels: u8,

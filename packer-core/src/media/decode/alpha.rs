@@ -2,9 +2,9 @@
 
 use super::{Decoding, MediaError, Pixels};
 
-/// Whether the fourth channel differs anywhere. One that does not is padding, whatever its value.
-pub fn varies(image: &Pixels) -> bool {
-    image.as_rgba().windows(2).any(|pair| pair[0][3] != pair[1][3])
+/// Whether the fourth channel is all 0 or all 255, as writers leave one that means nothing.
+pub fn is_padding(image: &Pixels) -> bool {
+    [0, 255].iter().any(|&fill| image.as_rgba().iter().all(|pixel| pixel[3] == fill))
 }
 
 pub fn make_opaque(image: &mut Pixels) {
@@ -13,9 +13,9 @@ pub fn make_opaque(image: &mut Pixels) {
     }
 }
 
-/// Makes an image opaque whose header says that it has no alpha. A fourth channel that varies is a loss.
+/// Makes an image opaque whose header says that it has no alpha. A fourth channel that is no padding is a loss.
 pub fn discard(image: &mut Pixels, decoding: &mut Decoding) {
-    if varies(image) {
+    if !is_padding(image) {
         decoding.lose(unclear("its header says that it has no alpha, so its fourth channel is left out"));
     }
     make_opaque(image);

@@ -70,7 +70,8 @@ pub fn outline(bytes: &[u8]) -> Option<Outline> {
     outline.filter(|outline| outline.pictures() > 1)
 }
 
-/// The still picture of a file, for a caller that has no use for its losses.
+/// The still picture of a file, without its losses.
+#[cfg(test)]
 pub fn decode(bytes: &[u8]) -> Result<Pixels> {
     Decoding::new(true).still(bytes)
 }

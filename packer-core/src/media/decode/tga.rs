@@ -147,11 +147,11 @@ fn fourth(bytes: &[u8]) -> Fourth {
 fn settle_alpha(image: &mut Pixels, fourth: Fourth, decoding: &mut Decoding) {
     match fourth {
         // Data keeps whatever it has.
-        Fourth::Other | Fourth::Uncounted if !decoding.srgb && alpha::varies(image) => {}
+        Fourth::Other | Fourth::Uncounted if !decoding.srgb && !alpha::is_padding(image) => {}
         Fourth::Other => alpha::discard(image, decoding),
         // Many tools write alpha and leave the count at 0, and GIMP reads it all the same.
-        Fourth::Uncounted if alpha::varies(image) => decoding.lose(alpha::unclear(
-            "its header counts no alpha bits, but its fourth channel varies and is taken as alpha",
+        Fourth::Uncounted if !alpha::is_padding(image) => decoding.lose(alpha::unclear(
+            "its header counts no alpha bits, but its fourth channel is in use and is taken as alpha",
         )),
         Fourth::Uncounted => alpha::make_opaque(image),
         Fourth::Counted | Fourth::Straight => alpha::mend_unfilled(image, decoding),
@@ -164,7 +164,7 @@ fn settle_alpha(image: &mut Pixels, fourth: Fourth, decoding: &mut Decoding) {
 fn settle_bit(image: &mut Pixels, fourth: Fourth, decoding: &mut Decoding) {
     match fourth {
         // One that never changes is padding, whatever the header says.
-        _ if !alpha::varies(image) => alpha::make_opaque(image),
+        _ if alpha::is_padding(image) => alpha::make_opaque(image),
         Fourth::Other | Fourth::Uncounted => alpha::make_opaque(image),
         // Pillow reads it the other way round, and FFmpeg not at all.
         Fourth::Counted => decoding.lose(alpha::unclear("its one attribute bit is taken as alpha, where 0 is clear")),

@@ -1,5 +1,6 @@
 //! Reads the colours of a palette file.
 
+use crate::media::decode::Decoding;
 use crate::media::pixels::Rgba;
 use crate::media::{MediaError, Pixels, Result, decode, refuse_placeholder, text};
 
@@ -12,7 +13,11 @@ type Line<'a> = (u32, &'a str);
 /// From 1 to 256 colours, in the file's order.
 pub fn read(bytes: &[u8]) -> Result<Vec<Rgba>> {
     refuse_placeholder(bytes)?;
-    let colours = if decode::format_of(bytes).is_some() { of_image(&decode::decode(bytes)?) } else { of_text(bytes)? };
+    let colours = match decode::format_of(bytes) {
+        // The samples stay as they are stored, as do those of the sources that must match them.
+        Some(_) => of_image(&Decoding::new(false).still(bytes)?),
+        None => of_text(bytes)?,
+    };
     match colours.len() {
         0 => Err(bad("the palette has no colours").with_help(FORMS)),
         1..=MOST => Ok(colours),

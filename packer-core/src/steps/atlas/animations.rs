@@ -36,7 +36,8 @@ pub fn find(sprites: &[Prepared]) -> Vec<Animation> {
         let Playback { has_still, passes } = sprite.playback;
         if count > 1 && sprite.tags.is_empty() {
             let pass: Vec<usize> = (first + usize::from(has_still)..first + count).collect();
-            let frames = pass.repeat(passes.unwrap_or(1) as usize);
+            let plays = passes.filter(|_| own.looping != Some(true)).unwrap_or(1);
+            let frames = pass.repeat(plays as usize);
             let animation = Animation { name: stem.to_owned(), frames, numbers: None, looping: passes.is_none() };
             if has_still { beside_stills.push(animation) } else { found.push(animation) }
         }

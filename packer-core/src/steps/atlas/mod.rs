@@ -169,7 +169,7 @@ impl Atlas {
         let task =
             ["align", "padding", "extrude"].iter().fold(task, |task, it| task.deriving(it, spacing::settings(self)));
         let task = task.deriving("clusters", &["sheet", "animations", "sequences", "frame_names", "companions"]);
-        let layout = cx.run(frames.lay_out(task.deriving("sizes", &["companions"])))?;
+        let layout = cx.run(frames.lay_out(task.deriving("sizes", &["companions", "animations"])))?;
 
         let sheet = Sheet::new(&stem, self.pages_stem(&stem), scale, &frames, &layout.facts);
         let spot = cx.sought().map(|sought| Spot::find(self, &sheet, sought)).transpose();

@@ -56,6 +56,11 @@ pub fn prepare_all<'a: 'r, 'r>(
             prepared[slot.member].companions[slot.kind] = Some(outcome?);
         }
     }
+    for Prepared { member, sprite, .. } in &mut prepared {
+        if !member.input.settings::<Atlas>().animations {
+            sprite.facts.keep_only_still();
+        }
+    }
     let mut prepared = prepared.into_iter();
     Ok(rosters.iter().map(|roster| prepared.by_ref().take(roster.members.len()).collect()).collect())
 }

@@ -105,6 +105,15 @@ impl Sprite {
         self.frames.len() - usize::from(self.playback.has_still)
     }
 
+    /// Drops the animation of a source that also has a still picture.
+    pub fn keep_only_still(&mut self) {
+        if self.playback.has_still {
+            self.frames.truncate(1);
+            self.numbered = false;
+            self.playback = Playback::default();
+        }
+    }
+
     pub fn size_at_one(&self, source_scale: f64) -> (u32, u32) {
         let (width, height) = self.shape.source;
         (scaled(width, 1.0 / source_scale), scaled(height, 1.0 / source_scale))

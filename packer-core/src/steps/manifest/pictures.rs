@@ -87,7 +87,9 @@ pub struct Misfit {
 
 impl Misfit {
     pub fn of(asset: &Asset, file: &File) -> Option<Self> {
-        let drawn_at = file.notes.drawn_at?;
+        file.notes.drawn_at?;
+        // Of several drawings, the largest is the measure of the others.
+        let drawn_at = asset.files.iter().filter_map(|file| file.notes.drawn_at).max_by(f64::total_cmp)?;
         let apart = |size: &SizeAt| (size.scale - drawn_at).abs();
         let right = asset.files.iter().filter_map(|file| size(file)).min_by(|a, b| apart(a).total_cmp(&apart(b)))?;
         let own = size(file)?;

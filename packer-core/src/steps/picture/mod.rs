@@ -226,7 +226,14 @@ impl Picture<'_> {
         let nine_patch = self.nine_patch && stem.ends_with(".9") && extension.eq_ignore_ascii_case("png");
         let svg = is_svg(input.name());
         let linked = files.iter().map(|file| file.name()).collect();
-        (Reading { cell, nine_patch, srgb: self.options.srgb, first_only: false, svg, linked, folder }, files)
+        (Reading { cell, nine_patch, srgb: self.reads_colour(), first_only: false, svg, linked, folder }, files)
+    }
+
+    /// Whether a source's samples may be converted to sRGB. One decoding serves every format, so they stay as stored if
+    /// any holds data, or must find them in a palette.
+    fn reads_colour(&self) -> bool {
+        let takes_stored = |format: &Format| format.needs_palette() || self.options.channels(*format) == Channels::Data;
+        self.options.srgb && !self.format.iter().chain(self.formats).any(takes_stored)
     }
 }
 

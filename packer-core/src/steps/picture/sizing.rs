@@ -40,6 +40,7 @@ impl Sizing {
     /// Tells a task which settings these fields come from.
     pub fn traced<A>(task: Task<'_, A>) -> Task<'_, A> {
         task.deriving("channels", &["srgb", "premultiply", "format", "formats"])
+            .deriving("srgb", &["format", "formats"])
             .deriving("multiple_of", &["same_size", "scales", "source_scale", "scale_in_name", "borders"])
     }
 

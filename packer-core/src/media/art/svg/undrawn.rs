@@ -116,6 +116,7 @@ impl Walk<'_, '_> {
             self.note_style(element, visit);
             self.note_links(element);
             self.note_lengths(element);
+            self.note_outline(element);
             let linked = element.style.values.values().flat_map(|value| Ids::in_value(value));
             self.waiting.extend(linked.filter_map(|node| drawing.original(node)).map(Visit::afresh));
         }
@@ -209,6 +210,18 @@ impl Walk<'_, '_> {
             if is_a_length && svgtypes::LengthListParser::from(value).any(|length| length.is_err()) {
                 self.note(element, Loss::attribute(attribute.name(), value));
             }
+        }
+    }
+
+    /// Notes an outline that is drawn only up to a fault in its data.
+    fn note_outline(&mut self, element: &Element) {
+        let (name, is_broken): (_, fn(&str) -> bool) = match element.name() {
+            "path" => ("d", |data| data != "none" && svgtypes::PathParser::from(data).any(|segment| segment.is_err())),
+            "polygon" | "polyline" => ("points", |list| svgtypes::NumberListParser::from(list).any(|it| it.is_err())),
+            _ => return,
+        };
+        if let Some(value) = element.node.attribute(name).map(str::trim).filter(|value| is_broken(value)) {
+            self.note(element, Loss::attribute(name, value));
         }
     }
 

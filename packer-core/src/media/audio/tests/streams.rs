@@ -39,6 +39,22 @@ fn an_ogg_that_starts_late_has_the_same_samples() {
 }
 
 #[test]
+fn an_ogg_may_follow_a_servers_reply() {
+    for file in [OGG, OPUS] {
+        assert_eq!(decode(&[b"ICY 200 OK\r\n\r\n", file].concat()), decode(file));
+    }
+}
+
+#[test]
+fn opus_that_holds_more_than_the_limit_is_refused_before_it_is_decoded() {
+    let headers = pages::packets(&pages_of(OPUS)[..2]);
+    // Each packet is six empty frames of 20 ms.
+    let sound = std::iter::repeat_n(&[0xfb, 6][..], 100_000);
+    let file = pages::bare_stream(headers.iter().map(Vec::as_slice).chain(sound));
+    assert_eq!(File::parse(&file).err().map(|error| error.code), Some("too_large"));
+}
+
+#[test]
 fn an_ogg_with_a_flag_missing_or_repeated_is_read_whole() {
     for file in [OGG, OPUS] {
         let frames = decode(file).unwrap().frames();

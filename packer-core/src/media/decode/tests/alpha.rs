@@ -38,6 +38,7 @@ fn a_tga_has_the_alpha_that_it_declares() {
         (8, None, [0, 0], [255, 255], &["alpha_unclear"]),
         (0, None, [0, 0], [255, 255], &[]),
         (0, None, [0, 128], [0, 128], &["alpha_unclear"]),
+        (0, None, [128, 128], [128, 128], &["alpha_unclear"]),
         (0, Some(3), [0, 128], [0, 128], &[]),
         (8, Some(2), [0, 0], [255, 255], &[]),
         (8, Some(0), [0, 128], [255, 255], &["alpha_unclear"]),
@@ -67,6 +68,7 @@ fn a_bmp_has_alpha_only_by_a_mask() {
     for (length, compression, masks, stored, wanted, losses) in [
         (40, 0, &[][..], [0, 0], [255, 255], &[][..]),
         (40, 0, &[], [0, 128], [255, 255], &["alpha_unclear"]),
+        (40, 0, &[], [128, 128], [255, 255], &["alpha_unclear"]),
         (40, 3, &masks[..3], [0, 0], [255, 255], &[]),
         (40, 6, &masks, [0, 128], [0, 128], &[]),
         (56, 3, &masks, [0, 128], [0, 128], &[]),

@@ -1,5 +1,7 @@
 //! libGDX: one text file. Each frame is a region, and so is each step of an animation, with an index.
 
+use std::collections::BTreeSet;
+
 use super::tells::{FRAME_NAMES, PAGE_IDS, SEQUENCES, SHAPES, Tells};
 use super::{Engine, File, Names, Sheet, SheetFrame, bad_name, file_name};
 use crate::Diagnostic;
@@ -73,13 +75,20 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Result<Vec<File>, Vec<Diagnostic>>
     let filter = if atlas.filter == Filter::Nearest { "Nearest" } else { "Linear" };
     let pma = atlas.picture().encoding(format).is_premultiplied();
     let start = |page: usize| format!("{}\nsize: ", file_name(&sheet.page_id(page, format)));
+    // `findRegions` would give a still as a step of its own source's animation, if both had one name.
+    let shadowing: BTreeSet<(&str, &str)> = sheet
+        .animations
+        .iter()
+        .filter_map(|animation| Some((&*animation.name, sheet.frames_of(animation).next()?.1.source)))
+        .collect();
     let mut pages = Vec::new();
     for (index, page) in sheet.pages.iter().enumerate() {
         let (start, (width, height)) = (start(index), page.size);
         let head = format!(
             "{start}{width}, {height}\nformat: RGBA8888\nfilter: {filter}, {filter}\nrepeat: none\npma: {pma}\n"
         );
-        pages.push(page.frames.iter().fold(head, |text, frame| text + &region(frame.name, None, frame)));
+        let frames = page.frames.iter().filter(|frame| !shadowing.contains(&(frame.name, frame.source)));
+        pages.push(frames.fold(head, |text, frame| text + &region(frame.name, None, frame)));
     }
     // `Suffix` gives `1.png` and `2.png` no name, and an empty line would end the page.
     for animation in sheet.animations.iter().filter(|animation| !animation.name.is_empty()) {

@@ -37,6 +37,8 @@ impl Reader<'_, '_> {
         let among = |words: &str| words.split(' ').find(|word| is_one_word && first.is(word)).map(str::to_owned);
         let read = match property.syntax {
             Syntax::Paint => self.paint(value),
+            // Figma writes this for a stop that it has no colour for.
+            Syntax::Colour if among("none").is_some() => return Reading::Invalid,
             Syntax::Colour => self.colour(parts(value)),
             Syntax::Keyword(words) | Syntax::Length(words) if is_one_word => match among(words) {
                 // Figma writes this blend mode, which only Safari has.

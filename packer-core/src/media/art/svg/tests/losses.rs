@@ -39,6 +39,8 @@ const LOST: &[(&str, &str)] = &[
     ("<rect style='stroke-width:calc(1px + 1%)'/>", "`stroke-width: calc(1px + 1%)`"),
     ("<rect fill='device-cmyk(0 1 1 0)'/>", "bad_color: the colour in `fill: device-cmyk(0 1 1 0)` cannot be read"),
     ("<circle r='1rem'/>", "`r=\"1rem\"`"),
+    ("<path d='M0 0H1V1L NaN 2z'/>", "`d=\"M0 0H1V1L NaN 2z\"`"),
+    ("<polygon points='0,0 1,0 1,1 ?'/>", "`points=\"0,0 1,0 1,1 ?\"`"),
     ("<rect fill='var(--brand)'/>", "`fill: var(--brand)`"),
 ];
 
@@ -84,6 +86,8 @@ fn what_editors_write_for_themselves_draws_no_warning() {
         "<rect style='vector-effect:none;marker:none;enable-background:accumulate;-inkscape-stroke:none;direction:rtl'/>",
         "<rect vector-effect='non-scaling-stroke' stroke-linecap='null' fill-opacity='null'/>",
         "<rect style='fill:nonsense;fill:red'/>",
+        "<linearGradient id='a'><stop stop-color='red' style='stop-color:none'/></linearGradient><rect fill='url(#a)'/>",
+        "<path d=''/><path d='none'/><path d=' m0 0 1-1.5.5 1a1 1 0 01 1 1Z '/><polygon points=' 0,0 1 0,1-1 '/>",
         "<rect visibility='hidden' fill='url(#gone)'/>",
         "<style>@font-face{font-family:a} @keyframes a{to{fill:red}} rect:hover::after{fill:red}</style><rect/>",
         "<a href='https://example.com/'><rect/></a>",
