@@ -105,46 +105,10 @@ fn looked_up(indices: impl Iterator<Item = u8>, palette: &Palette) -> Option<Vec
 
 #[cfg(feature = "gpu")]
 fn blocks(bytes: &[u8], stored: &Stored) -> Option<Samples> {
-    use block_compression::{BC7Settings, CompressionVariant};
-    use ktx2::Format;
-    const DDS_HEADERS: usize = 148;
-    const DXGI_FORMAT_AT: usize = 128;
-    const DXGI_SRGB: [u8; 3] = [72, 78, 99];
-    const VULKAN_SRGB: [Format; 3] = [Format::BC1_RGBA_SRGB_BLOCK, Format::BC3_SRGB_BLOCK, Format::BC7_SRGB_BLOCK];
+    use super::encode::{Format, decode_texture};
 
-    let (container, kind) = stored.format.split_once('-')?;
-    let variant = match kind {
-        "bc1" => CompressionVariant::BC1,
-        "bc3" => CompressionVariant::BC3,
-        "bc4" => CompressionVariant::BC4,
-        "bc5" => CompressionVariant::BC5,
-        "bc7" => CompressionVariant::BC7(BC7Settings::alpha_basic()),
-        _ => return None,
-    };
-    let (level, blended_as_light) = if container == "dds" {
-        (bytes.get(DDS_HEADERS..)?, DXGI_SRGB.contains(&bytes[DXGI_FORMAT_AT]))
-    } else {
-        let header = ktx2::Reader::new(bytes).ok()?.header();
-        if header.supercompression_scheme.is_some() {
-            return None;
-        }
-        let start = u64::from_le_bytes(*bytes.get(ktx2::Header::LENGTH..)?.first_chunk()?);
-        (bytes.get(usize::try_from(start).ok()?..)?, VULKAN_SRGB.contains(&header.format?))
-    };
-    let (width, height) = stored.size;
-    let mut padded = Pixels::clear(width.next_multiple_of(4), height.next_multiple_of(4));
-    let level = level.get(..variant.blocks_byte_size(padded.width, padded.height))?;
-    block_compression::decode::decompress_blocks_as_rgba8(
-        variant,
-        padded.width,
-        padded.height,
-        level,
-        &mut padded.data,
-    );
-    if matches!(kind, "bc4" | "bc5") {
-        padded.data.as_chunks_mut::<4>().0.iter_mut().for_each(|pixel| pixel[3] = 255);
-    }
-    Some(Samples { pixels: padded.crop(super::Rect { x: 0, y: 0, w: width, h: height }), blended_as_light })
+    let sampled = decode_texture(bytes, Format::of_texture(stored.format)?, stored.size)?;
+    Some(Samples { pixels: sampled.pixels, blended_as_light: sampled.is_marked_srgb })
 }
 
 #[cfg(test)]
@@ -159,8 +123,8 @@ mod tests {
     #[test]
     fn every_texture_format_shows_the_colour_that_went_in_and_short_bytes_show_nothing() {
         let red = Pixels { width: 6, height: 5, data: [255, 0, 0, 255].repeat(30) };
-        let kinds = [Gpu::Bc1, Gpu::Bc3, Gpu::Bc4, Gpu::Bc5, Gpu::Bc7].into_iter().filter(|_| cfg!(feature = "gpu"));
-        for format in kinds.flat_map(|it| [Format::Ktx2(it), Format::Dds(it)]).chain([Format::Rgba8, Format::Rgb565]) {
+        let textures = Gpu::ALL.into_iter().flat_map(|it| [Format::Ktx2(it), Format::Ktx(it), Format::Dds(it)]);
+        for format in textures.filter(|it| it.available().is_ok()).chain([Format::Rgba8, Format::Rgb565]) {
             let bytes = encode(&red, format, &Options { mipmaps: true, ..Options::DEFAULT }, None).unwrap();
             let shown = decode::decode(&texture(&bytes, &stored(format, (6, 5))).unwrap()).unwrap();
             assert_eq!((shown.width, shown.height), (6, 5));

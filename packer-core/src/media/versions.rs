@@ -23,7 +23,7 @@ pub const PNG: &str = "libdeflate-sys 1.27.1";
 pub const JPEG: &str = "jpeg-encoder 0.7.1";
 pub const OXIPNG: &str = "oxipng 10.2.1";
 pub const WEBP: &str = "libwebp-sys 0.14.5";
-pub const GPU: &str = "block_compression 0.11.0, ktx2 0.5.0, libm 0.2.16";
+pub const GPU: &str = "basisu 0.1.0, block_compression 0.11.0, ktx2 0.5.0, libm 0.2.16";
 pub const JSON5: &str = "json5 1.3.8";
 pub const LZ4: &str = "lz4_flex 0.14.2";
 pub const ZSTD: &str = "zstd-sys 2.2.0";
@@ -32,7 +32,8 @@ pub const ZSTD: &str = "zstd-sys 2.2.0";
 mod tests {
     #[test]
     fn every_named_version_is_the_pinned_one() {
-        let manifests = [include_str!("../../Cargo.toml"), include_str!("../../../Cargo.toml")].concat();
+        let of_blocks = include_str!("../../blocks/Cargo.toml");
+        let manifests = [include_str!("../../Cargo.toml"), include_str!("../../../Cargo.toml"), of_blocks].concat();
         let source = include_str!("versions.rs");
         let lists = source.lines().filter(|line| line.starts_with("pub const")).filter_map(|l| l.split('"').nth(1));
         let named: Vec<_> = lists.flat_map(|list| list.split(", ")).collect();

@@ -22,6 +22,7 @@ pub struct Desk<'a> {
     batch: &'a [&'a Call<'a>],
     /// Of the action that is running.
     inputs: &'a [&'a Input],
+    memo: Option<&'a str>,
     /// The bytes of the input that the batch shares.
     first: Option<Arc<Vec<u8>>>,
     permit: Permit<'a>,
@@ -40,12 +41,13 @@ fn largest_other(call: &Call) -> u64 {
 
 impl<'a> Desk<'a> {
     pub fn new(runner: &'a Runner<'a>, cache: &'a BlockCache<'a>, batch: &'a [&'a Call<'a>]) -> Self {
-        Self { runner, cache, batch, inputs: &[], first: None, permit: runner.budget.reserve(0) }
+        Self { runner, cache, batch, inputs: &[], memo: None, first: None, permit: runner.budget.reserve(0) }
     }
 
     /// Turns to the next action.
     pub fn begin(&mut self, call: &'a Call<'a>) {
         self.inputs = call.inputs;
+        self.memo = call.memo;
         if call.inputs.is_empty() {
             self.permit.raise_to(call.action.memory(&[]).saturating_add(largest_other(call)));
         } else if !call.parts.is_empty() {
@@ -108,6 +110,16 @@ impl Workspace for Desk<'_> {
             self.cache.put_blob(hash, bytes);
         }
         Content::blob(hash, bytes.len() as u64)
+    }
+
+    fn memo(&self) -> Option<Vec<u8>> {
+        self.cache.find_memo(self.memo?)
+    }
+
+    fn leave_memo(&self, bytes: &[u8]) {
+        if let Some(output) = self.memo {
+            self.cache.put_memo(output, bytes);
+        }
     }
 
     fn make_room(&mut self, bytes: u64) {

@@ -22,6 +22,8 @@ pub struct Call<'a> {
     pub inputs: &'a [&'a Input],
     pub parts: &'a [Part],
     pub lineage: &'a Lineage,
+    /// The output whose memo it may use.
+    pub memo: Option<&'a str>,
 }
 
 pub struct Answer {
@@ -58,6 +60,8 @@ pub trait Workspace {
     fn input(&mut self, index: usize) -> Result<Arc<Vec<u8>>, Diagnostic>;
     fn part(&self, content: &Content) -> Result<Vec<u8>, Diagnostic>;
     fn store(&self, bytes: &[u8]) -> Content;
+    fn memo(&self) -> Option<Vec<u8>>;
+    fn leave_memo(&self, bytes: &[u8]);
     /// Waits until this much memory is free, for an action that holds none of its inputs any more.
     fn make_room(&mut self, bytes: u64);
     fn count_decode(&self, input: &Input);
@@ -95,7 +99,8 @@ impl<'a, A: Action> Asked<'a, A> {
     }
 
     pub fn call(&self) -> Call<'_> {
-        Call { action: self, inputs: &self.task.inputs, parts: &self.task.parts, lineage: &self.task.lineage }
+        let Task { inputs, parts, lineage, memo, .. } = &self.task;
+        Call { action: self, inputs, parts, lineage, memo: memo.as_deref() }
     }
 
     pub fn take_facts(&self) -> Option<A::Facts> {

@@ -91,6 +91,18 @@ impl<'a> Job<'a> {
         self.workspace.store(bytes)
     }
 
+    /// What the last action for the task's output left, or nothing. The result must be the same either way.
+    pub(crate) fn memo(&self) -> Vec<u8> {
+        self.workspace.memo().unwrap_or_default()
+    }
+
+    /// Leaves bytes for the next action for the task's output, unless there are none.
+    pub(crate) fn leave_memo(&self, bytes: &[u8]) {
+        if !bytes.is_empty() {
+            self.workspace.leave_memo(bytes);
+        }
+    }
+
     /// Gives up the memory set aside for its inputs, which it must hold no longer, and waits until this much is free.
     pub(crate) fn make_room(&mut self, bytes: u64) {
         self.workspace.make_room(bytes);

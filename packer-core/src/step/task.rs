@@ -15,6 +15,7 @@ pub struct Task<'a, A> {
     pub(super) inputs: Vec<&'a Input>,
     pub(super) parts: Vec<Part>,
     pub(super) lineage: Lineage,
+    pub(super) memo: Option<String>,
 }
 
 /// Bytes that an earlier action emitted.
@@ -44,7 +45,7 @@ pub struct Lineage {
 impl<'a, A> Task<'a, A> {
     /// An action with nothing to read yet.
     pub fn new(action: A) -> Self {
-        Self { action, inputs: Vec::new(), parts: Vec::new(), lineage: Lineage::default() }
+        Self { action, inputs: Vec::new(), parts: Vec::new(), lineage: Lineage::default(), memo: None }
     }
 
     /// Lets it read an input. Only the bytes join its recipe: if the name matters, put that in the action.
@@ -64,6 +65,12 @@ impl<'a, A> Task<'a, A> {
     /// If that action emitted no such part.
     pub fn part<F>(mut self, done: &Done<F>, index: usize) -> Self {
         self.parts.push(Part { node: done.node, content: done.parts[index].clone() });
+        self
+    }
+
+    /// Lets it read what the last action for this output left to save it work, and leave something itself.
+    pub(crate) fn with_memo(mut self, output: &str) -> Self {
+        self.memo = Some(output.to_owned());
         self
     }
 

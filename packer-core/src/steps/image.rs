@@ -134,7 +134,7 @@ impl Image {
         let encoding =
             |format| if cx.is_inspecting() { picture.encoding(format).inspected() } else { picture.encoding(format) };
         let encodings: Vec<_> = variants.iter().map(|&(_, _, format)| encoding(format)).collect();
-        let task = |(&(_, scale, format), &encoding): (&(String, f64, Format), &Encoding)| {
+        let task = |(&(ref id, scale, format), &encoding): (&(String, f64, Format), &Encoding)| {
             let resized = scale != drawing.scale || self.max_size.is_some();
             let keep = match encoding.format {
                 Format::Png => !encoding.options.premultiply && encoding.options.effort != Effort::Smallest,
@@ -156,7 +156,7 @@ impl Image {
                 .deriving("source_scale", scale_settings(input.name()));
             let task =
                 task.for_one_of(&["scales"], scale).for_one_of(&["format", "formats"], encoding.format.extension());
-            task.input(input).inputs(linked.iter().copied()).inputs(picture.palette(cx, encoding.format))
+            task.with_memo(id).input(input).inputs(linked.iter().copied()).inputs(picture.palette(cx, encoding.format))
         };
         let tasks = variants.iter().zip(&encodings).map(task).collect();
         for (((id, scale, _), encoding), outcome) in variants.iter().zip(encodings).zip(cx.run_all(tasks)) {

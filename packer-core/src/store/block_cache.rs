@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::memos::MemoFile;
 use super::record::{Level, Record};
 use super::remote::{Sharing, Taker};
 use super::{ActionEntry, GroupEntry, Id, Items, SetAside, Store, Tier, chunks};
@@ -173,6 +174,24 @@ impl<'a> BlockCache<'a> {
 
     pub fn put_blob(&self, hash: Hash, bytes: &[u8]) {
         self.items().put_blob(hash, bytes);
+    }
+
+    fn memo_file(&self, output: &str) -> Option<MemoFile> {
+        let folder = self.store.memos.as_ref().filter(|_| self.tier == Tier::Disk)?;
+        Some(MemoFile::new(folder, self.owner, output))
+    }
+
+    /// What the last action for an output left. It is set aside as that action's record would be.
+    pub fn find_memo(&self, output: &str) -> Option<Vec<u8>> {
+        let (time, bytes) = self.memo_file(output).filter(|_| self.blanket_miss().is_none())?.read()?;
+        self.store.marks.covering(self.owner, self.owner, time).is_none().then_some(bytes)
+    }
+
+    pub fn put_memo(&self, output: &str, bytes: &[u8]) {
+        if let Some(file) = self.memo_file(output) {
+            // A store that cannot be written says so for its segments.
+            _ = file.write(self.store.time, bytes);
+        }
     }
 
     fn new_record(&self, level: Level, entry: &impl serde::Serialize) -> Record {

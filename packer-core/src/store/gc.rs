@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::pins::{read_uses, write_uses};
 use super::record::{Level, Record};
 use super::segment::Segment;
-use super::{Id, Items, Kind, Layout, Pin, Segments, marks};
+use super::{Id, Items, Kind, Layout, Pin, Segments, marks, memos};
 use crate::clock::{DAY, Time};
 use crate::disk;
 use crate::hash::Hash;
@@ -163,13 +163,17 @@ pub fn collect(layout: &Layout, limits: Limits, now: Time) -> io::Result<(u64, u
     uses.retain(|id, _| is_kept(Kind::Record, id.0));
     write_uses(layout, uses)?;
     let after = Segments::open(&layout.segments(), false).size();
+    // Memos only save time, so they get the room that results leave.
+    let retention = pins.iter().flat_map(|pin| &pin.retention);
+    let emptied: Vec<u64> = retention.filter(|it| it.states == Some(0)).map(|it| it.owner).collect();
+    memos::collect(&layout.memos(), Limits { size: limits.size.saturating_sub(after), ..limits }, &emptied, now)?;
     disk::save(&last_run(layout), &(now, after))?;
     Ok((before, after))
 }
 
 /// Temporary files. Under the exclusive lock, they are all from commands that were killed.
 pub fn leftovers(layout: &Layout) -> Vec<PathBuf> {
-    let folders = [layout.folder().to_owned(), layout.segments(), layout.pins(), layout.marks()];
+    let folders = [layout.folder().to_owned(), layout.segments(), layout.pins(), layout.marks(), layout.memos()];
     folders.iter().flat_map(|folder| disk::list(folder)).filter(|path| disk::is_draft(path)).collect()
 }
 

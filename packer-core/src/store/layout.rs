@@ -29,6 +29,10 @@ impl Layout {
         self.0.join("marks")
     }
 
+    pub fn memos(&self) -> PathBuf {
+        self.0.join("memos")
+    }
+
     pub fn lock(&self, access: Access, wait: impl FnMut() -> bool) -> io::Result<Option<Lock>> {
         Lock::take(&self.0.join("lock"), access, wait)
     }

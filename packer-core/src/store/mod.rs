@@ -14,6 +14,7 @@ mod items;
 mod layout;
 mod marks;
 mod memory;
+mod memos;
 mod merge;
 mod open_segment;
 mod pins;
@@ -24,7 +25,7 @@ mod segments;
 
 use std::collections::HashMap;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use serde::Deserialize;
@@ -80,6 +81,8 @@ pub struct Store {
     memory: Arc<Memory>,
     scratch: Segments,
     remote: Option<Remote>,
+    /// The folder for memos, if the disk is in use.
+    memos: Option<PathBuf>,
     identity: Identity,
     marks: Marks,
     /// Why the mark of `--force` could not be saved.
@@ -107,6 +110,7 @@ impl Store {
             memory: Arc::default(),
             scratch: Segments::scratch(),
             remote,
+            memos: None,
             identity,
             marks: Marks::default(),
             mark_error: None,
@@ -145,8 +149,9 @@ impl Store {
             self._lock = layout.lock(Access::Shared, options.patience("the cache")).ok().flatten();
         }
         self.disk = Segments::open(&layout.segments(), is_writable);
-        if let Err(cause) = created {
-            self.disk.give_up_writing(&cause);
+        match created {
+            Ok(()) => self.memos = Some(layout.memos()),
+            Err(cause) => self.disk.give_up_writing(&cause),
         }
         if self.disk.size() == 0 {
             self.other_version = layout.others().iter().find_map(|folder| disk::version_of(folder));

@@ -23,7 +23,9 @@ pub enum Format {
     WebpLossless,
     /// A compressed GPU texture in a KTX2 file.
     Ktx2(Gpu),
-    /// A compressed GPU texture in a DDS file.
+    /// A compressed GPU texture in a KTX 1 file, for PixiJS and Phaser. It cannot be Uastc.
+    Ktx(Gpu),
+    /// A compressed GPU texture in a DDS file. It must be one of the BC kinds.
     Dds(Gpu),
     /// Raw red, green, blue and alpha bytes.
     Rgba8,
@@ -48,6 +50,12 @@ pub enum Gpu {
     Bc5,
     /// Colour and alpha at the best quality. 8 bits a pixel.
     Bc7,
+    /// Colour and alpha for phones and Apple's computers, near Bc7 in quality. 8 bits a pixel.
+    Astc4x4,
+    /// Colour and alpha for every phone with OpenGL ES 3, at a lower quality. 8 bits a pixel.
+    Etc2,
+    /// Basis Universal, which a game turns into whichever kind its GPU reads. 8 bits a pixel.
+    Uastc,
 }
 
 /// How long an encoder may work for a smaller or better file.
@@ -58,7 +66,7 @@ pub enum Effort {
     /// Quick enough for every build.
     #[default]
     Normal,
-    /// Slow, for a release: the smallest PNG and WebP, and the best BC7.
+    /// Slow, for a release: the smallest PNG and WebP, and the best BC7, ASTC, ETC2 and UASTC.
     Smallest,
 }
 
@@ -81,6 +89,10 @@ pub struct Options {
     pub progressive: bool,
     /// Whether a GPU texture holds every level down to 1×1.
     pub mipmaps: bool,
+    /// Whether the levels of a KTX2 file are compressed with zstd.
+    pub zstd: bool,
+    /// Whether a KTX or KTX2 file has its bottom row first.
+    pub flip_y: bool,
     /// Whether the channels are sRGB colour, and not data.
     pub srgb: bool,
     /// Whether a GPU texture of colour says so, which makes the GPU turn it into linear light.
@@ -101,6 +113,8 @@ impl Options {
         alpha_quality: 100,
         progressive: false,
         mipmaps: false,
+        zstd: false,
+        flip_y: false,
         srgb: true,
         mark_srgb: true,
         premultiply: false,
@@ -126,6 +140,38 @@ impl Default for Options {
 }
 
 impl Gpu {
+    pub const ALL: [Self; 8] =
+        [Self::Bc1, Self::Bc3, Self::Bc4, Self::Bc5, Self::Bc7, Self::Astc4x4, Self::Etc2, Self::Uastc];
+
+    /// Whether it is one of the kinds that desktop GPUs read.
+    pub fn is_bc(self) -> bool {
+        !matches!(self, Self::Astc4x4 | Self::Etc2 | Self::Uastc)
+    }
+
+    /// The bytes in a block of 4×4 pixels.
+    pub(super) fn block_bytes(self) -> usize {
+        if matches!(self, Self::Bc1 | Self::Bc4) { 8 } else { 16 }
+    }
+
+    /// The Cargo feature that has its encoder.
+    pub(super) fn feature(self) -> &'static str {
+        match self {
+            Self::Astc4x4 => "astc",
+            Self::Etc2 => "etc2",
+            Self::Uastc => "uastc",
+            _ => "gpu",
+        }
+    }
+
+    fn is_built_in(self) -> bool {
+        match self {
+            Self::Astc4x4 => cfg!(feature = "astc"),
+            Self::Etc2 => cfg!(feature = "etc2"),
+            Self::Uastc => cfg!(feature = "uastc"),
+            _ => cfg!(feature = "gpu"),
+        }
+    }
+
     /// Whether the channels are colour and alpha, and not plain numbers.
     pub(super) fn holds_colour(self) -> bool {
         !matches!(self, Self::Bc4 | Self::Bc5)
@@ -139,12 +185,14 @@ impl Format {
         let colour_texture = self.gpu().is_some_and(Gpu::holds_colour);
         match option {
             "quality" => matches!(self, Self::Jpeg | Self::Webp),
-            "effort" => png_or_webp || self.gpu() == Some(Gpu::Bc7),
+            "effort" => png_or_webp || self.gpu().is_some_and(|kind| kind == Gpu::Bc7 || !kind.is_bc()),
             "colors" | "palette_psnr" => self == Self::PalettePng,
             "dither" => matches!(self, Self::PalettePng | Self::Rgb565) || self.needs_palette(),
             "alpha_quality" => self == Self::Webp,
             "progressive" => self == Self::Jpeg,
             "mipmaps" => self.gpu().is_some(),
+            "zstd" => matches!(self, Self::Ktx2(_)),
+            "flip_y" => matches!(self, Self::Ktx2(_) | Self::Ktx(_)),
             "srgb" => colour_texture || matches!(self, Self::PalettePng | Self::Jpeg | Self::Webp | Self::Rgb565),
             "mark_srgb" => colour_texture,
             "premultiply" => png_or_webp || colour_texture || self == Self::Rgba8,
@@ -160,6 +208,7 @@ impl Format {
             Self::Jpeg => "jpg",
             Self::Webp | Self::WebpLossless => "webp",
             Self::Ktx2(_) => "ktx2",
+            Self::Ktx(_) => "ktx",
             Self::Dds(_) => "dds",
             Self::Rgba8 => "rgba8",
             Self::Rgb565 => "rgb565",
@@ -170,19 +219,44 @@ impl Format {
 
     /// The name in a pack's `meta`.
     pub fn name(self) -> &'static str {
+        macro_rules! of_kinds {
+            ($file:literal) => {
+                of_kinds!($file, "bc1", "bc3", "bc4", "bc5", "bc7", "astc4x4", "etc2", "uastc")
+            };
+            ($file:literal, $($kind:literal),+) => {
+                [$(concat!($file, "-", $kind)),+]
+            };
+        }
         match self {
             Self::Png => "png",
             Self::PalettePng => "palette-png",
             Self::Jpeg => "jpeg",
             Self::Webp => "webp",
             Self::WebpLossless => "webp-lossless",
-            Self::Ktx2(kind) => ["ktx2-bc1", "ktx2-bc3", "ktx2-bc4", "ktx2-bc5", "ktx2-bc7"][kind as usize],
-            Self::Dds(kind) => ["dds-bc1", "dds-bc3", "dds-bc4", "dds-bc5", "dds-bc7"][kind as usize],
+            Self::Ktx2(kind) => of_kinds!("ktx2")[kind as usize],
+            Self::Ktx(kind) => of_kinds!("ktx")[kind as usize],
+            Self::Dds(kind) => of_kinds!("dds")[kind as usize],
             Self::Rgba8 => "rgba8",
             Self::Rgb565 => "rgb565",
             Self::Indexed4 => "indexed4",
             Self::Indexed8 => "indexed8",
         }
+    }
+
+    /// The format of a GPU texture with this [name](Self::name).
+    pub fn of_texture(name: &str) -> Option<Self> {
+        let mut textures = Gpu::ALL.into_iter().flat_map(|kind| [Self::Ktx2(kind), Self::Ktx(kind), Self::Dds(kind)]);
+        textures.find(|format| format.name() == name)
+    }
+
+    /// The video memory that an image takes. What is no GPU texture counts as RGBA, which is how engines upload it.
+    pub fn gpu_bytes(self, width: u32, height: u32, mipmaps: bool) -> u64 {
+        let of_level = |level: u32| {
+            let [across, down] = [width, height].map(|side| u64::from((side >> level).max(1).div_ceil(self.block())));
+            across * down * self.gpu().map_or(4, Gpu::block_bytes) as u64
+        };
+        let last_level = if mipmaps { width.max(height).max(1).ilog2() } else { 0 };
+        (0..=last_level).map(of_level).sum()
     }
 
     /// The side of the squares that are compressed together, to which sprites should be aligned.
@@ -212,7 +286,9 @@ impl Format {
             (Self::PalettePng, _) => list![PALETTE_PNG, versions::PNG],
             (Self::Jpeg, _) => list!["jpeg writer 2", versions::JPEG],
             (Self::Webp | Self::WebpLossless, _) => list!["webp writer 2", versions::WEBP],
-            (Self::Ktx2(_) | Self::Dds(_), _) => list!["texture writer 2", versions::GPU],
+            (Self::Ktx2(_) | Self::Ktx(_) | Self::Dds(_), _) => {
+                list!["texture writer 3", versions::GPU, versions::ZSTD]
+            }
             (Self::Rgba8 | Self::Rgb565, _) => "raw writer 2",
             // A palette may be an image.
             (Self::Indexed4 | Self::Indexed8, _) => list!["indexed writer 1", versions::DECODE],
@@ -224,13 +300,25 @@ impl Format {
         !matches!(self, Self::Webp | Self::WebpLossless)
     }
 
-    /// Refuses a format whose Cargo feature is off.
+    /// Refuses a format whose Cargo feature is off, or whose file cannot hold its kind.
     pub fn available(self) -> Result<()> {
         match self {
             Self::Webp | Self::WebpLossless if !cfg!(feature = "webp") => Err(left_out("WebP", "webp")),
-            Self::Ktx2(_) | Self::Dds(_) if !cfg!(feature = "gpu") => Err(left_out("GPU textures", "gpu")),
-            _ => Ok(()),
+            Self::Ktx(Gpu::Uastc) => Err(self.mismatch()),
+            Self::Dds(kind) if !kind.is_bc() => Err(self.mismatch()),
+            _ => match self.gpu() {
+                Some(kind) if !kind.is_built_in() => Err(left_out(&format!("{kind:?} textures"), kind.feature())),
+                _ => Ok(()),
+            },
         }
+    }
+
+    /// The error for a kind of texture in a file that cannot hold it.
+    pub(super) fn mismatch(self) -> MediaError {
+        let file = if matches!(self, Self::Dds(_)) { "DDS" } else { "KTX 1" };
+        let kind = self.gpu().map(|kind| format!("{kind:?}")).unwrap_or_default();
+        MediaError::new("bad_setting", format!("a {file} file cannot hold {kind}"))
+            .with_help(format!("use Ktx2({kind})"))
     }
 
     /// Refuses a setting that the format uses and that is out of range.
@@ -255,20 +343,23 @@ impl Format {
             Self::PalettePng => 48,
             Self::Webp if !options.premultiply => 24,
             Self::Webp | Self::WebpLossless => 48,
-            Self::Ktx2(_) | Self::Dds(_) if options.mipmaps => 12,
+            // Much of this is the last encoding's memo, as bytes and as a table, and the next one.
+            Self::Ktx2(_) | Self::Ktx(_) | Self::Dds(_) if options.mipmaps => 28,
+            Self::Ktx2(_) | Self::Ktx(_) | Self::Dds(_) => 16,
             Self::Jpeg if options.progressive => 16,
             Self::Jpeg | Self::Rgb565 => 6,
-            Self::Ktx2(_) | Self::Dds(_) | Self::Rgba8 => 4,
+            Self::Rgba8 => 4,
             Self::Indexed4 | Self::Indexed8 => 2,
         };
-        let copy = if options.premultiply && self.uses("premultiply") { 4 } else { 0 };
-        (u64::from(width) * u64::from(height)).saturating_mul(per_pixel + copy)
+        let copy_if = |option: &str, is_set: bool| if is_set && self.uses(option) { 4 } else { 0 };
+        let copies = copy_if("premultiply", options.premultiply) + copy_if("flip_y", options.flip_y);
+        (u64::from(width) * u64::from(height)).saturating_mul(per_pixel + copies)
     }
 
     /// How it is compressed, if it is a GPU texture.
     pub fn gpu(self) -> Option<Gpu> {
         match self {
-            Self::Ktx2(kind) | Self::Dds(kind) => Some(kind),
+            Self::Ktx2(kind) | Self::Ktx(kind) | Self::Dds(kind) => Some(kind),
             _ => None,
         }
     }

@@ -18,26 +18,33 @@ mod webp;
 use std::borrow::Cow;
 
 pub use format::{Effort, Format, Gpu, Options};
+#[cfg(feature = "gpu")]
+pub use gpu::decode as decode_texture;
 pub use loss::Loss;
 pub use palette::Palette;
 
 use super::deep::Deep;
 use super::{MediaError, Pixels, Rect, Result, jpeg, limits, png};
 
+/// What an encoding leaves to speed up the next one of a similar image. It never changes a file, and may be empty.
+#[derive(Default)]
+pub struct Memo(pub Vec<u8>);
+
 /// The file for an image that is one sprite.
 #[cfg(test)]
 pub fn encode(image: &Pixels, format: Format, options: &Options, palette: Option<&Palette>) -> Result<Vec<u8>> {
-    encode_page(image, &[image.bounds()], format, options, palette)
+    encode_page(image, &[image.bounds()], format, options, palette, &mut Memo::default())
 }
 
 /// The file for an image with straight alpha, which is clear but for some sprites that must not affect one another.
-/// Only a format that [needs one](Format::needs_palette) reads `palette`.
+/// Only a format that [needs one](Format::needs_palette) reads `palette`, and only a GPU texture replaces `memo`.
 pub fn encode_page(
     image: &Pixels,
     sprites: &[Rect],
     format: Format,
     options: &Options,
     palette: Option<&Palette>,
+    #[cfg_attr(not(feature = "gpu"), allow(unused_variables))] memo: &mut Memo,
 ) -> Result<Vec<u8>> {
     limits::check_size(image.width.into(), image.height.into())?;
     format.check(options)?;
@@ -67,11 +74,9 @@ pub fn encode_page(
         #[cfg(not(feature = "webp"))]
         Format::Webp | Format::WebpLossless => Err(format::left_out("WebP", "webp")),
         #[cfg(feature = "gpu")]
-        Format::Ktx2(kind) => gpu::Texture::new(image, kind, options).ktx2(),
-        #[cfg(feature = "gpu")]
-        Format::Dds(kind) => Ok(gpu::Texture::new(image, kind, options).dds()),
+        Format::Ktx2(_) | Format::Ktx(_) | Format::Dds(_) => gpu::encode(image, format, options, memo),
         #[cfg(not(feature = "gpu"))]
-        Format::Ktx2(_) | Format::Dds(_) => Err(format::left_out("GPU textures", "gpu")),
+        Format::Ktx2(_) | Format::Ktx(_) | Format::Dds(_) => Err(format::left_out("GPU textures", "gpu")),
         Format::Rgba8 => Ok(samples().into_owned().data),
         Format::Rgb565 => Ok(raw::rgb565(&flattened(), options.dither)),
         Format::Indexed4 => indexed(4),

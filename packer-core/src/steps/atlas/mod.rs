@@ -216,7 +216,7 @@ impl Atlas {
                 let task = task.deriving("format", &["formats"]).deriving("clockwise", &["sheet"]);
                 let task = task.deriving("mark_srgb", &["sheet"]).deriving("drawn_opaque", &["sheet"]);
                 let task = task.deriving("extrude", spacing::settings(self)).deriving("channels", &["srgb", "bleed"]);
-                let task = task.inputs(self.picture().palette(cx, encoding.format));
+                let task = task.with_memo(&id).inputs(self.picture().palette(cx, encoding.format));
                 let task =
                     task.for_one_of(&["scales"], sheet.scale).for_one_of(&["format", "formats"], format.extension());
                 let task =

@@ -2,7 +2,7 @@
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::media::encode::{self, Format, Loss, Options, Palette};
+use crate::media::encode::{self, Format, Loss, Memo, Options, Palette};
 use crate::media::{Pixels, Rect, png};
 use crate::step::{About, Job};
 use crate::{Diagnostic, Severity, platform};
@@ -53,7 +53,8 @@ impl Encoding {
 
     pub fn is_slow(&self) -> bool {
         match self.format {
-            Format::Ktx2(_) | Format::Dds(_) | Format::Webp | Format::WebpLossless | Format::PalettePng => true,
+            Format::Webp | Format::WebpLossless | Format::PalettePng => true,
+            format if format.gpu().is_some() => true,
             format => format.uses("effort") && self.options.effort == encode::Effort::Smallest,
         }
     }
@@ -95,10 +96,13 @@ impl Encoding {
         sprites: &[Rect],
         palette: Option<&Palette>,
     ) -> Result<(), Diagnostic> {
-        job.emit(&match palette.filter(|_| self.shown) {
-            Some(palette) => png::encode(&palette.applied(pixels, sprites, &self.options)?),
-            None => encode::encode_page(pixels, sprites, self.format, &self.options, palette)?,
-        });
+        if let Some(palette) = palette.filter(|_| self.shown) {
+            job.emit(&png::encode(&palette.applied(pixels, sprites, &self.options)?));
+            return Ok(());
+        }
+        let mut memo = Memo(if self.format.gpu().is_some() { job.memo() } else { Vec::new() });
+        job.emit(&encode::encode_page(pixels, sprites, self.format, &self.options, palette, &mut memo)?);
+        job.leave_memo(&memo.0);
         Ok(())
     }
 

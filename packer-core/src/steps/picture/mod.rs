@@ -63,6 +63,10 @@ macro_rules! picture_settings {
             premultiply: bool = false,
             /// Whether a GPU texture holds every level down to 1×1.
             mipmaps: bool = false,
+            /// Whether a KTX2 file is compressed with zstd. Unset, it is for Astc4x4, Etc2 and Uastc.
+            zstd: Option<bool> = None,
+            /// Whether a KTX or KTX2 file has its bottom row first, as Phaser 4 wants it.
+            flip_y: bool = false,
             /// Whether the channels are sRGB colour. Set it to false for data, such as a normal map or heights.
             srgb: bool = true,
             /// Whether a GPU texture of colour is marked as sRGB. Set it to false for an engine that would darken it.
@@ -78,7 +82,7 @@ macro_rules! picture_settings {
         impl $name {
             fn picture(&self) -> $crate::steps::picture::Picture<'_> {
                 let Self { effort, colors, mipmaps, srgb, premultiply, nearest_color, .. } = *self;
-                let Self { palette_psnr, dither, alpha_quality, progressive, mark_srgb, .. } = *self;
+                let Self { palette_psnr, dither, alpha_quality, progressive, mark_srgb, flip_y, .. } = *self;
                 let quality = self.quality.unwrap_or(90);
                 $crate::steps::picture::Picture {
                     scales: &self.scales,
@@ -91,8 +95,9 @@ macro_rules! picture_settings {
                     formats: &self.formats,
                     options: $crate::media::encode::Options {
                         quality, effort, colors, palette_psnr, dither, alpha_quality, progressive, mipmaps, srgb,
-                        mark_srgb, premultiply, nearest_color,
+                        mark_srgb, premultiply, nearest_color, flip_y, zstd: false,
                     },
+                    zstd: self.zstd,
                     palette: self.palette.as_deref(),
                     linked: &self.linked,
                 }
@@ -127,7 +132,9 @@ pub struct Picture<'a> {
     pub nine_patch: bool,
     pub format: Option<Format>,
     pub formats: &'a [Format],
+    /// Without `zstd`, whose default depends on the format.
     pub options: Options,
+    pub zstd: Option<bool>,
     pub palette: Option<&'a str>,
     pub linked: &'a [String],
 }
@@ -202,7 +209,8 @@ impl Picture<'_> {
     }
 
     pub fn encoding(&self, format: Format) -> Encoding {
-        Encoding { format, options: self.options, shown: false }
+        let zstd = self.zstd.unwrap_or(format.gpu().is_some_and(|kind| !kind.is_bc()));
+        Encoding { format, options: Options { zstd, ..self.options }, shown: false }
     }
 
     /// The palette file, if this format reads one.

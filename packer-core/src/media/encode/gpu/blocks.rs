@@ -2,53 +2,72 @@
 
 use std::array::from_fn;
 
-use super::block::{Bits, Block, Hidden, fit};
-use super::{bc1, bc7};
-use crate::media::encode::{Effort, Gpu};
-use crate::media::{Pixels, par};
+use packer_blocks::{Bits, Block, Kind, Recipe};
+
+use super::memo::{Digest, Known, Learnt};
+use crate::media::{Pixels, Rect, par};
 
 /// The rows of blocks in one piece of parallel work. A small image is not worth a thread.
 const BAND: usize = 16;
 
-/// The bytes in one block.
-pub fn size(kind: Gpu) -> usize {
-    if matches!(kind, Gpu::Bc1 | Gpu::Bc4) { 8 } else { 16 }
-}
-
-/// The blocks in rows from the top. One that hangs over an edge repeats the edge's pixels.
-pub fn compress(image: &Pixels, kind: Gpu, effort: Effort, hidden: Hidden) -> Vec<u8> {
+/// The blocks in rows from the top, each in `length` bytes. Those that are `known` are not encoded again.
+pub fn compress(image: &Pixels, recipe: Recipe, length: usize, known: &Known, learnt: &mut Learnt) -> Vec<u8> {
     let width = image.width as usize;
     let height = image.height as usize;
-    let pixels = image.as_rgba();
     let bands = par::map(height.div_ceil(4 * BAND), |band| {
-        let mut bytes = Vec::with_capacity(width.div_ceil(4) * BAND * size(kind));
+        let mut bytes = Vec::with_capacity(width.div_ceil(4) * BAND * length);
+        let mut learnt = Learnt::default();
         // Much of a page is empty or flat, so the last flat block is kept.
         let mut flat: Option<(Block, Bits)> = None;
         for top in (band * 4 * BAND..height).step_by(4).take(BAND) {
             for left in (0..width).step_by(4) {
-                let block =
-                    from_fn(|at| pixels[(top + at / 4).min(height - 1) * width + (left + at % 4).min(width - 1)]);
+                let block = block_at(image, left, top);
                 let bits = match flat {
-                    Some((known, bits)) if known == block => bits,
-                    _ => one(block, kind, effort, hidden),
+                    Some((last, bits)) if last == block => bits,
+                    _ if block == [block[0]; 16] => flat.insert((block, recipe.encode(block))).1,
+                    _ => {
+                        let digest = Digest::of(&block);
+                        let bits = known.get(digest).unwrap_or_else(|| recipe.encode(block));
+                        learnt.add(digest, bits);
+                        bits
+                    }
                 };
-                if block == [block[0]; 16] {
-                    flat = Some((block, bits));
-                }
-                bytes.extend_from_slice(&bits.to_le_bytes()[..size(kind)]);
+                bytes.extend_from_slice(&bits.to_le_bytes()[..length]);
             }
         }
-        bytes
+        (bytes, learnt)
     });
-    bands.concat()
+    let mut level = Vec::with_capacity(bands.iter().map(|(bytes, _)| bytes.len()).sum());
+    for (bytes, of_band) in bands {
+        level.extend(bytes);
+        learnt.append(of_band);
+    }
+    level
 }
 
-fn one(block: Block, kind: Gpu, effort: Effort, hidden: Hidden) -> Bits {
-    match kind {
-        Gpu::Bc1 => bc1::bc1(block),
-        Gpu::Bc3 => bc1::bc3(hidden.prepared(block), hidden),
-        Gpu::Bc4 => fit(block, block_compression::CompressionVariant::BC4),
-        Gpu::Bc5 => fit(block, block_compression::CompressionVariant::BC5),
-        Gpu::Bc7 => bc7::bc7(hidden.prepared(block), effort, hidden),
+/// One that hangs over an edge repeats the edge's pixels.
+fn block_at(image: &Pixels, left: usize, top: usize) -> Block {
+    let mut block = Block::default();
+    for (down, row) in block.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+        let pixels = &image.row((top + down).min(image.height as usize - 1) as u32)[left..];
+        *row = pixels.first_chunk().copied().unwrap_or_else(|| from_fn(|at| pixels[at.min(pixels.len() - 1)]));
     }
+    block
+}
+
+/// The pixels of a level, unless it is too short or a block is not valid.
+pub fn expand(level: &[u8], kind: Kind, length: usize, (width, height): (u32, u32)) -> Option<Pixels> {
+    let mut padded = Pixels::clear(width.next_multiple_of(4), height.next_multiple_of(4));
+    let stride = padded.width as usize;
+    let mut blocks = level.chunks_exact(length);
+    for rows in padded.as_rgba_mut().chunks_mut(4 * stride) {
+        for left in (0..stride).step_by(4) {
+            let mut bytes = [0; 16];
+            bytes[..length].copy_from_slice(blocks.next()?);
+            for (down, row) in kind.decode(Bits::from_le_bytes(bytes))?.chunks(4).enumerate() {
+                rows[down * stride + left..][..4].copy_from_slice(row);
+            }
+        }
+    }
+    Some(padded.crop(Rect { x: 0, y: 0, w: width, h: height }))
 }

@@ -1,23 +1,22 @@
-use block_compression::decode::decompress_blocks_as_rgba8;
-use block_compression::{BC7Settings, CompressionVariant};
-
 use super::mips::below;
 use super::*;
-use crate::media::encode::Effort;
 use crate::media::encode::tests::{drawn, painted, psnr};
 
+fn texture(image: &Pixels, kind: Gpu, options: &Options) -> Texture {
+    Texture::new(image, Format::Ktx2(kind), options, &mut Memo::default()).unwrap()
+}
+
+fn file(image: &Pixels, format: Format, options: &Options) -> Vec<u8> {
+    encode(image, format, options, &mut Memo::default()).unwrap()
+}
+
 fn round_trip(image: &Pixels, kind: Gpu, options: &Options) -> Pixels {
-    let variant = match kind {
-        Gpu::Bc1 => CompressionVariant::BC1,
-        Gpu::Bc3 => CompressionVariant::BC3,
-        Gpu::Bc4 => CompressionVariant::BC4,
-        Gpu::Bc5 => CompressionVariant::BC5,
-        Gpu::Bc7 => CompressionVariant::BC7(BC7Settings::alpha_basic()),
-    };
-    let mut padded = Pixels::clear(image.width.next_multiple_of(4), image.height.next_multiple_of(4));
-    let blocks = &Texture::new(image, kind, options).levels[0];
-    decompress_blocks_as_rgba8(variant, padded.width, padded.height, blocks, &mut padded.data);
-    padded.crop(image.bounds())
+    let format = Format::Ktx2(kind);
+    decode(&file(image, format, options), format, (image.width, image.height)).unwrap().pixels
+}
+
+fn kinds() -> impl Iterator<Item = Gpu> {
+    Gpu::ALL.into_iter().filter(|&kind| Format::Ktx2(kind).available().is_ok())
 }
 
 #[test]
@@ -84,10 +83,11 @@ fn every_level_is_premultiplied_in_the_light_that_the_gpu_blends() {
     assert_eq!(Curve::new(true).premultiplied(&image).data[..4], [188, 188, 188, 128]);
     assert_eq!(Curve::new(false).premultiplied(&image).data[..4], [128; 4]);
     let options = Options { mipmaps: true, premultiply: true, ..Options::default() };
-    let block = blocks::compress(&drawn(4, 4, |_, _| [188, 188, 188, 128]), Gpu::Bc3, Effort::Normal, Hidden::Black);
-    assert_eq!(Texture::new(&image, Gpu::Bc3, &options).levels, [&block[..]; 3]);
-    let unmarked = Texture::new(&image, Gpu::Bc3, &Options { mark_srgb: false, ..options });
-    let block = blocks::compress(&drawn(4, 4, |_, _| [128; 4]), Gpu::Bc3, Effort::Normal, Hidden::Black);
+    let recipe = Recipe { kind: Kind::Bc3, effort: packer_blocks::Effort::Normal, hidden: Hidden::Black };
+    let block = recipe.encode([[188, 188, 188, 128]; 16]).to_le_bytes();
+    assert_eq!(texture(&image, Gpu::Bc3, &options).levels, [&block[..]; 3]);
+    let unmarked = texture(&image, Gpu::Bc3, &Options { mark_srgb: false, ..options });
+    let block = recipe.encode([[128; 4]; 16]).to_le_bytes();
     assert_eq!(unmarked.levels, [&block[..]; 3]);
 }
 
@@ -95,16 +95,16 @@ fn every_level_is_premultiplied_in_the_light_that_the_gpu_blends() {
 fn ktx2_states_its_format_and_aligns_its_levels() {
     let options = Options { mipmaps: true, premultiply: true, ..Options::default() };
     for (kind, vulkan, block) in [(Gpu::Bc1, 134, 8), (Gpu::Bc3, 138, 16), (Gpu::Bc4, 139, 8), (Gpu::Bc7, 146, 16)] {
-        let texture = Texture::new(&painted(13, 6), kind, &options);
-        let file = texture.ktx2().unwrap();
-        let reader = ktx2::Reader::new(&file).unwrap();
+        let made = texture(&painted(13, 6), kind, &options);
+        let file = ktx2::write(&made, None).unwrap();
+        let reader = ::ktx2::Reader::new(&file).unwrap();
         let header = reader.header();
         assert_eq!((header.format.unwrap().value(), header.pixel_width, header.pixel_height), (vulkan, 13, 6));
-        assert_eq!(reader.transfer_function() == Some(ktx2::TransferFunction::SRGB), kind != Gpu::Bc4);
+        assert_eq!(reader.transfer_function() == Some(::ktx2::TransferFunction::SRGB), kind != Gpu::Bc4);
         assert_eq!(reader.is_alpha_premultiplied(), Some(kind != Gpu::Bc4));
         assert_eq!(reader.levels().map(|level| level.data.len() / block).collect::<Vec<_>>(), [8, 2, 1, 1]);
-        assert!(reader.levels().map(|level| level.data).eq(&texture.levels));
-        assert!(file.ends_with(&texture.levels[0]) && file.len().is_multiple_of(block));
+        assert!(reader.levels().map(|level| level.data).eq(&made.levels));
+        assert!(file.ends_with(&made.levels[0]) && file.len().is_multiple_of(block));
     }
 }
 
@@ -112,11 +112,84 @@ fn ktx2_states_its_format_and_aligns_its_levels() {
 fn dds_states_its_format_and_has_the_largest_level_first() {
     for (srgb, premultiply, dxgi, alpha_mode) in [(true, false, 99, 1), (false, true, 98, 2)] {
         let options = Options { mipmaps: true, srgb, premultiply, ..Options::default() };
-        let texture = Texture::new(&painted(13, 6), Gpu::Bc7, &options);
-        let file = texture.dds();
+        let made = texture(&painted(13, 6), Gpu::Bc7, &options);
+        let file = dds::write(&made).unwrap();
         let word = |at: usize| u32::from_le_bytes(*file[at..].first_chunk().unwrap());
         assert_eq!([&file[..4], &file[84..88]], [b"DDS ", b"DX10"]);
         assert_eq!([12, 16, 20, 28, 128, 144].map(word), [6, 13, 128, 4, dxgi, alpha_mode]);
-        assert_eq!(file[148..], texture.levels.concat());
+        assert_eq!(file[148..], made.levels.concat());
     }
+}
+
+#[test]
+#[cfg(feature = "uastc")]
+fn ktx2_states_the_kinds_for_phones_and_compresses_each_level_alone() {
+    let options = Options { mipmaps: true, ..Options::default() };
+    for (kind, vulkan, model) in [(Gpu::Astc4x4, 158, 162), (Gpu::Etc2, 152, 161), (Gpu::Uastc, 0, 166)] {
+        let made = texture(&painted(13, 6), kind, &options);
+        let file = ktx2::write(&made, Some(3)).unwrap();
+        let descriptor = word(&file, 48).unwrap() as usize;
+        assert_eq!([word(&file, 12), word(&file, 44)], [Some(vulkan), Some(2)]);
+        assert_eq!(file[descriptor + 12], model);
+        let reader = ::ktx2::Reader::new(&file).unwrap();
+        assert!(reader.levels().map(|level| zstd::decode_all(level.data).unwrap()).eq(made.levels));
+    }
+}
+
+#[test]
+#[cfg(feature = "uastc")]
+fn ktx1_states_its_format_and_puts_a_length_before_each_level() {
+    for (kind, mark_srgb, format) in
+        [(Gpu::Astc4x4, false, 0x93b0), (Gpu::Etc2, true, 0x9279), (Gpu::Bc7, false, 0x8e8c)]
+    {
+        let made = texture(&painted(13, 6), kind, &Options { mipmaps: true, mark_srgb, ..Options::default() });
+        let file = ktx1::write(&made).unwrap();
+        assert_eq!([12, 28, 36, 40, 52, 56].map(|at| word(&file, at).unwrap()), [0x0403_0201, format, 13, 6, 1, 4]);
+        let with_lengths =
+            made.levels.iter().flat_map(|level| [&(level.len() as u32).to_le_bytes(), &level[..]].concat());
+        assert_eq!(file[64 + word(&file, 60).unwrap() as usize..], Vec::from_iter(with_lengths));
+    }
+}
+
+#[test]
+fn a_flipped_file_has_its_bottom_row_first_and_is_previewed_upright() {
+    let image = drawn(4, 8, |_, y| if y < 4 { [255, 0, 0, 255] } else { [0, 0, 255, 255] });
+    let options = Options { flip_y: true, ..Options::default() };
+    for format in [Format::Ktx(Gpu::Bc7), Format::Ktx2(Gpu::Bc7)] {
+        let flipped = file(&image, format, &options);
+        let upright = texture(&image, Gpu::Bc7, &Options::default()).levels.concat();
+        assert!(flipped.ends_with(&[&upright[16..], &upright[..16]].concat()));
+        assert_eq!(decode(&flipped, format, (4, 8)).unwrap().pixels, image);
+    }
+}
+
+#[test]
+fn a_memo_changes_no_byte_whatever_it_was_made_for() {
+    let before = painted(128, 96);
+    let mut after = Pixels::clear(136, 100);
+    after.paste(&before, 8, 4);
+    after.as_rgba_mut()[2000] = [1, 2, 3, 255];
+    let plain = Options { mipmaps: true, ..Options::default() };
+    let mut memo = Memo::default();
+    for format in kinds().map(Format::Ktx2) {
+        for options in [plain, Options { effort: Effort::Fast, ..plain }, Options { srgb: false, ..plain }] {
+            for image in [&before, &after] {
+                assert_eq!(encode(image, format, &options, &mut memo).unwrap(), file(image, format, &options));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_block_that_moved_is_taken_from_the_memo() {
+    let format = Format::Dds(Gpu::Bc7);
+    let image = painted(128, 96);
+    let mut memo = Memo::default();
+    encode(&image, format, &Options::default(), &mut memo).unwrap();
+    let planted = [0xab; 16];
+    memo.0.as_chunks_mut::<16>().0[3..].iter_mut().step_by(2).for_each(|bits| *bits = planted);
+    let mut moved = Pixels::clear(132, 96);
+    moved.paste(&image, 4, 0);
+    let file = encode(&moved, format, &Options::default(), &mut memo).unwrap();
+    assert!(file.rchunks(16).filter(|bits| *bits == planted).count() > 500);
 }

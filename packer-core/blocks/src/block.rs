@@ -3,21 +3,22 @@
 use std::array::from_fn;
 
 use block_compression::CompressionVariant;
+use block_compression::decode::decompress_blocks_as_rgba8;
 use block_compression::encode::compress_rgba8;
 
-use crate::media::pixels::Rgba;
+use crate::Bits;
+
+/// Red, green, blue and alpha.
+pub type Rgba = [u8; 4];
 
 /// 4×4 pixels, in rows.
 pub type Block = [Rgba; 16];
-
-/// A compressed block, little-endian. The 8-byte kinds use the low half.
-pub type Bits = u128;
 
 /// The most that a premultiplied clear pixel may add to the screen.
 const GLOW: u8 = 2;
 
 /// What the colour of a clear pixel is to the game.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Hidden {
     /// Nothing: alpha is straight.
     Free,
@@ -29,9 +30,12 @@ pub enum Hidden {
 
 impl Hidden {
     /// Gives each free pixel the colour of the nearest visible one, so that no precision goes to what does not show.
-    pub fn prepared(self, block: Block) -> Block {
+    pub(crate) fn prepared(self, block: Block) -> Block {
+        if self != Self::Free || block.iter().all(|pixel| pixel[3] != 0) {
+            return block;
+        }
         from_fn(|at| {
-            if self != Self::Free || block[at][3] != 0 {
+            if block[at][3] != 0 {
                 return block[at];
             }
             let apart = |other: &usize| (other % 4).abs_diff(at % 4).pow(2) + (other / 4).abs_diff(at / 4).pow(2);
@@ -41,7 +45,7 @@ impl Hidden {
     }
 
     /// Whether a clear pixel of the block would show, if it came back like this.
-    pub fn glows(self, block: &Block, back: impl FnOnce() -> Block) -> bool {
+    pub(crate) fn glows(self, block: &Block, back: impl FnOnce() -> Block) -> bool {
         let shows = |(pixel, back): (&Rgba, Rgba)| pixel[3] == 0 && back.iter().any(|&sample| sample > GLOW);
         self == Self::Black && block.iter().any(|pixel| pixel[3] == 0) && block.iter().zip(back()).any(shows)
     }
@@ -54,6 +58,14 @@ pub fn fit(block: Block, variant: CompressionVariant) -> Bits {
     Bits::from_le_bytes(bytes)
 }
 
+/// The library's decoding.
+pub fn decoded(bits: Bits, variant: CompressionVariant) -> Block {
+    let mut block = Block::default();
+    let length = variant.blocks_byte_size(4, 4);
+    decompress_blocks_as_rgba8(variant, 4, 4, &bits.to_le_bytes()[..length], block.as_flattened_mut());
+    block
+}
+
 /// The library starts its search for a block's colour axis along grey. Colours of one sum, such as pure red beside
 /// pure green, do not differ that way and would merge into one. Moving one sample by 1 gives the search a start.
 pub fn unbalanced(mut block: Block) -> Block {
@@ -61,6 +73,10 @@ pub fn unbalanced(mut block: Block) -> Block {
         block[0][2] ^= 1;
     }
     block
+}
+
+pub fn is_flat(block: &Block) -> bool {
+    *block == [block[0]; 16]
 }
 
 pub fn has_one_colour(block: &Block) -> bool {
@@ -76,9 +92,8 @@ pub fn apart(a: &[u8], b: &[u8]) -> u32 {
     a.iter().zip(b).map(|(a, b)| u32::from(a.abs_diff(*b)).pow(2)).sum()
 }
 
-/// The far end of the line from black whose thirds lie nearest to a block's colours. Its alpha is the block's greatest.
+/// The far end of the line from black whose thirds lie nearest to a block's colours.
 pub fn end_from_black(block: &Block) -> Rgba {
-    let alpha = block.iter().map(|pixel| pixel[3]).max().unwrap_or(0);
     let brightest = block.iter().map(brightness).max().unwrap_or(0).max(1);
     let thirds = block.map(|pixel| (3 * brightness(&pixel) + brightest / 2) / brightest);
     // Least squares, with each pixel at its third.
@@ -87,5 +102,5 @@ pub fn end_from_black(block: &Block) -> Rgba {
         let products: u32 = block.iter().zip(thirds).map(|(pixel, third)| u32::from(pixel[at]) * third).sum();
         ((3 * products + squares / 2) / squares).min(255) as u8
     };
-    [sample(0), sample(1), sample(2), alpha]
+    [sample(0), sample(1), sample(2), 0]
 }

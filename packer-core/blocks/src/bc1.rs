@@ -12,8 +12,8 @@ use std::sync::LazyLock;
 
 use block_compression::CompressionVariant;
 
-use super::block::{Bits, Block, Hidden, apart, end_from_black, fit, has_one_colour, unbalanced};
-use crate::media::pixels::Rgba;
+use crate::block::{apart, end_from_black, fit, has_one_colour, unbalanced};
+use crate::{Bits, Block, Hidden, Rgba};
 
 /// Of red, green and blue in an end.
 const WIDTHS: [u32; 3] = [5, 6, 5];
