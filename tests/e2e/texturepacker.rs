@@ -315,3 +315,15 @@ fn art_that_an_import_leaves_out_is_named() {
     let run = game.run(&["init"]).success();
     assert!(run.stderr.contains("whypack init assets"), "{run}");
 }
+
+#[test]
+fn sprites_whose_profile_changes_their_colours_are_named() {
+    let tps = Tps::new("pixijs4", "public/ui.json", &["ui"]).with("packNormalMaps", "<true/>");
+    let game = game("ui.tps", &tps, &["ui/a.png"]);
+    for path in ["ui/b.bmp", "ui/b_n.bmp", "ui/c.bmp"] {
+        game.write(path, include_bytes!("../fixtures/rasters/p3.bmp"));
+    }
+    let warnings = switch(&game);
+    assert_eq!(warnings.len(), 1, "{warnings:?}");
+    assert!(warnings[0].starts_with("`ui/b.bmp` and 1 more have a colour profile"), "{warnings:?}");
+}

@@ -10,6 +10,7 @@ mod exporter;
 mod options;
 mod paths;
 mod places;
+mod profiles;
 mod sheet;
 mod sources;
 mod sprites;
@@ -26,7 +27,7 @@ use super::layout::quoted;
 use super::{Initialized, NewBlock, write_new};
 use crate::project::FILE_NAME;
 use crate::report::SCHEMA;
-use crate::{Diagnostic, Error, Options, Report, disk, media, names};
+use crate::{Diagnostic, Error, Options, Report, disk, media, names, workers};
 
 /// How many folders down a `.tps` file is looked for.
 const DEPTH: u32 = 6;
@@ -60,6 +61,7 @@ pub fn import(root: &Path, options: &Options) -> Result<Import, Error> {
     if sheets.is_empty() {
         return Ok(Import::Nothing(skipped));
     }
+    workers::pool(options)?.install(|| sheets.iter_mut().for_each(profiles::note));
     let written: Vec<PathBuf> = sheets.iter().flat_map(|sheet| &sheet.published).map(|it| it.data.clone()).collect();
     let places = Places::choose(root, &mut sheets);
     let blocks: Vec<Block> =

@@ -12,7 +12,7 @@ use crate::steps::picture::SOURCE_SCALES;
 use crate::workers::guarded;
 use crate::{Diagnostic, disk};
 
-const MOST_BYTES: u64 = 1 << 30;
+pub const MOST_BYTES: u64 = 1 << 30;
 
 pub struct Sprites<'a> {
     /// The pivot of a sprite that has none of its own, if pivots are written at all.
