@@ -336,3 +336,35 @@ fn a_picture_that_is_named_like_a_nine_patch_is_a_plain_one() {
     let sheet = document(&game, "dist/fx.png.json");
     assert_eq!(sheet["animations"]["boom."], serde_json::json!(["boom.8.png", "boom.9.png"]));
 }
+
+/// A game whose config is `tools/art.js`.
+fn game_with_scripts(scripts: Value) -> Project {
+    let game = project("pipes: pixiPipes({ cacheBust: false })");
+    game.write("tools/art.js", game.read(".assetpack.js")).remove(".assetpack.js");
+    let package = serde_json::json!({"scripts": scripts, "devDependencies": {"@assetpack/core": "^1.7.0"}});
+    game.write("package.json", package.to_string());
+    game
+}
+
+#[test]
+fn a_config_that_the_scripts_name_is_imported() {
+    let game = game_with_scripts(serde_json::json!({
+        "build": "rollup -c rollup.js && npx assetpack -c ./tools/art.js",
+        "watch": "assetpack -w --config=\"tools/art.js\" & vite --config vite.js",
+    }));
+    assert_eq!(import(&game)["diagnostics"], serde_json::json!([]));
+    game.build(&[]);
+    assert!(game.exists("dist/home/ui.png.json"));
+}
+
+#[test]
+fn a_game_on_assetpack_is_told_when_no_config_is_imported() {
+    for scripts in [
+        serde_json::json!({"build": "vite build"}),
+        serde_json::json!({"build": "assetpack -c tools/art.js", "release": "assetpack -c tools/release.js"}),
+    ] {
+        let made = import(&game_with_scripts(scripts));
+        let warning = &made["diagnostics"][0];
+        assert!(warning["code"] == "not_imported" && warning["path"] == "package.json", "{made}");
+    }
+}

@@ -68,7 +68,7 @@ pub fn init(folder: &Path, source: Option<&Path>, options: &Options) -> Result<I
         return Err(already_there());
     }
     if let Some(config) = assetpack::find(&root).filter(|_| source.is_none()) {
-        return assetpack::import(&root, config, options);
+        return assetpack::import(&root, &config, options);
     }
     let mut passed_over = Vec::new();
     if source.is_none() {
@@ -76,6 +76,7 @@ pub fn init(folder: &Path, source: Option<&Path>, options: &Options) -> Result<I
             texturepacker::Import::Done(imported) => return Ok(imported),
             texturepacker::Import::Nothing(warnings) => passed_over = warnings,
         }
+        passed_over.extend(assetpack::config_not_found(&root));
     }
     let sources = Sources::of(&root, source)?;
     let output = folders::find_output(&root, &sources);

@@ -14,6 +14,7 @@ mod globs;
 mod makers;
 mod manifest;
 mod options;
+mod package;
 mod pages;
 mod pictures;
 mod pipes;
@@ -27,6 +28,7 @@ use std::path::{Component, Path, PathBuf};
 
 use self::draft::{Block, ProjectFile};
 use self::options::{Losses, Table};
+pub use self::package::config_not_found;
 use self::pipes::Pipes;
 use self::tagged::Tagged;
 use self::tree::Tree;
@@ -40,9 +42,10 @@ use crate::{Diagnostic, Error, Options, Report, workers};
 
 const CONFIGS: [&str; 3] = [".assetpack.js", ".assetpack.mjs", ".assetpack.cjs"];
 
-/// The name of the config in this folder, if there is one.
-pub fn find(root: &Path) -> Option<&'static str> {
-    CONFIGS.into_iter().find(|name| root.join(name).is_file())
+/// The path of this folder's config, if it has one.
+pub fn find(root: &Path) -> Option<String> {
+    let usual = CONFIGS.into_iter().find(|name| root.join(name).is_file());
+    usual.map(str::to_owned).or_else(|| package::scripted_config(root))
 }
 
 pub fn import(root: &Path, config_name: &str, options: &Options) -> Result<Initialized, Error> {

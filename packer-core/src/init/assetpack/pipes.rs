@@ -82,7 +82,8 @@ impl<'a> Pipes<'a> {
             return self.losses.add(format!("the pipe `{name}` has no equal here: {hint}"));
         }
         if pipe.contains_key("changed") {
-            self.losses.add(format!("the config changes the code or the tags of the pipe `{name}`, which is left out"));
+            self.losses
+                .add(format!("the config changes the code or the tags of the pipe `{name}`: that change is left out"));
         }
         let name = if is_sound { AUDIO } else { name };
         if self.options.contains_key(name) && is_imported {
