@@ -13,6 +13,9 @@ use super::{gzip, ids, is_svg, nesting, plain, shadows, undrawn};
 use crate::media::art::{Art, Options};
 use crate::media::{MediaError, Result, decode, limits, png, text};
 
+/// The font size of a file that states none, as in browsers. Icon sets give their size as `1em`.
+const EM: f32 = 16.0;
+
 /// The drawing, with nothing left to fetch.
 pub fn load(bytes: &[u8], options: Options<'_>, losses: &mut Vec<MediaError>) -> Result<Tree> {
     let links = options.links;
@@ -63,7 +66,7 @@ impl Loader<'_> {
             resolve_string: Box::new(|href, _, _| keep(self.linked(href, folder, depth, &met))),
         };
         let fonts = Fonts::new(self.files, &failure, &met);
-        let options = usvg::Options { font_family: Fonts::UNNAMED.into(), ..usvg::Options::default() };
+        let options = usvg::Options { font_family: Fonts::UNNAMED.into(), font_size: EM, ..usvg::Options::default() };
         let tree = Tree::from_xmltree(&xml, &options, &Resolvers { image_href, font: &fonts });
         if let Some(error) = failure.get() {
             return Err(error.clone());

@@ -69,6 +69,17 @@ fn each_size_is_drawn_afresh_with_straight_alpha() {
 }
 
 #[test]
+fn an_em_is_16_pixels_unless_the_file_sets_a_font_size() {
+    for (attribute, side) in [("", 16), ("font-size='20'", 20)] {
+        let file = format!(
+            "<svg xmlns='http://www.w3.org/2000/svg' width='1em' height='1em' viewBox='0 0 24 24' {attribute}/>"
+        );
+        let image = shown(file.as_bytes(), Options::default());
+        assert_eq!((image.width, image.height), (side, side));
+    }
+}
+
+#[test]
 fn cells_of_an_svg_stay_vectors() {
     let file = svg("<rect x='1.5' width='1' height='1' fill='blue'/>");
     let art = Art::open(&file, Options { cell: Some((1, 1)), ..Options::default() }).unwrap();
