@@ -50,7 +50,7 @@ impl Deep {
     /// Reads a file that [has a layout](Layout::of), upright. A colour key becomes alpha. A damaged one gives nothing,
     /// and is left to the 8-bit reader, which names the damage and saves what it can.
     pub fn decode(bytes: &[u8]) -> Option<Self> {
-        let mut decoder = Decoder::new(Cursor::new(bytes));
+        let mut decoder = Decoder::new(Cursor::new(png::ended(bytes)));
         decoder.set_ignore_text_chunk(true);
         decoder.set_ignore_iccp_chunk(true);
         decoder.set_transformations(Transformations::EXPAND);

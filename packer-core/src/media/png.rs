@@ -1,5 +1,7 @@
 //! Writes PNG with the row filter chosen by content, and keeps a PNG's compressed data where no pixel changes.
 
+use std::borrow::Cow;
+
 use image::metadata::Orientation;
 use libdeflater::{CompressionLvl, Compressor};
 
@@ -42,6 +44,15 @@ pub(super) fn chunks(bytes: &[u8]) -> impl Iterator<Item = (&[u8; 4], &[u8])> {
         (chunk, rest) = rest.split_at_checked(length.checked_add(12)?)?;
         Some((chunk[4..].first_chunk().filter(|kind| *kind != b"IEND")?, chunk))
     })
+}
+
+/// The file, with an `IEND` chunk added if it stops after a whole chunk and has none.
+pub(super) fn ended(bytes: &[u8]) -> Cow<'_, [u8]> {
+    let mut file = Cow::Borrowed(bytes);
+    if SIGNATURE.len() + chunks(bytes).map(|(_, chunk)| chunk.len()).sum::<usize>() == bytes.len() {
+        write_chunk(file.to_mut(), b"IEND", &[]);
+    }
+    file
 }
 
 /// RGBA, or RGB when every pixel is opaque, with no chunk but the pixels.

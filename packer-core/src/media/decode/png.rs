@@ -1,5 +1,6 @@
 //! PNG and APNG, through the `png` crate.
 
+use std::borrow::Cow;
 use std::io::Cursor;
 
 use image::ImageFormat;
@@ -8,11 +9,11 @@ use png::{BitDepth, BlendOp, ColorType, DisposeOp, FrameControl, Transformations
 use super::animation::{Blend, Canvas, Disposal, Patch};
 use super::{Animation, Decoding, MediaError, Outline, Pixels, Plays, Result, unsupported, upright};
 use crate::media::colour::{self, Conversion, Model, Primaries};
-use crate::media::png::{chunks, orientation};
+use crate::media::png::{chunks, ended, orientation};
 
 /// A file whose header is read, and which gives its pictures in turn.
 struct Pictures<'a> {
-    reader: png::Reader<Cursor<&'a [u8]>>,
+    reader: png::Reader<Cursor<Cow<'a, [u8]>>>,
     conversion: Option<Conversion>,
 }
 
@@ -72,7 +73,8 @@ fn patch(pixels: Pixels, control: &FrameControl) -> Patch {
 impl<'a> Pictures<'a> {
     fn open(bytes: &'a [u8], decoding: &mut Decoding) -> Result<Self> {
         let read_header = |transformations| {
-            let mut decoder = png::Decoder::new(Cursor::new(bytes));
+            // Browsers need no `IEND`, and the pixels have checksums of their own.
+            let mut decoder = png::Decoder::new(Cursor::new(ended(bytes)));
             decoder.set_ignore_text_chunk(true);
             decoder.set_transformations(transformations);
             decoder.read_info().map_err(damaged)

@@ -172,6 +172,14 @@ impl<'a> Layout<'a> {
     }
 }
 
+/// A file that has no end marker, with one added.
+pub fn with_missing_end(bytes: &[u8]) -> Option<Vec<u8>> {
+    if segments(bytes).any(|segment| segment.marker() == END) {
+        return None;
+    }
+    Some([bytes, &[0xff, END]].concat())
+}
+
 /// By the rules of libjpeg.
 fn channels(segments: &[Segment], components: &[[u8; 3]]) -> Result<Channels> {
     let is_jfif = find(segments, JFIF, b"JFIF\0").is_some();

@@ -28,8 +28,26 @@ pub fn stated_size(bytes: &[u8]) -> Result<(u32, u32)> {
 }
 
 pub fn still(bytes: &[u8], decoding: &mut Decoding) -> Result<Pixels> {
-    let layout = Layout::read(bytes)?;
-    let mut image = if layout.is_usual() { usual(bytes, &layout, decoding)? } else { any(&layout)? };
+    match Layout::read(bytes) {
+        Ok(layout) => picture(bytes, &layout, decoding),
+        Err(fault) => unended(bytes, decoding).ok_or(fault),
+    }
+}
+
+/// A file that lacks its end marker and has every row, which browsers show. That can be told only of a single scan with
+/// no restarts, and only to within the bytes that a decoder reads ahead, so it is a loss all the same.
+fn unended(bytes: &[u8], decoding: &mut Decoding) -> Option<Pixels> {
+    let ended = layout::with_missing_end(bytes)?;
+    let layout = Layout::read(&ended).ok().filter(Layout::is_usual)?;
+    zune(&layout.open_ended()?, true).ok()?;
+    let image = picture(&ended, &layout, decoding).ok()?;
+    let message = "it has no end marker, so its last pixels may be wrong";
+    decoding.lose(MediaError::new("pixels_lost", message).with_help("save or export it again"));
+    Some(image)
+}
+
+fn picture(bytes: &[u8], layout: &Layout, decoding: &mut Decoding) -> Result<Pixels> {
+    let mut image = if layout.is_usual() { usual(bytes, layout, decoding)? } else { any(layout)? };
     if !layout.has_every_scan() {
         decoding.lose(MediaError { code: "pixels_lost", ..damaged("the scans that finish it are missing") });
     }
@@ -54,7 +72,8 @@ pub fn still(bytes: &[u8], decoding: &mut Decoding) -> Result<Pixels> {
 /// The file without its metadata and colour profile, unless it needs turning or is CMYK. The profile must be known to
 /// change nothing.
 pub fn stripped(bytes: &[u8]) -> Option<Vec<u8>> {
-    let layout = Layout::read(bytes).ok()?;
+    let ended = layout::with_missing_end(bytes);
+    let layout = Layout::read(ended.as_deref().unwrap_or(bytes)).ok()?;
     let is_of_inks = matches!(layout.channels, Channels::Cmyk | Channels::Ycck);
     (!is_of_inks && layout.turn().is_none()).then(|| layout.pixels_alone())
 }
@@ -62,18 +81,13 @@ pub fn stripped(bytes: &[u8]) -> Option<Vec<u8>> {
 /// zune-jpeg fills what it cannot read with grey and says nothing, unless it is strict. Then it also refuses what does no
 /// harm, such as bytes between segments, so the other decoder gives a second opinion.
 fn usual(bytes: &[u8], layout: &Layout, decoding: &mut Decoding) -> Result<Pixels> {
-    let decode = |bytes: &[u8], strict: bool| {
-        let options = DecoderOptions::default().set_max_width(usize::MAX).set_max_height(usize::MAX);
-        let options = options.jpeg_set_out_colorspace(ColorSpace::RGBA).set_strict_mode(strict);
-        JpegDecoder::new_with_options(ZCursor::new(bytes), options).decode()
-    };
     let checked = |data: Vec<u8>| {
         if data.len() != layout.width as usize * layout.height as usize * 4 {
             return Err(damaged("its headers disagree about its size"));
         }
         Ok(Pixels { width: layout.width, height: layout.height, data })
     };
-    let fault = match decode(layout.open_ended().as_deref().unwrap_or(bytes), true) {
+    let fault = match zune(layout.open_ended().as_deref().unwrap_or(bytes), true) {
         Ok(data) => return checked(data),
         Err(DecodeErrors::ExhaustedData | DecodeErrors::FormatStatic("Premature end of buffer")) => {
             damaged("it ends before its last row")
@@ -83,9 +97,15 @@ fn usual(bytes: &[u8], layout: &Layout, decoding: &mut Decoding) -> Result<Pixel
             Err(fault) => fault,
         },
     };
-    let image = checked(decode(bytes, false).map_err(damaged)?)?;
+    let image = checked(zune(bytes, false).map_err(damaged)?)?;
     decoding.lose(MediaError { code: "pixels_lost", ..fault });
     Ok(image)
+}
+
+fn zune(bytes: &[u8], strict: bool) -> std::result::Result<Vec<u8>, DecodeErrors> {
+    let options = DecoderOptions::default().set_max_width(usize::MAX).set_max_height(usize::MAX);
+    let options = options.jpeg_set_out_colorspace(ColorSpace::RGBA).set_strict_mode(strict);
+    JpegDecoder::new_with_options(ZCursor::new(bytes), options).decode()
 }
 
 /// Four channels come as amounts of ink.

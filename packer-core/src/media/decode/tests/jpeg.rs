@@ -69,6 +69,19 @@ fn a_file_that_was_cut_and_given_an_end_marker_is_a_loss() {
 }
 
 #[test]
+fn a_file_that_lacks_only_its_end_marker_is_read_with_a_warning() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let noise: Vec<u8> = (0..32 * 32 * 3).map(|_| random.u8(..)).collect();
+    let file = encoded(&noise, 32, ColorType::Rgb, SamplingFactor::F_2_2, 90);
+    let unended = &file[..file.len() - 2];
+    assert_eq!(read(unended), (read(&file).0, vec!["pixels_lost"]));
+    assert_eq!(stripped_jpeg(unended), stripped_jpeg(&file));
+    for length in (0..file.len() - 100).step_by(7) {
+        assert!(decode(&file[..length]).is_err(), "{length} of {}", file.len());
+    }
+}
+
+#[test]
 fn kinds_that_engines_do_not_show_are_refused_by_name() {
     let frame = place_of(SEPARATE, 0xc0);
     for (at, byte, name) in [(1, 0xc9, "arithmetic"), (1, 0xc3, "lossless"), (1, 0xf7, "JPEG-LS"), (4, 12, "12-bit")] {

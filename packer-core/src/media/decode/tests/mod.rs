@@ -5,6 +5,7 @@ mod animated;
 mod jpeg;
 
 use super::{Decoding, decode};
+use crate::media::deep::Deep;
 use crate::media::pixels::Rgba;
 use crate::media::png;
 
@@ -84,6 +85,21 @@ fn a_gamma_is_never_applied_and_is_a_loss_only_where_it_would_show() {
     assert!(with(&[(b"sRGB", &[0]), (b"gAMA", &linear)]).is_empty());
     assert_eq!(with(&[(b"gAMA", &linear)]), ["gamma_ignored"]);
     assert_eq!(with(&[(b"cHRM", p3.as_flattened())]), ["gamma_ignored"]);
+}
+
+#[test]
+fn a_png_may_lack_its_closing_chunk_but_none_of_its_pixels() {
+    let data = png::deflate(&[0, 1, 2, 3], 6);
+    let (early, late) = data.split_at(4);
+    let file = png::assemble(1, 1, [8, 2], &[(b"IDAT", early), (b"IDAT", late)]);
+    let unended = &file[..file.len() - 12];
+    assert_eq!(read(unended), (vec![[1, 2, 3, 255]], vec![]));
+    assert_eq!(png::stripped(unended).unwrap(), file);
+    for length in 0..unended.len() {
+        assert!(decode(&file[..length]).is_err(), "{length} of {}", file.len());
+    }
+    let deep = png_with(16, &[1, 2, 3, 4, 5, 6], &[]);
+    assert!(Deep::decode(&deep[..deep.len() - 12]).is_some());
 }
 
 #[test]
