@@ -59,6 +59,11 @@ impl Digest {
         digest
     }
 
+    /// An empty one, which takes this many bytes without growing.
+    pub fn with_room(bytes: usize) -> Self {
+        Self(Vec::with_capacity(bytes))
+    }
+
     pub fn bytes(&mut self, bytes: &[u8]) -> &mut Self {
         self.number(bytes.len() as u64).0.extend_from_slice(bytes);
         self

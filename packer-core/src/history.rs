@@ -137,7 +137,8 @@ impl History {
             }
         }
         let lines = [serde_json::to_string(&summary)?, serde_json::to_string(changes)?];
-        disk::replace(
+        // Only an idle build replaces an entry.
+        disk::replace_lightly(
             &self.path(summary.build),
             lines.map(|json| format!("{} {json}\n", checksum(&json))).concat().as_bytes(),
         )?;

@@ -109,7 +109,7 @@ fn opaque_stays_opaque_and_clear_stays_clear() {
 
 #[test]
 fn each_kind_holds_its_floor_and_more_effort_is_no_worse() {
-    for (&kind, floor) in KINDS.iter().zip([20.0, 30.0, 30.0, 20.0, 35.5]) {
+    for (&kind, floor) in KINDS.iter().zip([35.5, 37.5, 37.0, 37.5, 35.5]) {
         let found = EFFORTS.map(|effort| psnr(|block| through(kind, effort, Hidden::Free, block)));
         assert!(found[1] > floor && found.is_sorted(), "{kind:?}: {found:?} dB");
     }

@@ -112,11 +112,26 @@ pub fn is_absent(error: &io::Error) -> bool {
 
 /// Replaces a file in one step, and makes its folder if need be.
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    staged_beside(path, bytes)?.keep(path)
+}
+
+/// The same for a file that a power cut may as well lose. ext4 starts writing a file out when it is renamed over
+/// another, which a no-op build would wait for. It does not when the two change places.
+pub fn replace_lightly(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut staged = staged_beside(path, bytes)?;
+    if path.is_file() && faults::point(path).and_then(|()| platform::exchange(&staged.path, path)).is_ok() {
+        // Dropping it removes the old file.
+        return Ok(());
+    }
+    staged.keep(path)
+}
+
+fn staged_beside(path: &Path, bytes: &[u8]) -> io::Result<Staged> {
     let folder = path.parent().unwrap_or(Path::new("."));
     create_folder(folder)?;
     let draft = Draft::new(folder)?;
     draft.write_at(bytes, 0)?;
-    draft.close().keep(path)
+    Ok(draft.close())
 }
 
 /// The bytes of a plain file of at most `most` bytes.

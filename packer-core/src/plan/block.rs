@@ -12,7 +12,7 @@ use super::blockers::Blockers;
 use super::demand::Demand;
 use super::group::{GroupPlanner, Readiness, Ready};
 use super::inputs::{self, Group};
-use super::keys::{KeyedSources, Keys, Sources};
+use super::keys::{KeyedSources, Keys};
 use super::result::{Coverage, Unmade};
 use super::{BlockPlan, GroupPlan, GroupState, Request};
 use crate::project::Block;
@@ -58,28 +58,27 @@ impl<'a> BlockPlanner<'a> {
 
     fn in_part(&self, earlier: Vec<GroupPlan>) -> Result<BlockPlan, Error> {
         let sources = inputs::from_sources(self.block, inputs::within_reach(self.block, &self.request.scan.sources))?;
-        let all = inputs::with_upstream(self.request.project, self.block, sources, self.above)?;
-        let formed = inputs::groups(self.block, all);
+        let upstream = inputs::from_upstream(self.request.project, self.block, self.above)?;
+        let formed = inputs::groups(self.block, inputs::merged(sources, upstream));
         let groups = self.settle_groups(&formed, earlier);
         let used = complete_entries(&groups).map(|entry| entry.id).chain(loose_records(&groups)).collect();
         Ok(BlockPlan { groups, formed, used, ..BlockPlan::default() })
     }
 
     fn whole(&self, keyed: KeyedSources, earlier: Vec<GroupPlan>) -> Result<BlockPlan, Error> {
-        let KeyedSources { sources, key, candidates } = keyed;
-        match sources {
-            Sources::Formed(formed) => {
-                let id = self.groups.keys.block(key, &[]);
-                Ok(self.settle_whole(id, &candidates, formed.unmatched.clone(), || &formed.groups, earlier))
-            }
-            Sources::Loose(sources) => {
-                let all = inputs::with_upstream(self.request.project, self.block, sources, self.above)?;
-                let id = self.groups.keys.block(key, &all);
-                let unmatched = inputs::unmatched(self.request.project, self.block, &all);
-                let formed = LazyLock::new(|| inputs::groups(self.block, all));
-                Ok(self.settle_whole(id, &candidates, unmatched, || &formed, earlier))
-            }
+        let KeyedSources { formed, key, candidates } = keyed;
+        let upstream = inputs::from_upstream(self.request.project, self.block, self.above)?;
+        let id = self.groups.keys.block(key, &upstream);
+        if let Some(formed) = formed {
+            return Ok(self.settle_whole(id, &candidates, formed.unmatched.clone(), || &formed.groups, earlier));
         }
+        let sources = inputs::within_reach(self.block, &self.request.scan.sources);
+        let unmatched = inputs::unmatched(self.request.project, self.block, sources, &upstream);
+        let formed = LazyLock::new(|| {
+            let sources = inputs::from_sources(self.block, sources).expect("keying found each source's settings");
+            inputs::groups(self.block, inputs::merged(sources, upstream))
+        });
+        Ok(self.settle_whole(id, &candidates, unmatched, || &formed, earlier))
     }
 
     /// `formed` gives the block's groups, which a hit seldom needs.

@@ -56,9 +56,10 @@ impl Kept {
 
 impl Formed {
     fn new(request: Request, block: &Block, sources: &[Arc<Source>]) -> Result<Self, Error> {
-        let (inputs, parts) = keys::key_in_chunks(request, block, sources)?;
-        let unmatched = inputs::unmatched(request.project, block, &inputs);
-        Ok(Self { sources: sources.to_vec(), parts, groups: inputs::groups(block, inputs), unmatched })
+        let parts = keys::key_in_chunks(request, block, sources)?;
+        let groups = inputs::groups(block, inputs::from_sources(block, sources)?);
+        let unmatched = inputs::unmatched(request.project, block, sources, &[]);
+        Ok(Self { sources: sources.to_vec(), parts, groups, unmatched })
     }
 
     /// The positions of the sources that are new, if all still have their names.
@@ -84,8 +85,8 @@ impl Formed {
         for in_chunk in replaced.chunk_by(|a, b| a / CHUNK == b / CHUNK) {
             let index = in_chunk[0] / CHUNK;
             let chunk = sources.chunks(CHUNK).nth(index).expect("a source is in a chunk");
-            let (inputs, part) = keys::key_chunk(request, block, chunk)?;
-            self.parts[index] = part;
+            self.parts[index] = keys::key_chunk(request, block, chunk)?;
+            let inputs = inputs::from_sources(block, chunk)?;
             if !inputs.is_empty() {
                 inputs::groups(block, inputs).into_iter().for_each(|new| self.put_back(new));
             }

@@ -33,48 +33,68 @@ pub fn within_reach<'a>(block: &Block, sources: &'a [Arc<Source>]) -> &'a [Arc<S
     stretches.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).map_or(&[], |stretch| &sources[stretch])
 }
 
+/// What a block makes of a name that it takes. It borrows the settings, since threads that all count references to the
+/// same ones slow each other down.
+pub struct Placement<'b> {
+    pub base: usize,
+    pub settings: Cow<'b, Arc<Settings>>,
+    pub folder_settings: Option<Cow<'b, Arc<Settings>>>,
+}
+
+impl<'b> Placement<'b> {
+    /// None if the block does not take it.
+    pub fn of_source(block: &'b Block, name: &str) -> Result<Option<Self>, Error> {
+        block.inputs.takes(None, name).map(|base| Self::new(block, name, name, base)).transpose()
+    }
+
+    /// `tagged` is the path whose tags it has.
+    fn new(block: &'b Block, name: &str, tagged: &str, base: usize) -> Result<Self, Error> {
+        let settings = block.settings_for_tagged(name, tagged).map_err(Error::usage)?;
+        let Some(folder) = block.folder_of(name) else { return Ok(Self { base, settings, folder_settings: None }) };
+        let folder_settings = Some(block.settings_for_folder(folder).map_err(Error::usage)?);
+        Ok(Self { base: folder.len() + 1, settings, folder_settings })
+    }
+
+    fn into_input(self, name: &Arc<str>, origin: Origin) -> Input {
+        let folder_settings = self.folder_settings.map(Cow::into_owned);
+        Input { name: name.clone(), base: self.base, folder_settings, settings: self.settings.into_owned(), origin }
+    }
+}
+
 /// Those of these sources that a block takes.
 pub fn from_sources(block: &Block, sources: &[Arc<Source>]) -> Result<Vec<Input>, Error> {
     let mut inputs = Vec::new();
     for source in sources {
-        if let Some(base) = block.inputs.takes(None, &source.name) {
-            inputs.push(input(block, &source.name, &source.name, base, Origin::Source(source.clone()))?);
+        if let Some(placement) = Placement::of_source(block, &source.name)? {
+            inputs.push(placement.into_input(&source.name, Origin::Source(source.clone())));
         }
     }
     Ok(inputs)
 }
 
-/// `tagged` is the path whose tags it has.
-fn input(block: &Block, name: &Arc<str>, tagged: &str, base: usize, origin: Origin) -> Result<Input, Error> {
-    let settings = block.settings_for_tagged(name, tagged).map_err(Error::usage)?;
-    let mut input = Input { name: name.clone(), base, folder_settings: None, settings, origin };
-    if let Some(folder) = block.folder_of(name) {
-        input.base = folder.len() + 1;
-        input.folder_settings = Some(block.settings_for_folder(folder).map_err(Error::usage)?);
-    }
-    Ok(input)
-}
-
-/// Adds the outputs of upstream blocks to a block's sources, and sorts them all by name.
-pub fn with_upstream(
-    project: &Project,
-    block: &Block,
-    mut inputs: Vec<Input>,
-    above: &[Option<BlockPlan>],
-) -> Result<Vec<Input>, Error> {
+/// The outputs of upstream blocks that a block takes, sorted by name.
+pub fn from_upstream(project: &Project, block: &Block, above: &[Option<BlockPlan>]) -> Result<Vec<Input>, Error> {
+    let mut inputs = Vec::new();
     for &upstream in &block.upstream {
         for Offer { id, group, value } in above[upstream].iter().flat_map(BlockPlan::offers) {
             if let Some(base) = block.inputs.takes(Some(&project.blocks[upstream].name), id) {
                 // The id has lost its tags, and the group is named after the source or the folder that has them.
                 let tagged = if block.settings.strips_tags { group } else { id };
-                inputs.push(input(block, id, tagged, base, Origin::Block(upstream, value))?);
+                inputs.push(Placement::new(block, id, tagged, base)?.into_input(id, Origin::Block(upstream, value)));
             }
         }
     }
-    if !block.upstream.is_empty() {
-        inputs.sort_by(|a, b| a.name.cmp(&b.name));
-    }
+    inputs.sort_by(|a, b| a.name.cmp(&b.name));
     Ok(inputs)
+}
+
+/// Both kinds of input, sorted by name.
+pub fn merged(mut sources: Vec<Input>, upstream: Vec<Input>) -> Vec<Input> {
+    if !upstream.is_empty() {
+        sources.extend(upstream);
+        sources.sort_by(|a, b| a.name.cmp(&b.name));
+    }
+    sources
 }
 
 /// Gives an input its fingerprint, if it is a source.
@@ -167,7 +187,7 @@ impl Group {
 }
 
 /// Warnings of globs that match nothing.
-pub fn unmatched(project: &Project, block: &Block, inputs: &[Input]) -> Vec<Diagnostic> {
+pub fn unmatched(project: &Project, block: &Block, sources: &[Arc<Source>], upstream: &[Input]) -> Vec<Diagnostic> {
     // All of a block may well be nothing.
     let globs = block.inputs.includes.iter().filter(|include| include.block.is_none() || include.pattern.text != "**");
     // A project of tags is one of rules, which wait for the files that they describe.
@@ -176,15 +196,17 @@ pub fn unmatched(project: &Project, block: &Block, inputs: &[Input]) -> Vec<Diag
     let mut idle_globs: BTreeMap<usize, _> = globs.map(|include| (include.position, include)).collect();
     let overrides = block.override_globs.patterns();
     let mut idle_overrides: BTreeSet<usize> = (0..overrides.len()).filter(|&at| must_match(&overrides[at])).collect();
-    for input in inputs {
+    let taken = sources.iter().filter(|source| block.inputs.takes(None, &source.name).is_some());
+    let maker = |input: &Input| input.upstream().map(|index| &*project.blocks[index].name);
+    let outputs = upstream.iter().map(|input| (maker(input), &input.name));
+    for (from, name) in taken.map(|source| (None, &source.name)).chain(outputs) {
         if idle_globs.is_empty() && idle_overrides.is_empty() {
             break;
         }
-        let from = input.upstream().map(|upstream| &*project.blocks[upstream].name);
-        for include in block.inputs.matching(from, &input.name) {
+        for include in block.inputs.matching(from, name) {
             idle_globs.remove(&include.position);
         }
-        for index in block.override_globs.matching(&input.name) {
+        for index in block.override_globs.matching(name) {
             idle_overrides.remove(&index);
         }
     }

@@ -6,13 +6,13 @@ use rayon::prelude::*;
 
 use super::Request;
 use super::formed::Formed;
-use super::inputs::{self, Group};
+use super::inputs::{self, Group, Placement};
 use crate::Error;
 use crate::hash::{Digest, Hash};
 use crate::project::Block;
 use crate::source::Source;
 use crate::step::host::Call;
-use crate::step::{Grouping, Input, Needed};
+use crate::step::{Grouping, Input, Needed, Settings};
 use crate::store::Id;
 
 /// An upstream block with no outputs, and the id that stands in for them.
@@ -26,60 +26,46 @@ pub const CHUNK: usize = 32;
 
 /// A block's sources, and its key, which they and its settings decide.
 pub struct KeyedSources {
-    pub sources: Sources,
+    /// Given if its groups are kept for the next build.
+    pub formed: Option<Arc<Formed>>,
     pub key: Hash,
     /// The records under the key, each for another state of the upstream.
     pub candidates: Vec<Id>,
 }
 
-pub enum Sources {
-    Loose(Vec<Input>),
-    /// In their groups, which are kept for the next build.
-    Formed(Arc<Formed>),
-}
-
 impl KeyedSources {
     pub fn new(request: Request, index: usize) -> Result<Self, Error> {
         let block = &request.project.blocks[index];
-        let (key, sources) = match request.kept.map_or(Ok(None), |kept| kept.form(request, index))? {
-            Some(formed) => (block_key(request, block, &formed.parts), Sources::Formed(formed)),
+        let formed = request.kept.map_or(Ok(None), |kept| kept.form(request, index))?;
+        let key = match &formed {
+            Some(formed) => block_key(request, block, &formed.parts),
             None => {
-                let (inputs, parts) =
-                    key_in_chunks(request, block, inputs::within_reach(block, &request.scan.sources))?;
-                (block_key(request, block, &parts), Sources::Loose(inputs))
+                let parts = key_in_chunks(request, block, inputs::within_reach(block, &request.scan.sources))?;
+                block_key(request, block, &parts)
             }
         };
         let candidates = request.store.block(&block.name, block.cache_tier(), request.blobs).probe(key);
-        Ok(Self { sources, key, candidates })
+        Ok(Self { formed, key, candidates })
     }
 }
 
-/// Those of these sources that a block takes, with their fingerprints, and what they add to its key.
-pub fn key_chunk(request: Request, block: &Block, sources: &[Arc<Source>]) -> Result<(Vec<Input>, Digest), Error> {
-    let inputs = inputs::from_sources(block, sources)?;
-    let mut part = Digest::default();
-    for input in &inputs {
-        inputs::fingerprint(request, input);
-        add_input(&mut part, input).number(input.base as u64);
+/// Fingerprints those of these sources that a block takes, and gives what they add to its key. It makes no `Input`s,
+/// which a block that is a hit never needs.
+pub fn key_chunk(request: Request, block: &Block, sources: &[Arc<Source>]) -> Result<Digest, Error> {
+    let mut part = Digest::with_room(sources.len() * 128);
+    for source in sources {
+        if let Some(Placement { base, settings, folder_settings }) = Placement::of_source(block, &source.name)? {
+            request.fingerprinter.take(source);
+            let folder_settings = folder_settings.as_deref().map(Arc::as_ref);
+            add_parts(&mut part, &source.name, source.content().hash, &settings, folder_settings).number(base as u64);
+        }
     }
-    Ok((inputs, part))
+    Ok(part)
 }
 
 /// The same for many, with a part of the key for each chunk.
-pub fn key_in_chunks(
-    request: Request,
-    block: &Block,
-    sources: &[Arc<Source>],
-) -> Result<(Vec<Input>, Vec<Digest>), Error> {
-    let keyed = sources.par_chunks(CHUNK).with_max_len(1).map(|chunk| key_chunk(request, block, chunk));
-    let keyed: Vec<_> = keyed.collect::<Result<_, Error>>()?;
-    let mut all = Vec::with_capacity(keyed.iter().map(|(inputs, _)| inputs.len()).sum());
-    let mut parts = Vec::with_capacity(keyed.len());
-    for (inputs, part) in keyed {
-        all.extend(inputs);
-        parts.push(part);
-    }
-    Ok((all, parts))
+pub fn key_in_chunks(request: Request, block: &Block, sources: &[Arc<Source>]) -> Result<Vec<Digest>, Error> {
+    sources.par_chunks(CHUNK).with_max_len(1).map(|chunk| key_chunk(request, block, chunk)).collect()
 }
 
 fn block_key(request: Request, block: &Block, parts: &[Digest]) -> Hash {
@@ -94,11 +80,21 @@ fn block_key(request: Request, block: &Block, parts: &[Digest]) -> Hash {
 }
 
 fn add_input<'d>(digest: &'d mut Digest, input: &Input) -> &'d mut Digest {
-    digest.text(&input.name).hash(input.settings.hash).hash(input.fingerprint());
-    if let Some(shared) = &input.folder_settings {
+    add_parts(digest, &input.name, input.fingerprint(), &input.settings, input.folder_settings.as_deref())
+}
+
+fn add_parts<'d>(
+    digest: &'d mut Digest,
+    name: &str,
+    fingerprint: Hash,
+    settings: &Settings,
+    folder_settings: Option<&Settings>,
+) -> &'d mut Digest {
+    digest.text(name).hash(settings.hash).hash(fingerprint);
+    if let Some(shared) = folder_settings {
         digest.hash(shared.hash);
     }
-    match input.platform() {
+    match settings.platform_for(name) {
         Some(platform) => digest.text(platform),
         None => digest,
     }
@@ -120,9 +116,9 @@ impl Keys<'_> {
     }
 
     /// `key` is that of its sources.
-    pub fn block(&self, key: Hash, inputs: &[Input]) -> Id {
+    pub fn block(&self, key: Hash, upstream: &[Input]) -> Id {
         let mut expects = self.start_expects();
-        for input in inputs.iter().filter(|input| input.upstream().is_some()) {
+        for input in upstream {
             add_input(&mut expects, input).number(input.base as u64);
         }
         Id::new(key, expects.finish())

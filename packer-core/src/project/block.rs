@@ -1,5 +1,6 @@
 //! A block: its inputs, its step, and the settings that each input gets.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -188,16 +189,16 @@ impl Block {
     }
 
     pub fn settings_for(&self, input: &str) -> Result<Arc<Settings>, Diagnostic> {
-        self.settings_for_tagged(input, input)
+        self.settings_for_tagged(input, input).map(Cow::into_owned)
     }
 
     /// For an output of another block, which has the tags of the path that it was made from.
-    pub fn settings_for_tagged(&self, input: &str, tagged: &str) -> Result<Arc<Settings>, Diagnostic> {
+    pub fn settings_for_tagged(&self, input: &str, tagged: &str) -> Result<Cow<'_, Arc<Settings>>, Diagnostic> {
         self.with_overrides(self.override_globs.matching_tagged(input, tagged).collect())
     }
 
     /// What all the inputs under a folder share: the overrides that match the whole of it.
-    pub fn settings_for_folder(&self, folder: &str) -> Result<Arc<Settings>, Diagnostic> {
+    pub fn settings_for_folder(&self, folder: &str) -> Result<Cow<'_, Arc<Settings>>, Diagnostic> {
         self.with_overrides(self.override_globs.covering(&format!("{folder}/")))
     }
 
@@ -206,11 +207,11 @@ impl Block {
         self.folders.outermost_folder(name)
     }
 
-    fn with_overrides(&self, matching: Vec<usize>) -> Result<Arc<Settings>, Diagnostic> {
+    fn with_overrides(&self, matching: Vec<usize>) -> Result<Cow<'_, Arc<Settings>>, Diagnostic> {
         match matching[..] {
-            [] => Ok(self.settings.clone()),
-            [only] => Ok(self.overrides[only].alone.clone()),
-            _ => self.combine(matching),
+            [] => Ok(Cow::Borrowed(&self.settings)),
+            [only] => Ok(Cow::Borrowed(&self.overrides[only].alone)),
+            _ => self.combine(matching).map(Cow::Owned),
         }
     }
 

@@ -4,15 +4,13 @@
 //! is stored only once it has settled. Whoever later finds other bytes in a source says so here, and the command starts
 //! over without that source's stamp.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::io;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::{Arc, Mutex};
 
-use serde::{Deserialize, Serialize};
-
-use super::Scan;
+use super::{Fingerprints, Scan};
 use crate::clock::Time;
 use crate::hash::Hash;
 use crate::meter::{Counter, Meter};
@@ -25,22 +23,6 @@ use crate::{Diagnostic, content, disk};
 const SMALL: u64 = 64 << 10;
 /// The most that is kept so.
 const ROOM: u64 = 8 << 20;
-
-/// The hash that each settled stamp stands for. Two names may share a key, since their stamps must match too.
-#[derive(Default, PartialEq, Serialize, Deserialize)]
-pub struct Fingerprints(HashMap<u64, (Stamp, Hash)>);
-
-/// FNV-1a, which is the same in every release.
-fn key(name: &str) -> u64 {
-    name.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
-}
-
-impl Fingerprints {
-    fn of(&self, source: &Source) -> Option<Fingerprint> {
-        let (stamp, hash) = self.0.get(&key(&source.name))?;
-        (source.stamp.get() == Some(stamp)).then_some(Fingerprint { hash: *hash, size: stamp.size })
-    }
-}
 
 pub struct Fingerprinter<'a> {
     known: Arc<Fingerprints>,
@@ -95,7 +77,7 @@ impl<'a> Fingerprinter<'a> {
                 *source.stamp.get_or_init(|| stamp)
             }
         };
-        if let Some(known) = self.known.of(source) {
+        if let Some(known) = self.recalled(source) {
             return Ok(known);
         }
         self.meter.hashed.add(1);
@@ -106,6 +88,11 @@ impl<'a> Fingerprinter<'a> {
             _ => {}
         }
         hashed
+    }
+
+    fn recalled(&self, source: &Source) -> Option<Fingerprint> {
+        let stamp = source.stamp.get()?;
+        Some(Fingerprint { hash: self.known.hash(&source.name, stamp)?, size: stamp.size })
     }
 
     fn hash_small(&self, source: &Source) -> io::Result<Fingerprint> {
@@ -128,24 +115,24 @@ impl<'a> Fingerprinter<'a> {
 
     /// What to go by when the command starts over.
     pub fn still_known(&self) -> Fingerprints {
-        let mut known = self.known.0.clone();
+        let mut known = Fingerprints::clone(&self.known);
         for name in lock(&self.changed).iter() {
-            known.remove(&key(name));
+            known.distrust(name);
         }
-        Fingerprints(known)
+        known
     }
 
     /// The fingerprints to keep, if there is a new one. One that is out of date matches nothing, and does no harm.
-    pub fn learned(&self, scan: &Scan) -> Option<Fingerprints> {
-        let entry = |source: &Arc<Source>| {
+    pub fn learned<'s>(&self, scan: &'s Scan) -> Option<Fingerprints> {
+        let entry = |source: &'s Arc<Source>| {
             let stamp = *source.stamp.get().filter(|stamp| stamp.is_settled(self.now))?;
             let fingerprint = match source.fingerprint.get() {
                 Some(taken) => *taken.as_ref().ok()?,
-                None => self.known.of(source)?,
+                None => self.recalled(source)?,
             };
-            (fingerprint.size == stamp.size).then_some((key(&source.name), (stamp, fingerprint.hash)))
+            (fingerprint.size == stamp.size).then_some((&*source.name, stamp, fingerprint.hash))
         };
-        self.has_learned.load(Relaxed).then(|| Fingerprints(scan.files().filter_map(entry).collect()))
+        self.has_learned.load(Relaxed).then(|| Fingerprints::new(scan.files().filter_map(entry)))
     }
 }
 

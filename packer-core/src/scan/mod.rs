@@ -4,6 +4,7 @@
 //! the planner first wants it. What the walk cannot see into is `Unreachable`, which is never the same as empty.
 
 mod fingerprints;
+mod known;
 mod links;
 #[cfg_attr(not(feature = "watch"), allow(dead_code))]
 mod memo;
@@ -13,7 +14,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use self::fingerprints::{Fingerprinter, Fingerprints};
+pub use self::fingerprints::Fingerprinter;
+pub use self::known::Fingerprints;
 pub use self::links::LinkedFolder;
 use self::links::Links;
 #[cfg(feature = "watch")]

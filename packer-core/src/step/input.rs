@@ -77,9 +77,8 @@ impl Input {
         }
     }
 
-    /// The mark that joins every key that it is in, if what the step makes of it may differ between machines.
     pub(crate) fn platform(&self) -> Option<&'static str> {
-        (!self.settings.step.is_portable(&self.name)).then(|| crate::platform::TAG.as_str())
+        self.settings.platform_for(&self.name)
     }
 
     pub(crate) fn upstream(&self) -> Option<usize> {

@@ -27,6 +27,11 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The mark that joins every key that an input is in, if what the step makes of it may differ between machines.
+    pub fn platform_for(&self, input: &str) -> Option<&'static str> {
+        (!self.step.is_portable(input)).then(|| crate::platform::TAG.as_str())
+    }
+
     /// `origins` says where each value that is not a default comes from.
     pub fn new(
         kind: &StepKind,

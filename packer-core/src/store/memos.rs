@@ -42,7 +42,7 @@ impl MemoFile {
         let mut file = [&[0; TIME_AT], &time.to_le_bytes()[..], bytes].concat();
         let checksum = Hash::of(&file[TIME_AT..]);
         file[..TIME_AT].copy_from_slice(&checksum.0);
-        disk::replace(&self.0, &file)
+        disk::replace_lightly(&self.0, &file)
     }
 }
 

@@ -33,7 +33,7 @@ fn pixels_a_byte(name: &str) -> f64 {
 /// Nanoseconds for each pixel.
 fn encoding(format: Format, effort: Effort) -> f64 {
     let normal = match format {
-        _ if format.block() > 1 => 500.0,
+        _ if format.gpu().is_some() => 150.0,
         Format::Webp | Format::WebpLossless | Format::PalettePng => 170.0,
         Format::Png | Format::Jpeg => 30.0,
         _ => 5.0,
