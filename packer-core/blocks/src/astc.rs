@@ -1,7 +1,7 @@
-//! ASTC at 4×4, with a weight for every pixel and ends that are stored directly.
+//! ASTC at 4×4, with a weight for every pixel.
 //!
 //! ASTC counts the values that a field can have by *ranges*. A block names the range of its weights, and its ends get
-//! the largest range that fits in the bits that are left. So the modes here are every layout with every range of weights.
+//! the largest range that fits in the bits that are left. So the modes here are every layout with every kind of ends and every range of weights.
 
 use std::array::from_fn;
 use std::collections::BTreeSet;
@@ -13,15 +13,36 @@ use basisu::astc::pack::{pack_astc_block, pack_void_extent_ldr};
 use basisu::astc::unpack::{LogAstcBlock, ise_levels, ise_sequence_bits, unpack_block};
 
 use crate::block::is_flat;
-use crate::fit::{Catalogue, Found, Layout, Levels, Mask, Mode, Partition, Precision, Ramp, Texels};
+use crate::fit::{ALPHA, Catalogue, Found, Layout, Levels, Mask, Mode, Partition, Precision, Ramp, Texels};
 use crate::{Bits, Block, Effort, Hidden};
 
-/// The colour endpoint modes.
-const RGB_DIRECT: u8 = 8;
-const RGBA_DIRECT: u8 = 12;
+/// How ends are stored, by the number of that colour endpoint mode.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ends {
+    ScaledRgb = 6,
+    Rgb = 8,
+    ScaledRgba = 10,
+    Rgba = 12,
+}
+
+impl Ends {
+    fn has_alpha(self) -> bool {
+        matches!(self, Self::ScaledRgba | Self::Rgba)
+    }
+
+    fn is_scaled(self) -> bool {
+        matches!(self, Self::ScaledRgb | Self::ScaledRgba)
+    }
+
+    /// How many values a subset has.
+    fn count(self) -> usize {
+        self as usize / 4 * 2 + 2
+    }
+}
 
 /// The ranges of a mode, and the symbols that stand for their values.
 pub struct Ranges {
+    kind: Ends,
     weights: u32,
     pub ends: u32,
     /// For each index along a line.
@@ -33,11 +54,11 @@ pub struct Ranges {
 static CATALOGUE: LazyLock<Catalogue<Ranges>> = LazyLock::new(|| {
     let mut modes = Vec::new();
     for layout in [Layout::OneLine, Layout::TwoPlanes, Layout::TwoSubsets] {
-        for has_alpha in [false, true] {
+        for kind in [Ends::Rgb, Ends::Rgba, Ends::ScaledRgb, Ends::ScaledRgba] {
             // The search ranks partitions by a layout's first mode, so that is one with 4 weights.
             for weights in [2, 0, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11] {
-                if let Some(ends) = range_of_ends(layout, has_alpha, weights) {
-                    modes.push(mode(layout, has_alpha, weights, ends));
+                if let Some(ends) = range_of_ends(layout, kind, weights) {
+                    modes.push(mode(layout, kind, weights, ends));
                 }
             }
         }
@@ -46,8 +67,8 @@ static CATALOGUE: LazyLock<Catalogue<Ranges>> = LazyLock::new(|| {
 });
 
 /// The largest that fits, if the weights are allowed and leave room for any.
-fn range_of_ends(layout: Layout, has_alpha: bool, weights: u32) -> Option<u32> {
-    let samples = if has_alpha { 8 } else { 6 };
+fn range_of_ends(layout: Layout, kind: Ends, weights: u32) -> Option<u32> {
+    let samples = kind.count() as i32;
     let (header_bits, weight_count, sample_count) = match layout {
         Layout::OneLine => (17, 16, samples),
         Layout::TwoPlanes => (19, 32, samples),
@@ -57,7 +78,7 @@ fn range_of_ends(layout: Layout, has_alpha: bool, weights: u32) -> Option<u32> {
     (4..=20).rev().find(|&range| header_bits + weight_bits + ise_sequence_bits(sample_count, range) <= 128)
 }
 
-pub fn mode(layout: Layout, has_alpha: bool, weights: u32, ends: u32) -> Mode<Ranges> {
+pub fn mode(layout: Layout, kind: Ends, weights: u32, ends: u32) -> Mode<Ranges> {
     let weight = |symbol: &u8| dequant_bise_weight((*symbol).into(), weights) as u8;
     let mut weight_symbols = Vec::from_iter(0..ise_levels(weights) as u8);
     weight_symbols.sort_by_key(weight);
@@ -69,8 +90,13 @@ pub fn mode(layout: Layout, has_alpha: bool, weights: u32, ends: u32) -> Mode<Ra
         end_symbols[usize::from(sample)] = symbol as u8;
     }
     let levels = Levels::new(samples.into_iter());
-    let precision = Precision::new(levels.clone(), levels);
-    Mode { layout, has_alpha, ramps: [ramp; 2], precision, code: Ranges { weights, ends, weight_symbols, end_symbols } }
+    let precision = if kind.is_scaled() {
+        Precision::Scaled(levels)
+    } else {
+        Precision::Direct { colour: levels.clone(), alpha: levels }
+    };
+    let code = Ranges { kind, weights, ends, weight_symbols, end_symbols };
+    Mode { layout, has_alpha: kind.has_alpha(), ramps: [ramp; 2], precision, code }
 }
 
 /// The first seed for each way to split a block in two.
@@ -93,7 +119,7 @@ pub fn encode(block: &Block, effort: Effort, hidden: Hidden) -> Bits {
     Bits::from_le_bytes(pack_astc_block(&logical(&found)).expect("every mode of the catalogue is legal"))
 }
 
-/// A decoder takes ends in the other order as a sign to pull them towards blue.
+/// Scaled ends have no other order, and for direct ones it is a sign to the decoder to pull them towards blue.
 fn put_darker_ends_first(found: &mut Found<Ranges>) {
     for subset in 0..found.subsets() {
         let [first, second] =
@@ -107,12 +133,16 @@ fn put_darker_ends_first(found: &mut Found<Ranges>) {
     }
 }
 
-/// The symbols of the ends in the order that they are stored: by subset, then channel, then end.
+/// The symbols of the ends in the order that they are stored.
 pub fn end_symbols<'a, T>(found: &'a Found<T>, ranges: &'a Ranges) -> impl Iterator<Item = u8> + 'a {
-    let channels = if found.mode.has_alpha { 4 } else { 3 };
     let of_subset = move |subset| {
         let [first, second] = found.ends(subset);
-        (0..channels).flat_map(move |channel| [first[channel], second[channel]])
+        let samples = if ranges.kind.is_scaled() {
+            [second[0], second[1], second[2], found.lines[subset].scale, first[ALPHA], second[ALPHA], 0, 0]
+        } else {
+            from_fn(|at| [first, second][at % 2][at / 2])
+        };
+        samples.into_iter().take(ranges.kind.count())
     };
     (0..found.subsets()).flat_map(of_subset).map(|sample| ranges.end_symbols[usize::from(sample)])
 }
@@ -130,7 +160,7 @@ fn logical(found: &Found<Ranges>) -> LogAstcBlock {
         endpoint_ise_range: ranges.ends,
         num_partitions: found.subsets() as u32,
         partition_id: found.partition.number.into(),
-        color_endpoint_modes: from_fn(|_| if found.mode.has_alpha { RGBA_DIRECT } else { RGB_DIRECT }),
+        color_endpoint_modes: [ranges.kind as u8; 4],
         ..LogAstcBlock::default()
     };
     for (slot, symbol) in block.endpoints.iter_mut().zip(end_symbols(found, ranges)) {

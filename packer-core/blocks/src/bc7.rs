@@ -54,9 +54,9 @@ fn mode(code: Code) -> Mode<Code> {
     let ending_in =
         |bit: u32| Levels::new((0..1 << code.colour).map(|level| widened(level << 1 | bit, code.colour + 1)));
     let precision = if code.has_shared_bit {
-        Precision::either([ending_in(0), ending_in(1)])
+        Precision::SharedBit([ending_in(0), ending_in(1)])
     } else {
-        Precision::new(plain(code.colour), plain(code.alpha))
+        Precision::Direct { colour: plain(code.colour), alpha: plain(code.alpha) }
     };
     let ramps = code.indices.map(|width| Ramp::new(WEIGHTS[width as usize - 2]));
     Mode { layout, has_alpha: true, ramps, precision, code }

@@ -12,7 +12,7 @@ use basisu::uastc::tables::{
 };
 use basisu::uastc::unpack::unpack_uastc;
 
-use crate::astc::{self, Ranges};
+use crate::astc::{self, Ends, Ranges};
 use crate::bits::Writer;
 use crate::block::is_flat;
 use crate::etc::{Alpha, FlatColour, Hints};
@@ -45,8 +45,12 @@ fn mode(number: usize) -> Mode<Code> {
         _ => Layout::OneLine,
     };
     let has_alpha = HAS_ALPHA[number] == 1;
-    let Mode { ramps, precision, code: ranges, .. } =
-        astc::mode(layout, has_alpha, WEIGHT_RANGES[number].into(), ENDPOINT_RANGES[number].into());
+    let Mode { ramps, precision, code: ranges, .. } = astc::mode(
+        layout,
+        if has_alpha { Ends::Rgba } else { Ends::Rgb },
+        WEIGHT_RANGES[number].into(),
+        ENDPOINT_RANGES[number].into(),
+    );
     Mode { layout, has_alpha, ramps, precision, code: Code { number, ranges } }
 }
 

@@ -35,41 +35,67 @@ impl Levels {
 }
 
 /// The ends that a mode can store.
-pub struct Precision {
-    /// Levels for colour and for alpha. There are two choices where the samples of an end share their lowest bit.
-    choices: Vec<[Levels; 2]>,
+pub enum Precision {
+    /// Each sample on its own.
+    Direct { colour: Levels, alpha: Levels },
+    /// The samples of an end share their lowest bit, so they are all from one of these.
+    SharedBit([Levels; 2]),
+    /// The darker end's colour is the other's times a scale, in 256ths. That suits shading, and leaves more bits.
+    Scaled(Levels),
+}
+
+/// Two ends as a decoder gives them back.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Stored {
+    pub ends: [Rgba; 2],
+    /// Only for [`Precision::Scaled`].
+    pub scale: u8,
 }
 
 impl Precision {
-    pub fn new(colour: Levels, alpha: Levels) -> Self {
-        Self { choices: vec![[colour, alpha]] }
-    }
-
-    /// Each end takes all its samples from one of these.
-    pub fn either(levels: [Levels; 2]) -> Self {
-        Self { choices: levels.map(|levels| [levels.clone(), levels]).into() }
-    }
-
     pub fn noise(&self) -> f32 {
-        self.choices[0][0].noise
+        let (Self::Direct { colour: levels, .. } | Self::SharedBit([levels, _]) | Self::Scaled(levels)) = self;
+        levels.noise
     }
 
-    /// The nearest end. An alpha of 0 or 255 is kept, whatever that costs the colour.
-    pub fn nearest(&self, end: [f32; 4]) -> Rgba {
-        let from = |[colour, alpha]: &[Levels; 2]| -> Rgba {
-            [colour.nearest(end[0]), colour.nearest(end[1]), colour.nearest(end[2]), alpha.nearest(end[ALPHA])]
-        };
-        let first = from(&self.choices[0]);
-        let Some(second) = self.choices.get(1).map(from) else { return first };
-        let alpha_weight = if (0.5..254.5).contains(&end[ALPHA]) { 1.0 } else { 1e6 };
-        let error = |stored: Rgba| {
-            let off = |channel: usize| {
-                (f32::from(stored[channel]) - end[channel]) * (f32::from(stored[channel]) - end[channel])
-            };
-            off(0) + off(1) + off(2) + alpha_weight * off(ALPHA)
-        };
-        if error(second) < error(first) { second } else { first }
+    pub fn nearest(&self, ends: [[f32; 4]; 2]) -> Stored {
+        match self {
+            Self::Direct { colour, alpha } => Stored { ends: ends.map(|end| direct(end, colour, alpha)), scale: 0 },
+            Self::SharedBit(choices) => Stored { ends: ends.map(|end| with_shared_bit(end, choices)), scale: 0 },
+            Self::Scaled(levels) => scaled(ends, levels),
+        }
     }
+}
+
+fn direct(end: [f32; 4], colour: &Levels, alpha: &Levels) -> Rgba {
+    [colour.nearest(end[0]), colour.nearest(end[1]), colour.nearest(end[2]), alpha.nearest(end[ALPHA])]
+}
+
+/// An alpha of 0 or 255 is kept, whatever that costs the colour.
+fn with_shared_bit(end: [f32; 4], choices: &[Levels; 2]) -> Rgba {
+    let [even, odd] = choices.each_ref().map(|levels| direct(end, levels, levels));
+    let alpha_weight = if (0.5..254.5).contains(&end[ALPHA]) { 1.0 } else { 1e6 };
+    let error = |stored: Rgba| {
+        let [red, green, blue, alpha] = from_fn(|channel| f32::from(stored[channel]) - end[channel]);
+        red * red + green * green + blue * blue + alpha_weight * alpha * alpha
+    };
+    if error(odd) < error(even) { odd } else { even }
+}
+
+/// Moves both ends to the line from black through their middle.
+fn scaled(ends: [[f32; 4]; 2], levels: &Levels) -> Stored {
+    let [first, second] = ends.map(|end| end.map(|sample| sample.clamp(0.0, 255.0)));
+    let middle: [f32; 4] = from_fn(|channel| first[channel] + second[channel]);
+    let along = |end: [f32; 4]| end[0] * middle[0] + end[1] * middle[1] + end[2] * middle[2];
+    let is_first_darker = along(first) <= along(second);
+    let [dark, bright] = if is_first_darker { [first, second] } else { [second, first] };
+
+    let reach = along(bright) / (along(middle) + 1e-3);
+    let base = direct([middle[0] * reach, middle[1] * reach, middle[2] * reach, bright[ALPHA]], levels, levels);
+    let scale = levels.nearest(256.0 * along(dark) / (along(base.map(f32::from)) + 1e-3));
+    let mut shade = base.map(|sample| ((u16::from(sample) * u16::from(scale)) >> 8) as u8);
+    shade[ALPHA] = levels.nearest(dark[ALPHA]);
+    Stored { ends: if is_first_darker { [shade, base] } else { [base, shade] }, scale }
 }
 
 /// The places between two ends that an index can name. They are nearly evenly spaced, and symmetric.

@@ -6,7 +6,8 @@
 
 use std::array::from_fn;
 
-use super::spread::{Channels, Spread};
+use super::levels::Stored;
+use super::spread::{Axis, Channels, Spread};
 use super::{ALPHA, Lanes, Mask, Precision, Ramp, Texels};
 use crate::Rgba;
 
@@ -23,7 +24,9 @@ pub struct Line {
     mass: f32,
     squared_length: f32,
     /// The error that is left with perfect ends and indices.
-    pub residual: f32,
+    residual: f32,
+    /// What scaled ends would add to that.
+    off_shading: f32,
 }
 
 /// A line as a mode stores it.
@@ -33,6 +36,8 @@ pub struct Fitted {
     pub channels: Channels,
     /// As a decoder gives them back.
     pub ends: [Rgba; 2],
+    /// Only for [`Precision::Scaled`].
+    pub scale: u8,
     pub indices: [u8; 16],
     pub last_index: u8,
     pub error: f32,
@@ -41,7 +46,7 @@ pub struct Fitted {
 impl Fitted {
     /// A line of every pixel that needed no search.
     pub fn whole(ends: [Rgba; 2], indices: [u8; 16], last_index: u8) -> Self {
-        Self { pixels: Mask::MAX, channels: Channels::ALL, ends, indices, last_index, error: 0.0 }
+        Self { pixels: Mask::MAX, channels: Channels::ALL, ends, scale: 0, indices, last_index, error: 0.0 }
     }
 
     /// The same colours, from the other end.
@@ -75,8 +80,15 @@ impl Line {
         let reach = [-(distances * -1.0).greatest(), distances.greatest()];
         let ends = reach.map(|reach| from_fn(|channel| spread.mean[channel] + direction[channel] * reach));
         let squared_length = (reach[1] - reach[0]) * (reach[1] - reach[0]);
+        let off_shading = match channels.without(ALPHA).count() {
+            0 => 0.0,
+            3 => spread.off_shading(&axis),
+            // One scale cannot serve colours on two lines.
+            _ => f32::INFINITY,
+        };
+        let Axis { residual, .. } = axis;
         let mut line =
-            Self { pixels, channels, pinned, ends, mass: spread.mass, squared_length, residual: axis.residual };
+            Self { pixels, channels, pinned, ends, mass: spread.mass, squared_length, residual, off_shading };
         for channel in channels.iter() {
             for (end, held) in line.held(texels, channel).into_iter().enumerate() {
                 line.ends[end][channel] = held.unwrap_or(line.ends[end][channel]);
@@ -93,11 +105,12 @@ impl Line {
         [first.then_some(0.0), second.then_some(255.0)]
     }
 
-    /// Roughly the error that a mode adds to the residual.
-    pub fn rounding_error(&self, ramp: &Ramp, precision: &Precision) -> f32 {
+    /// Roughly the error that it would have in a mode.
+    pub fn foretold(&self, ramp: &Ramp, precision: &Precision) -> f32 {
         // A pixel mixes the errors of two ends, which partly cancel.
         let of_ends = precision.noise() * self.channels.count() as f32 * 0.6;
-        self.mass * (self.squared_length * ramp.noise() + of_ends)
+        let off_shading = if matches!(precision, Precision::Scaled(_)) { self.off_shading } else { 0.0 };
+        self.residual + off_shading + self.mass * (self.squared_length * ramp.noise() + of_ends)
     }
 
     /// The best of at most `rounds` turns.
@@ -112,13 +125,13 @@ impl Line {
             most: Lanes::of_mask(!self.pinned[0]),
         };
         let first_places = ramp.places(&ramp.indices(fitter.project(self.ends)));
-        let mut best = fitter.with_ends(fitter.solve(first_places).map(|end| precision.nearest(end)), ramp);
+        let mut best = fitter.with_ends(precision.nearest(fitter.solve(first_places)), ramp);
         for _ in 1..rounds {
-            let ends = fitter.solve(ramp.places(&best.indices)).map(|end| precision.nearest(end));
-            if ends == best.ends {
+            let stored = precision.nearest(fitter.solve(ramp.places(&best.indices)));
+            if stored.ends == best.ends {
                 break;
             }
-            let next = fitter.with_ends(ends, ramp);
+            let next = fitter.with_ends(stored, ramp);
             if next.error >= best.error {
                 break;
             }
@@ -165,7 +178,7 @@ impl Fitter<'_> {
         places.max(self.least).min(self.most)
     }
 
-    fn with_ends(&self, ends: [Rgba; 2], ramp: &Ramp) -> Fitted {
+    fn with_ends(&self, Stored { ends, scale }: Stored, ramp: &Ramp) -> Fitted {
         let [first, second] = ends.map(|end| end.map(f32::from));
         let indices = ramp.indices(self.project([first, second]));
         let places = ramp.places(&indices);
@@ -178,7 +191,7 @@ impl Fitter<'_> {
             errors = errors + off(ALPHA) * self.alpha_weights;
         }
         let Line { pixels, channels, .. } = *self.line;
-        Fitted { pixels, channels, ends, indices, last_index: ramp.last, error: errors.sum() }
+        Fitted { pixels, channels, ends, scale, indices, last_index: ramp.last, error: errors.sum() }
     }
 
     /// The ends with the least error for pixels at these places.

@@ -212,7 +212,7 @@ impl<'a, T> Search<'a, '_, T> {
                 return;
             };
             // A fit can do better than was foretold, but seldom by half.
-            if foretold > 2.0 * self.error() {
+            if foretold >= 2.0 * self.error() {
                 return;
             }
             tried_up_to = foretold;
@@ -239,7 +239,7 @@ struct Candidate {
 
 /// Roughly the error that a mode would have.
 fn foretold<T>(mode: &Mode<T>, lines: &[Line]) -> f32 {
-    lines.iter().zip(&mode.ramps).map(|(line, ramp)| line.residual + line.rounding_error(ramp, &mode.precision)).sum()
+    lines.iter().zip(&mode.ramps).map(|(line, ramp)| line.foretold(ramp, &mode.precision)).sum()
 }
 
 fn least<I>(items: impl Iterator<Item = I>, cost: impl Fn(&I) -> f32) -> Option<I> {

@@ -53,6 +53,8 @@ pub struct Axis {
     pub direction: Vector,
     /// The weighted sum of their squared distances from it, which no line can undercut.
     pub residual: f32,
+    /// The same of their distances along it.
+    pub along: f32,
 }
 
 impl Spread {
@@ -77,7 +79,7 @@ impl Spread {
         let variances: Vector = from_fn(|channel| self.covariance[channel][channel] * kept[channel]);
         let total = dot(variances, kept);
         if total < 1e-3 {
-            return Axis { direction: [0.0; 4], residual: 0.0 };
+            return Axis { direction: [0.0; 4], residual: 0.0, along: 0.0 };
         }
         let widest =
             (1..4).fold(0, |widest, channel| if variances[channel] > variances[widest] { channel } else { widest });
@@ -93,7 +95,16 @@ impl Spread {
         let long = times(times(start));
         let inverse_length = 1.0 / dot(long, long).sqrt();
         let direction = long.map(|part| part * inverse_length);
-        Axis { direction, residual: total * (1.0 - dot(direction, times(direction))).max(0.0) }
+        let along = total * dot(direction, times(direction));
+        Axis { direction, residual: (total - along).max(0.0), along }
+    }
+
+    /// The error that is added if the colours of an axis must lie on a line through black.
+    pub fn off_shading(&self, axis: &Axis) -> f32 {
+        let colour = |[red, green, blue, _]: Vector| [red, green, blue, 0.0];
+        let [mean, direction] = [self.mean, axis.direction].map(colour);
+        let shared = dot(mean, direction);
+        axis.along * (dot(direction, direction) - shared * shared / (dot(mean, mean) + 1e-3)).max(0.0)
     }
 
     /// How far along a direction each pixel is from the mean.
