@@ -18,6 +18,8 @@ mod faults;
 mod growth;
 mod init;
 mod limits;
+#[cfg(feature = "gpu")]
+mod memos;
 mod names;
 mod ownership;
 mod packs;

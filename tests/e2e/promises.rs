@@ -75,7 +75,8 @@ fn a_stale_file_that_only_a_version_1_ledger_knows_is_moved_and_not_lost() {
 
 #[test]
 fn every_test_that_the_guarantees_name_exists() {
-    let folders = ["tests/e2e", "packer-core/src", "packer-core/tests", "packer-core/reader/tests"];
+    let folders =
+        ["tests/e2e", "packer-core/src", "packer-core/tests", "packer-core/blocks/src", "packer-core/reader/tests"];
     let code: Vec<u8> = folders.iter().flat_map(|folder| tree(&repository(folder)).into_values()).flatten().collect();
     let (code, page) =
         (String::from_utf8_lossy(&code), std::fs::read_to_string(repository("specs/guarantees.md")).unwrap());

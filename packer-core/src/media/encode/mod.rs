@@ -47,6 +47,7 @@ pub fn encode_page(
     #[cfg_attr(not(feature = "gpu"), allow(unused_variables))] memo: &mut Memo,
 ) -> Result<Vec<u8>> {
     limits::check_size(image.width.into(), image.height.into())?;
+    format.available()?;
     format.check(options)?;
     let multiplied_if = |wanted: bool| {
         let mut samples = Cow::Borrowed(image);

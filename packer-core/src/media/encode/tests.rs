@@ -33,8 +33,7 @@ fn plain(image: &Pixels, format: Format) -> Result<Vec<u8>> {
 
 fn all_formats() -> impl Iterator<Item = Format> {
     use Format::*;
-    let textures =
-        [Gpu::Bc1, Gpu::Bc3, Gpu::Bc4, Gpu::Bc5, Gpu::Bc7].into_iter().flat_map(|kind| [Ktx2(kind), Dds(kind)]);
+    let textures = Gpu::ALL.into_iter().flat_map(|kind| [Ktx2(kind), Ktx(kind), Dds(kind)]);
     [Png, PalettePng, Jpeg, Webp, WebpLossless, Rgba8, Rgb565, Indexed4, Indexed8].into_iter().chain(textures)
 }
 
@@ -52,6 +51,8 @@ fn a_format_uses_exactly_the_options_that_change_its_result() {
         ("alpha_quality", Options { alpha_quality: 10, ..base }),
         ("progressive", Options { progressive: true, ..base }),
         ("mipmaps", Options { mipmaps: true, ..base }),
+        ("zstd", Options { zstd: true, ..base }),
+        ("flip_y", Options { flip_y: true, ..base }),
         ("srgb", Options { srgb: false, ..base }),
         ("mark_srgb", Options { mark_srgb: false, ..base }),
         ("premultiply", Options { premultiply: true, ..base }),
