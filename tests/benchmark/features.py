@@ -1,7 +1,6 @@
 """What packs, previews, cutoff, watch and the remote cost or save."""
 
 import json
-import resource
 import shutil
 import socket
 import subprocess
@@ -14,7 +13,7 @@ from statistics import median
 
 from games import IMAGES, SPRITES, WHYPACK, Project, dab, project
 from PIL import Image
-from timing import BUILD, Case, Table, cold, from_cold, in_turns, once, settle, shown
+from timing import BUILD, Case, Table, cold, cpu_time, from_cold, in_turns, once, settle, shown
 
 
 def pack() -> Table:
@@ -129,22 +128,13 @@ def remote() -> Table:
     ]
 
 
-def cpu_seconds(art: Project, command: list[str]) -> float:
-    """Of a command that starts with no cache."""
-    art.forget()
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    once(art, command)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 def shards() -> Table:
-    """CPU time for Wesnoth's portraits as GPU textures: whole, in 8 shards one after another, and the last build."""
+    """CPU time for Wesnoth's portraits in UASTC: whole, in 8 shards one after another, and the last build."""
     with project() as art, nginx() as (url, _):
-        art.configure(IMAGES.replace("Image(", "Image(format: Ktx2(Bc7), "))
-        whole = cpu_seconds(art, BUILD)
+        art.configure(IMAGES.replace("Image(", "Image(format: Ktx2(Uastc), "))
+        whole = cpu_time(art, BUILD)
         writer = [*BUILD, "--remote", url, "--remote-write"]
-        shares = [cpu_seconds(art, [*writer, "--shard", f"{number}/8"]) for number in range(1, 9)]
-        last = cpu_seconds(art, [*BUILD, "--remote", url])
+        shares = [cpu_time(art, [*writer, "--shard", f"{number}/8"]) for number in range(1, 9)]
+        last = cpu_time(art, [*BUILD, "--remote", url])
     figures = [f"{shown(seconds)}, {seconds / whole:.0%}" for seconds in (min(shares), max(shares), last)]
     return [["Whole", "Quickest shard", "Slowest shard", "Last build"], [shown(whole), *figures]]

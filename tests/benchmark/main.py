@@ -9,6 +9,7 @@ import features
 import growth
 import peers
 import scaling
+import textures
 import web
 from timing import Table
 
@@ -17,6 +18,9 @@ PARTS = [
     peers.painted,
     peers.atlases,
     web.web,
+    textures.textures,
+    textures.encoders,
+    textures.pipe,
     scaling.tenfold,
     scaling.threads,
     scaling.layout,

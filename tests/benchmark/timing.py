@@ -1,6 +1,7 @@
 """Whole-process timings. Each figure is a median."""
 
 import os
+import resource
 import subprocess
 import time
 from collections.abc import Callable, Sequence
@@ -52,6 +53,15 @@ def cold_with_peak(project: Project, command: Sequence[str] = BUILD, runs: int =
     log.unlink(missing_ok=True)
     seconds = cold(project, ["time", "--append", f"--output={log}", "--format=%M", *command], runs)
     return seconds, max(map(int, log.read_text().split())) * 1024 / 1e6
+
+
+def cpu_time(project: Project, command: Sequence[str]) -> float:
+    """Seconds on all cores together, for a command that starts with no cache."""
+    project.forget()
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    once(project, command)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def settle(project: Project, command: Sequence[str] = BUILD) -> None:
