@@ -37,7 +37,7 @@ pub struct Args {
     /// With --encoded, take a sprite from the page of this scale [default: 1, or the first]
     #[arg(long, requires = "encoded")]
     scale: Option<f64>,
-    /// With --encoded, take a sprite from the page with this extension [default: the first]
+    /// With --encoded, take a sprite from the page with this extension or kind of texture [default: the first]
     #[arg(long, requires = "encoded", value_name = "EXTENSION")]
     format: Option<String>,
     /// Neither read nor write the cache

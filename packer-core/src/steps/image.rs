@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
+use super::engine::{Engine, drawn_opaque};
 use super::notes::Notes;
 use super::picture::{
-    Encoding, Marked, Reading, Shape, Sizing, Slices, best_drawn, depth_dropped, is_svg, picture_settings, scale_mark,
-    scale_settings,
+    Encoding, Marked, Reading, Shape, ShapedBy, Sizing, Slices, Words, best_drawn, depth_dropped, ending_settings,
+    is_svg, picture_settings, scale_mark, scale_settings,
 };
 use crate::media::deep::{Deep, Layout};
 use crate::media::encode::{Effort, Format, encode_deep};
@@ -23,21 +24,37 @@ picture_settings! {
         /// The longest side at scale 1. A larger source is shrunk to it, and the other scales follow.
         #[schemars(range(min = 1))]
         max_size: Option<u32> = None,
+        /// The engine that draws it. GPU textures are stored as that needs them, and what it cannot load is an error.
+        engine: Option<Engine> = None,
     }
 }
 
 impl Image {
+    fn drawn_by(&self) -> Option<Engine> {
+        self.engine
+    }
+
+    fn makes(&self, format: Format, scale: f64) -> bool {
+        self.engine.is_none_or(|engine| engine.loads_alone(format, scale))
+    }
+
     /// Each output's id, scale and format. Ids must follow from names, so the extension says which are JPEGs.
     fn variants(&self, name: &str) -> Vec<(String, f64, Format)> {
         let name = self.picture().drawing(name).name;
         let (stem, written) = names::split_extension(&name);
         let is_jpeg = ["jpg", "jpeg"].iter().any(|it| written.eq_ignore_ascii_case(it));
         let formats = self.picture().formats(if is_jpeg { Format::Jpeg } else { Format::Png });
-        let variant = |scale: f64, format: Format| {
-            let kept = written.eq_ignore_ascii_case(format.extension()) || (is_jpeg && format == Format::Jpeg);
-            (format!("{stem}{}.{}", scale_mark(scale), if kept { written } else { format.extension() }), scale, format)
-        };
-        self.scales.iter().flat_map(|&scale| formats.iter().map(move |&format| variant(scale, format))).collect()
+        let endings = self.picture().endings();
+        let mut variants = Vec::new();
+        for &scale in &self.scales {
+            for &format in formats.iter().filter(|&&format| self.makes(format, scale)) {
+                let ending = endings.of(format);
+                let kept = written.eq_ignore_ascii_case(&ending) || (is_jpeg && format == Format::Jpeg);
+                let id = format!("{stem}{}.{}", scale_mark(scale), if kept { written } else { &ending });
+                variants.push((id, scale, format));
+            }
+        }
+        variants
     }
 }
 
@@ -55,6 +72,17 @@ fn variants_of(input: &Input, group: &Group) -> Vec<(String, f64, Format)> {
     variants
 }
 
+/// The settings that decide whether these drawings of a picture have a file in a format and at a scale.
+fn naming(drawings: &[Input], format: Format, scale: f64) -> &'static [&'static str] {
+    let has_marks = drawings.iter().any(|input| !Marked::new(input.name()).mark.is_empty());
+    let with_marks: &[&str] = match format.gpu() {
+        None => &["scales", "format", "formats", "scale_in_name"],
+        Some(_) if scale == 1.0 => &["scales", "format", "formats", "kind_in_name", "scale_in_name"],
+        Some(_) => &["scales", "format", "formats", "kind_in_name", "engine", "scale_in_name"],
+    };
+    if has_marks { with_marks } else { &with_marks[..with_marks.len() - 1] }
+}
+
 impl Step for Image {
     const NAME: &'static str = "Image";
     const VERSION: u32 = 2;
@@ -68,7 +96,15 @@ impl Step for Image {
         if self.max_size == Some(0) {
             return Err(BadSetting::new("max_size", "`max_size` must be 1 at least"));
         }
-        self.picture().check()
+        self.picture().check()?;
+        self.picture().check_for_engine(Words { setting: "engine", picture: "picture" })?;
+        let formats = self.picture().formats(Format::Png);
+        let unmade = self.scales.iter().find(|&&scale| !formats.iter().any(|&format| self.makes(format, scale)));
+        if let Some((engine, scale)) = self.engine.zip(unmade) {
+            let what = format!("a GPU texture at the scale {scale}");
+            return Err(engine.refusal("scales", &what, "add Png or Webp to `formats`, or put it in an Atlas"));
+        }
+        Ok(())
     }
 
     fn codecs(&self) -> Vec<&'static str> {
@@ -107,11 +143,7 @@ impl Step for Image {
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
         let drawings = cx.group().inputs;
-        if drawings.iter().all(|input| Marked::new(input.name()).mark.is_empty()) {
-            cx.names_by(&["scales", "format", "formats"]);
-        } else {
-            cx.names_by(&["scales", "format", "formats", "scale_in_name"]);
-        }
+        cx.names_by(naming(drawings, Format::Png, 1.0));
         for (at, input) in drawings.iter().enumerate() {
             if let Some(twin) = drawings[..at].iter().find(|other| drawn_at(other) == drawn_at(input)) {
                 let message = format!("{} is this picture at this scale too", twin.name());
@@ -128,6 +160,7 @@ impl Image {
     fn convert<'a>(&self, cx: &mut Context<'a>, input: &'a Input) {
         let picture = self.picture();
         let drawing = picture.drawing(input.name());
+        let endings = picture.endings();
         let (reading, linked) = picture.reading(cx, input, None);
         let mut variants = variants_of(input, &cx.group());
         variants.retain(|(id, ..)| cx.wants(id));
@@ -146,24 +179,33 @@ impl Image {
                 max_size: self.max_size,
                 sizing: picture.sizing(input.name(), resized, &[format]),
                 keep,
+                engine: encoding.shaped_by(picture.options),
+                drawn_opaque: self.engine.is_some_and(|engine| engine.draws_opaque(encoding.format)),
                 reading: reading.of_first_frame(),
                 encoding,
             };
-            let task =
-                Sizing::traced(Task::new(action)).variant(encoding.variant(scale)).deriving("format", &["formats"]);
+            let ending = endings.of(encoding.format);
+            let task = Sizing::traced(Task::new(action)).variant(format!("{scale} {ending}"));
+            let mut task = task.deriving("format", &["formats"]);
+            if format.gpu().is_some() {
+                task = task.named_by(naming(cx.group().inputs, format, scale));
+            }
+            let task = task.deriving("drawn_opaque", &["engine"]);
             let task = task
                 .deriving("keep", &["quality", "effort", "premultiply", "progressive"])
                 .deriving("source_scale", scale_settings(input.name()));
-            let task =
-                task.for_one_of(&["scales"], scale).for_one_of(&["format", "formats"], encoding.format.extension());
+            let task = task.for_one_of(&["scales"], scale).for_one_of(ending_settings(format), ending);
             task.with_memo(id).input(input).inputs(linked.iter().copied()).inputs(picture.palette(cx, encoding.format))
         };
         let tasks = variants.iter().zip(&encodings).map(task).collect();
         for (((id, scale, _), encoding), outcome) in variants.iter().zip(encodings).zip(cx.run_all(tasks)) {
+            let texture = outcome.as_ref().ok().and_then(|done| encoding.texture(Some(done.facts.size)));
+            if self.engine == Some(Engine::Godot) && texture.is_some_and(|texture| texture.is_unaligned()) {
+                cx.warn(black_in_godot().with_path(id));
+            }
             cx.output(id, &outcome, |facts| {
                 let must_match = self.same_size != Some(false) && facts.slices.is_none();
                 let notes = Notes {
-                    marked_srgb: encoding.is_marked_srgb(),
                     drawn_at: must_match.then_some(drawing.scale),
                     ..Notes::of_asset(&drawing.name, Some(*scale))
                 };
@@ -171,6 +213,12 @@ impl Image {
             });
         }
     }
+}
+
+/// Of the other engines, a manifest warns.
+fn black_in_godot() -> Diagnostic {
+    Diagnostic::warning("drawn_wrongly", "Godot draws BC or UASTC blocks black if a side is no multiple of 4")
+        .with_help("resize its source, or put it in an Atlas, which pads its pages")
 }
 
 #[derive(Serialize)]
@@ -182,6 +230,11 @@ struct Convert<'a> {
     sizing: Sizing,
     /// Whether a source in this format that needs no change may keep its compressed data.
     keep: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    engine: Option<ShapedBy>,
+    /// Whether the engine draws this format with no alpha, though it has some.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    drawn_opaque: bool,
     #[serde(flatten)]
     reading: Reading<'a>,
     #[serde(flatten)]
@@ -268,7 +321,9 @@ impl Action for Convert<'_> {
             }
         }
         let pixels = plan.frame(&art, 0, first.borders)?;
-        if let Some(loss) = self.encoding.loss(&pixels) {
+        if self.drawn_opaque && !pixels.is_opaque() {
+            job.warn(drawn_opaque());
+        } else if let Some(loss) = self.encoding.loss(&pixels) {
             job.warn(self.encoding.warning(loss));
         }
         let palette = self.encoding.palette(job)?;

@@ -6,11 +6,12 @@ mod audio;
 mod command;
 mod copy;
 mod data;
+mod engine;
 #[cfg(feature = "font")]
 mod font;
 mod image;
 mod manifest;
-mod notes;
+pub(crate) mod notes;
 mod pack;
 pub(crate) mod picture;
 mod spine;

@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::engine::Engine;
+use crate::media::encode::{Format, Gpu};
 use crate::step::About;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -28,9 +30,12 @@ pub struct Notes {
     /// Whether a sheet's pages are premultiplied.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub premultiplied: bool,
-    /// Whether a GPU texture, or a sheet's pages, are marked as sRGB.
+    /// Whether a Spine atlas says that the sources of its pages are premultiplied.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub marked_srgb: bool,
+    pub premultiplied_sources: bool,
+    /// How a GPU texture, or a sheet's pages, are stored.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub texture: Option<Texture>,
     /// The scale of an image's source, if a game should see that size at every scale.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub drawn_at: Option<f64>,
@@ -40,6 +45,33 @@ pub struct Notes {
     /// Each output that it names, after the offset of the dot before that name's extension.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub links: Vec<(usize, String)>,
+}
+
+/// What decides whether an engine draws a GPU texture rightly.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Texture {
+    pub format: Format,
+    /// A sheet has none, since an atlas gives its pages a size that suits the engine.
+    pub size: Option<(u32, u32)>,
+    pub mipmaps: bool,
+    pub marked_srgb: bool,
+    pub premultiplied: bool,
+    pub is_data: bool,
+    /// Whether the bottom row comes first.
+    pub flipped: bool,
+    /// The one that it was made for.
+    pub engine: Option<Engine>,
+}
+
+impl Texture {
+    /// Whether WebGL refuses it for its size. UASTC becomes BC7 on a desktop.
+    pub fn is_unaligned(&self) -> bool {
+        !matches!(self.format.gpu(), Some(Gpu::Astc4x4 | Gpu::Etc2)) && !self.has_sides(|side| side.is_multiple_of(4))
+    }
+
+    pub fn has_sides(&self, that: impl Fn(u32) -> bool) -> bool {
+        self.size.is_none_or(|(width, height)| that(width) && that(height))
+    }
 }
 
 impl Notes {

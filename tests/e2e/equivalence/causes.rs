@@ -263,7 +263,7 @@ fn stem(path: &str) -> &str {
 }
 
 fn is_picture(id: &str) -> bool {
-    id.ends_with(".png") || id.ends_with(".ktx2")
+    id.ends_with(".png") || id.ends_with(".ktx2") || id.ends_with(".ktx")
 }
 
 pub fn is_sheet(block: &Block, id: &str) -> bool {

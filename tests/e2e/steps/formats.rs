@@ -176,28 +176,6 @@ fn a_page_is_not_marked_as_srgb_for_an_engine_that_would_draw_it_wrongly() {
 }
 
 #[test]
-#[cfg(feature = "gpu")]
-fn a_manifest_names_each_texture_that_its_engine_draws_wrongly() {
-    for (step, side, words) in [
-        ("Image(format: Dds(Bc3))", 8, "a.dds: PixiJS darkens"),
-        ("Atlas(format: Dds(Bc7))", 8, "all.json: PixiJS darkens"),
-        ("Image(format: Dds(Bc3), mark_srgb: false)", 6, "a.dds: PixiJS draws a DDS black"),
-        ("Image(format: Dds(Bc3), mark_srgb: false, premultiply: true)", 8, "a.dds: PixiJS multiplies"),
-        ("Image(format: Dds(Bc3), mark_srgb: false, scales: [0.5])", 8, "a@0.5x.dds: PixiJS takes the wrong size"),
-        ("Image(format: Ktx2(Bc7))", 8, "a.ktx2: PixiJS cannot load"),
-    ] {
-        let game = with_manifest(project(step), "Pixi");
-        put(&game, "a.png", &gradient(side, 8));
-        assert_complains(&game, 0, words);
-        assert!(game.edit("[Pixi]", "[Rust]").build(&[]).codes().is_empty());
-    }
-    let game = with_manifest(project("Image(format: Dds(Bc3))"), "Phaser");
-    put(&game, "a.png", &gradient(8, 8));
-    assert_complains(&game, 0, "a.dds: Phaser loads no DDS or KTX2");
-    assert!(game.edit("format: Dds(Bc3)", "formats: [Dds(Bc3), Png]").build(&[]).codes().is_empty());
-}
-
-#[test]
 fn dither_keeps_each_sprites_noise_to_itself() {
     let settings = r#"format: Indexed8, palette: "p.hex", nearest_color: true, dither: true, padding: 0"#;
     let game = Project::new(&format!(r#""all": (inputs: ["*.png"], step: Atlas({settings})),"#));

@@ -20,6 +20,8 @@ mod source_scale;
 mod sources;
 mod spine;
 mod tags;
+#[cfg(all(feature = "astc", feature = "etc2", feature = "uastc", feature = "webp"))]
+mod textures;
 
 use std::collections::BTreeMap;
 

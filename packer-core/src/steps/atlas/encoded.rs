@@ -70,12 +70,19 @@ impl<'a> Spot<'a> {
         let format = match &sought.format {
             None => formats[0],
             Some(wanted) => {
-                let names = |format: &Format| [format.extension(), format.name()];
+                let names = |&format: &Format| {
+                    [
+                        sheet.endings.word(format),
+                        sheet.endings.of(format),
+                        format.extension().into(),
+                        format.name().into(),
+                    ]
+                };
                 let is_it = |format: &&Format| names(format).iter().any(|name| name.eq_ignore_ascii_case(wanted));
                 *formats
                     .iter()
                     .find(is_it)
-                    .ok_or_else(|| not_offered("format", wanted, &extensions(atlas)).with_path(&*sought.source))?
+                    .ok_or_else(|| not_offered("format", wanted, &format_words(atlas)).with_path(&*sought.source))?
             }
         };
         let holder = |(index, sprite): (usize, &Prepared)| Some((index, layer_of(sprite.member, &sought.source)?));
@@ -107,9 +114,9 @@ impl<'a> Spot<'a> {
         let origin = serde_json::json!({
             "page": cx.group().plain(&sheet.layer_id(self.page, suffix, self.format)),
             "scale": sheet.scale,
-            "format": self.format.extension(),
+            "format": sheet.endings.word(self.format),
             "scales": scales_with(atlas, cx, &sought.source),
-            "formats": extensions(atlas),
+            "formats": format_words(atlas),
         });
         cx.output(&sought.name, &shown, |()| {
             Encoding::PLAIN
@@ -120,8 +127,9 @@ impl<'a> Spot<'a> {
     }
 }
 
-fn extensions(atlas: &Atlas) -> Vec<&'static str> {
-    atlas.page_formats().iter().map(|format| format.extension()).collect()
+fn format_words(atlas: &Atlas) -> Vec<String> {
+    let endings = atlas.picture().endings();
+    atlas.page_formats().into_iter().map(|format| endings.word(format)).collect()
 }
 
 /// Emits a PNG of one whole frame. Its part is the page, and its input the palette, if the format reads one.

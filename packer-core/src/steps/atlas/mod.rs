@@ -23,10 +23,11 @@ use self::page::{Layer, Page};
 use self::prepared::{Prepared, prepare_all, varying_sizes};
 use self::roster::Roster;
 use self::sequences::Sequences;
+pub use self::sheet::Names;
 use self::sheet::Sheet;
-pub use self::sheet::{Engine, Names};
+use super::engine::Engine;
 use super::notes::Notes;
-use super::picture::{Encoding, check_glob, is_svg, picture_settings, scale_mark};
+use super::picture::{Picture, check_glob, ending_settings, is_svg, picture_settings, scale_mark};
 use crate::media::encode::Format;
 use crate::media::limits;
 use crate::names;
@@ -101,10 +102,28 @@ picture_settings! {
 }
 
 /// The settings that decide which ids there are.
-const NAMING: &[&str] =
-    &["scales", "format", "formats", "sheet", "name", "page_suffix", "companions", "folders", "format_in_name"];
+const NAMING: &[&str] = &[
+    "scales",
+    "format",
+    "formats",
+    "sheet",
+    "name",
+    "page_suffix",
+    "companions",
+    "folders",
+    "format_in_name",
+    "kind_in_name",
+];
 
-/// A page's id without its extension.
+/// Those of them that decide whether there is a page in this format.
+fn page_naming(format: Format) -> &'static [&'static str] {
+    match format.gpu() {
+        None => &["scales", "format", "formats", "companions", "name", "page_suffix", "folders"],
+        Some(_) => &["scales", "format", "formats", "companions", "name", "page_suffix", "folders", "kind_in_name"],
+    }
+}
+
+/// A page's id without its ending.
 fn page_stem(stem: &str, page: usize, scale: f64) -> String {
     layer_stem(stem, page, "", scale)
 }
@@ -116,6 +135,11 @@ fn layer_stem(stem: &str, page: usize, suffix: &str, scale: f64) -> String {
 }
 
 impl Atlas {
+    fn drawn_by(&self) -> Option<Engine> {
+        self.sheet
+    }
+
+    /// The one whose form the sheet has.
     fn engine(&self) -> Engine {
         self.sheet.unwrap_or(Engine::Pixi)
     }
@@ -124,11 +148,15 @@ impl Atlas {
         self.picture().formats(Format::Png)
     }
 
-    /// How the sprites' pages are written. A texture is marked as sRGB only if the engine draws that rightly.
-    fn encoding(&self, format: Format) -> Encoding {
-        let mut encoding = self.picture().encoding(format);
-        encoding.options.mark_srgb &= self.sheet.is_none_or(|engine| engine.takes_srgb_mark(format));
-        encoding
+    /// The picture settings of one layer's pages.
+    fn picture_on(&self, layer: Layer) -> Picture<'_> {
+        let mut picture = self.picture();
+        if layer != Layer::Sprites {
+            // A companion holds data, which no engine may take for colour.
+            picture.options.premultiply = false;
+            picture.options.srgb = false;
+        }
+        picture
     }
 
     /// The start of every id of a group's outputs.
@@ -171,7 +199,7 @@ impl Atlas {
         let task = task.deriving("clusters", &["sheet", "animations", "sequences", "frame_names", "companions"]);
         let layout = cx.run(frames.lay_out(task.deriving("sizes", &["companions", "animations"])))?;
 
-        let sheet = Sheet::new(&stem, self.pages_stem(&stem), scale, &frames, &layout.facts);
+        let sheet = Sheet::new(self, &stem, scale, &frames, &layout.facts);
         let spot = cx.sought().map(|sought| Spot::find(self, &sheet, sought)).transpose();
         let spot = spot.map_err(|error| cx.fail(error))?;
         for (layer, suffix) in self.layers() {
@@ -201,26 +229,21 @@ impl Atlas {
                 if !cx.wants(&id) && !spot.is_some_and(|spot| spot.is_on(index, layer, format)) {
                     continue;
                 }
-                let mut encoding = self.encoding(format);
-                if layer != Layer::Sprites {
-                    // A companion holds data, which no engine may take for colour.
-                    encoding.options.premultiply = false;
-                    encoding.options.srgb = false;
-                }
+                let mut encoding = self.picture_on(layer).encoding(format);
                 if cx.is_inspecting() {
                     encoding = encoding.inspected();
                 }
                 let page = Page::new(self, placed, frames, layer, encoding);
-                let variant = self.pages_stem(&encoding.variant(sheet.scale)) + suffix;
+                let ending = sheet.endings.of(format);
+                let variant =
+                    self.pages_stem(&format!("{} {}", sheet.scale, sheet.endings.of(encoding.format))) + suffix;
                 let task = Task::new(page).variant(self.kind(&variant)).after(layout);
                 let task = task.deriving("format", &["formats"]).deriving("clockwise", &["sheet"]);
-                let task = task.deriving("mark_srgb", &["sheet"]).deriving("drawn_opaque", &["sheet"]);
+                let task = task.deriving("drawn_opaque", &["sheet"]);
                 let task = task.deriving("extrude", spacing::settings(self)).deriving("channels", &["srgb", "bleed"]);
                 let task = task.with_memo(&id).inputs(self.picture().palette(cx, encoding.format));
-                let task =
-                    task.for_one_of(&["scales"], sheet.scale).for_one_of(&["format", "formats"], format.extension());
-                let task =
-                    task.named_by(&["scales", "format", "formats", "companions", "name", "page_suffix", "folders"]);
+                let task = task.for_one_of(&["scales"], sheet.scale).for_one_of(ending_settings(format), ending);
+                let task = task.named_by(page_naming(format));
                 tasks.push(placed.places.iter().fold(task, |task, place| frames.read(task, place.image, layer)));
                 pages.push((id, index, encoding));
             }
@@ -343,11 +366,12 @@ impl Step for Atlas {
 
     fn list(&self, group: &Group) -> Listing {
         let stem = self.stem(group);
+        let endings = self.picture().endings();
         let mut ids = Vec::new();
         for &scale in self.scales.iter().filter(|_| !group.inputs.is_empty()) {
             for (_, suffix) in self.layers() {
                 let page = layer_stem(&self.pages_stem(&stem), 0, suffix, scale);
-                ids.extend(self.page_formats().iter().map(|format| format!("{page}.{}", format.extension())));
+                ids.extend(self.page_formats().iter().map(|&format| format!("{page}.{}", endings.of(format))));
             }
             ids.extend(sheet::first_ids(self, &stem, scale));
         }

@@ -4,16 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::Atlas;
 use super::frames::Frames;
 use super::layout::Placed;
 use super::sprite::unpack;
-use super::{Atlas, Engine};
 use crate::Diagnostic;
-use crate::media::encode::{Gpu, Loss, Palette};
+use crate::media::encode::{Loss, Palette};
 use crate::media::pixels::Channels;
 use crate::media::{Pixels, Rect};
 use crate::step::{Action, Job};
-use crate::steps::picture::{Encoding, for_first_of};
+use crate::steps::engine::drawn_opaque;
+use crate::steps::picture::{Encoding, ShapedBy, for_first_of};
 
 /// How far colour bleeds: past the reach of filtering at a quarter of the size.
 const BLEED: u32 = 4;
@@ -39,6 +40,8 @@ pub struct Page {
     /// What bleeding takes the samples for.
     #[serde(skip_serializing_if = "Channels::is_colour")]
     channels: Channels,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sheet: Option<ShapedBy>,
     /// Whether the engine draws this format with no alpha, though it has some.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     drawn_opaque: bool,
@@ -68,7 +71,8 @@ impl Page {
             extrude: placed.extrude,
             bleed: atlas.bleed,
             channels: if atlas.bleed && is_data { Channels::Data } else { Channels::Colour },
-            drawn_opaque: atlas.sheet == Some(Engine::Godot) && encoding.format.gpu() == Some(Gpu::Bc1),
+            sheet: encoding.shaped_by(atlas.picture_on(layer).options),
+            drawn_opaque: atlas.sheet.is_some_and(|engine| engine.draws_opaque(encoding.format)),
             origins: origins.map(|frame| (frame.source.to_owned(), frame.trim.x, frame.trim.y)).collect(),
             encoding,
         }
@@ -84,10 +88,7 @@ pub fn warnings(lost: &[Lost], placed: &Placed, frames: &Frames, layer: Layer, e
     }
     let warning = |(loss, sources): (Loss, BTreeSet<&str>)| {
         let warning = match (loss, encoding.format.gpu()) {
-            (Loss::Alpha, Some(kind)) => {
-                Diagnostic::warning("drawn_wrongly", format!("Godot draws the clear pixels of {kind:?} black"))
-                    .with_help("use Bc3 or Bc7")
-            }
+            (Loss::Alpha, Some(_)) => drawn_opaque(),
             _ => encoding.warning(loss),
         };
         Some(for_first_of(sources.len(), warning.with_path(*sources.first()?)))

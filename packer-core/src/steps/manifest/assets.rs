@@ -1,11 +1,12 @@
 //! A manifest's inputs as assets: the things that a game asks for, each with its scales and formats.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::Manifest;
+use crate::media::encode::Gpu;
 use crate::step::{About, Input};
-use crate::steps::atlas::Engine;
-use crate::steps::notes::Notes;
+use crate::steps::engine::Engine;
+use crate::steps::notes::{Notes, Texture};
 use crate::steps::text;
 use crate::{Diagnostic, names};
 
@@ -18,6 +19,8 @@ pub struct File<'a> {
     pub id: String,
     /// The one that `bundles` gives it.
     pub bundle: Option<String>,
+    /// The GPU texture that it is, or those that it names. One that was only copied may hold anything, and is not here.
+    pub textures: Vec<Texture>,
 }
 
 impl<'a> File<'a> {
@@ -25,7 +28,8 @@ impl<'a> File<'a> {
         let about = input.about();
         let mut notes = Notes::read(&about);
         notes.asset = notes.asset.map(|name| input.settings.plain(&name).into_owned());
-        Self { input, notes, about, id: input.name().to_owned(), bundle: None }
+        let textures = Vec::from_iter(notes.texture);
+        Self { input, notes, about, id: input.name().to_owned(), bundle: None, textures }
     }
 
     /// The path of its source, or of its atlas's folder, with any tags.
@@ -59,6 +63,20 @@ impl<'a> File<'a> {
         self.notes.pages.as_deref().unwrap_or(own).to_ascii_lowercase()
     }
 
+    /// How its GPU textures are compressed.
+    pub fn kind(&self) -> Option<Gpu> {
+        self.textures.first()?.format.gpu()
+    }
+
+    pub fn is_loaded_by(&self, engine: Engine) -> bool {
+        if self.textures.is_empty() {
+            return engine.image_extensions().contains(&&*self.format().replace("jpeg", "jpg"));
+        }
+        // Spine's loader for Phaser takes every page for an image.
+        let is_for_another_loader = self.about.kind == "spine" && engine.is_phaser();
+        !is_for_another_loader && self.textures.iter().all(|texture| engine.loads(texture.format))
+    }
+
     /// The engine that it is for, if it is a sheet.
     pub fn engine(&self) -> Option<Engine> {
         Engine::named(self.about.meta.get("engine")?.as_str()?)
@@ -74,6 +92,18 @@ impl<'a> File<'a> {
     }
 }
 
+/// Gives each Spine atlas the textures of its pages, which another block made.
+pub fn lend_textures(files: &mut [File]) {
+    let pages: HashMap<&str, Texture> =
+        files.iter().filter_map(|file| Some((file.input.name(), file.notes.texture?))).collect();
+    for atlas in files.iter_mut().filter(|file| file.about.kind == "spine") {
+        for page in atlas.notes.links.iter().filter_map(|(_, id)| pages.get(&**id)) {
+            let premultiplied = page.premultiplied || atlas.notes.premultiplied_sources;
+            atlas.textures.push(Texture { premultiplied, ..*page });
+        }
+    }
+}
+
 pub struct Asset<'a> {
     pub name: &'a str,
     pub kind: &'a str,
@@ -86,8 +116,7 @@ impl<'a> Asset<'a> {
     /// The files of which an engine loads one. An image that it can decode in no format is left to the game.
     pub fn alternatives(&self, engine: Engine) -> Result<Vec<&'a File<'a>>, Diagnostic> {
         let all = self.files.iter().copied().filter(|file| !file.notes.animations);
-        let (known, other): (Vec<_>, Vec<_>) =
-            all.partition(|file| engine.image_extensions().contains(&&*file.format().replace("jpeg", "jpg")));
+        let (known, other): (Vec<_>, Vec<_>) = all.partition(|file| file.is_loaded_by(engine));
         let foreign = self.files.iter().find_map(|file| Some((file, file.engine().filter(|&own| own != engine)?)));
         let (file, message, help) = match (foreign, other.first()) {
             (Some((file, own)), _) => (

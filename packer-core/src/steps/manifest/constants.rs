@@ -9,7 +9,8 @@ use super::{Target, Written};
 use crate::Diagnostic;
 use crate::hash::Hash;
 use crate::step::{Action, Context, Done, Job, Stop, Task};
-use crate::steps::atlas::{Engine, Names};
+use crate::steps::atlas::Names;
+use crate::steps::engine::Engine;
 
 #[derive(Serialize)]
 struct ReadNames {

@@ -11,6 +11,7 @@ mod phaser;
 mod pictures;
 mod pixi;
 mod shared_frames;
+mod textures;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -18,7 +19,7 @@ use serde::{Deserialize, Serialize};
 use self::aliases::Alias;
 use self::assets::{Asset, File};
 use self::bundles::BundleNames;
-use super::atlas::Engine;
+use super::engine::Engine;
 use super::picture::check_glob;
 use super::text::Text;
 use crate::Diagnostic;
@@ -148,6 +149,7 @@ impl Step for Manifest {
         cx.names_by(&["hash", "keep_name"]);
         let inputs = cx.group().inputs;
         let mut files: Vec<File> = inputs.iter().map(File::new).collect();
+        assets::lend_textures(&mut files);
         if self.hash {
             hashed::rename(cx, &mut files)?;
         } else if !self.targets.iter().all(|target| target.is_code()) {
@@ -161,7 +163,9 @@ impl Step for Manifest {
         if self.targets.contains(&Target::Pixi) {
             shared_frames::warn(cx, &files)?;
         }
-        pictures::warn(cx, &assets, &Vec::from_iter(self.targets.iter().filter_map(|target| target.engine())));
+        let engines = Vec::from_iter(self.targets.iter().filter_map(|target| target.engine()));
+        engines.iter().for_each(|&engine| textures::warn(cx, &assets, engine));
+        pictures::warn(cx, &assets, &engines);
         let mut outcome = Ok(());
         for &target in &self.targets {
             outcome = outcome.and(self.write(cx, target, &files, &assets, &bundles));

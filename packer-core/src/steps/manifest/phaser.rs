@@ -1,18 +1,24 @@
 //! Phaser asset packs. Phaser chooses among no scales, so each has a pack of its own, with the same keys.
 
-use serde_json::{Map, Value, json};
+use std::collections::BTreeMap;
+
+use serde::{Serialize, Serializer};
 
 use super::Written;
 use super::assets::{self, Asset, File};
+use super::textures::Offer;
 use crate::Diagnostic;
 use crate::hash::Hash;
-use crate::steps::atlas::Engine;
+use crate::media::encode::Gpu;
+use crate::step::Input;
+use crate::steps::engine::Engine;
 use crate::steps::picture::scale_mark;
 use crate::steps::text;
 
 /// The method of Phaser's loader for a file.
 fn loader(file: &File) -> &'static str {
     match (file.syntax(), &*file.format()) {
+        _ if file.kind().is_some() && file.is_loaded_by(Engine::Phaser) => "texture",
         _ if file.engine().is_some() => "multiatlas",
         _ if file.about.kind == "spine" => "spineAtlas",
         (_, "woff2") if file.about.kind == "font" => "font",
@@ -28,60 +34,154 @@ fn loader(file: &File) -> &'static str {
     }
 }
 
-/// An asset's entries. It adds the files that they name to `named`.
-fn entries<'a>(asset: &Asset<'a>, scale: f64, named: &mut Vec<&'a File<'a>>) -> Result<Vec<Value>, Diagnostic> {
-    // Phaser takes a pack with a `files` at its top for one section.
-    if asset.bundle == "files" {
-        let error = Diagnostic::error("bad_name", "a Phaser asset pack cannot hold a bundle named `files`");
-        return Err(error.with_help("set `bundle` for its assets, in an override"));
+/// The kinds of GPU texture, the best first, each with Phaser's name for the WebGL extension that has it.
+const FAMILIES: &[(Gpu, &str)] = &[
+    (Gpu::Bc7, "BPTC"),
+    (Gpu::Astc4x4, "ASTC"),
+    (Gpu::Etc2, "ETC"),
+    (Gpu::Bc3, "S3TC"),
+    (Gpu::Bc1, "S3TC"),
+    (Gpu::Bc5, "RGTC"),
+    (Gpu::Bc4, "RGTC"),
+];
+
+#[derive(Serialize)]
+struct Entry<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    format: Option<&'a str>,
+    key: &'a str,
+    #[serde(rename = "type")]
+    loader: &'a str,
+    url: Url,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Url {
+    One(String),
+    /// Of a sound, of which Phaser plays the first that the browser can.
+    Any(Vec<String>),
+    /// Phaser takes the first that the device has, so their order matters.
+    #[serde(serialize_with = "as_object")]
+    ByFamily(Vec<(&'static str, Choice)>),
+}
+
+fn as_object<S: Serializer>(choices: &[(&str, Choice)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(choices.iter().map(|(family, choice)| (family, choice)))
+}
+
+/// One of the files of a `texture` entry.
+#[derive(Serialize)]
+struct Choice {
+    #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
+    container: Option<&'static str>,
+    #[serde(flatten)]
+    place: Place,
+}
+
+#[derive(Serialize)]
+enum Place {
+    #[serde(rename = "textureURL")]
+    Picture(String),
+    #[serde(rename = "multiAtlasURL")]
+    Sheet(String),
+}
+
+impl Choice {
+    fn new(file: &File, url: String) -> Self {
+        let place = if file.engine().is_some() { Place::Sheet(url) } else { Place::Picture(url) };
+        Self { container: file.kind().map(|_| "KTX"), place }
     }
-    let mut files = asset.alternatives(Engine::Phaser)?;
-    let rank = |file: &File| {
-        let format = Engine::Phaser.image_extensions().iter().position(|it| *it == file.format());
-        (loader(file) == "binary", file.scale() < scale, (file.scale() - scale).abs(), format.unwrap_or(usize::MAX))
-    };
-    files.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("scales are numbers"));
-    let mut entries = Vec::new();
-    if let Some(&best) = files.first() {
+}
+
+/// Those of the files that a `texture` entry would choose among: one of each family, and then the best of the others.
+fn by_family<'a>(files: &[&'a File<'a>]) -> Vec<(&'static str, &'a File<'a>)> {
+    let mut chosen: Vec<(&str, &File)> = Vec::new();
+    for &(kind, family) in FAMILIES {
+        let file = files.iter().find(|file| loader(file) == "texture" && file.kind() == Some(kind));
+        if let Some(file) = file.filter(|_| chosen.iter().all(|&(taken, _)| taken != family)) {
+            chosen.push((family, file));
+        }
+    }
+    if let Some(file) = files.iter().find(|file| file.kind().is_none()) {
+        chosen.push(("IMG", file));
+    }
+    chosen
+}
+
+/// The pack for one scale, as it is written.
+struct Pack<'a> {
+    scale: f64,
+    told: Vec<(&'a Input, u64)>,
+}
+
+impl<'a> Pack<'a> {
+    /// A file's URL, now that the pack names it.
+    fn name(&mut self, file: &File<'a>) -> String {
+        let told = (&file.notes.asset, &file.id, &file.bundle, loader(file), file.notes.fallback);
+        self.told.push((file.input, Hash::brief_of(&told)));
+        file.url()
+    }
+
+    fn entries(&mut self, asset: &Asset<'a>) -> Result<Vec<Entry<'a>>, Diagnostic> {
+        // Phaser takes a pack with a `files` at its top for one section.
+        if asset.bundle == "files" {
+            let error = Diagnostic::error("bad_name", "a Phaser asset pack cannot hold a bundle named `files`");
+            return Err(error.with_help("set `bundle` for its assets, in an override"));
+        }
+        let offer = Offer::new(asset, Engine::Phaser)?;
+        self.told.extend(offer.told_of_left_out());
+        let mut entries = Vec::from_iter(self.entry(asset.name, offer.files)?);
+        for file in asset.files.iter().filter(|file| file.notes.animations) {
+            let url = Url::One(self.name(file));
+            entries.push(Entry { format: None, key: file.input.name(), loader: "animation", url });
+        }
+        Ok(entries)
+    }
+
+    fn entry(&mut self, key: &'a str, mut files: Vec<&'a File<'a>>) -> Result<Option<Entry<'a>>, Diagnostic> {
+        let rank = |file: &File| {
+            let format = Engine::Phaser.image_extensions().iter().position(|it| *it == file.format());
+            let apart = (file.scale() - self.scale).abs();
+            (loader(file) == "binary", file.scale() < self.scale, apart, format.unwrap_or(usize::MAX))
+        };
+        files.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("scales are numbers"));
+        let Some(&best) = files.first() else { return Ok(None) };
         if best.is_premultiplied() && loader(best) == "image" {
             let error = Diagnostic::error("wrong_engine", "Phaser cannot load a premultiplied image");
             return Err(error.with_path(best.input.name()).with_help("set `premultiply: false`"));
         }
-        let is_sound = loader(best) == "audio";
-        files.retain(|file| if is_sound { loader(file) == "audio" } else { std::ptr::eq(*file, best) });
-        let url: Value = if is_sound { files.iter().map(|file| file.url()).collect() } else { best.url().into() };
-        named.extend(files);
-        let mut entry = json!({"key": asset.name, "type": loader(best), "url": url});
-        if loader(best) == "font" {
-            entry["format"] = "woff2".into();
+        if loader(best) == "audio" {
+            let urls = files.iter().filter(|file| loader(file) == "audio").map(|file| self.name(file));
+            return Ok(Some(Entry { format: None, key, loader: "audio", url: Url::Any(urls.collect()) }));
         }
-        entries.push(entry);
+        files.retain(|file| file.scale() == best.scale());
+        if files.iter().any(|file| loader(file) == "texture") {
+            let mut choices = Vec::new();
+            for (family, file) in by_family(&files) {
+                choices.push((family, Choice::new(file, self.name(file))));
+            }
+            return Ok(Some(Entry { format: None, key, loader: "texture", url: Url::ByFamily(choices) }));
+        }
+        let format = (loader(best) == "font").then_some("woff2");
+        Ok(Some(Entry { format, key, loader: loader(best), url: Url::One(self.name(best)) }))
     }
-    let animations = asset.files.iter().filter(|file| file.notes.animations);
-    named.extend(animations.clone());
-    entries.extend(animations.map(|file| json!({"key": file.input.name(), "type": "animation", "url": file.url()})));
-    Ok(entries)
+}
+
+#[derive(Serialize)]
+struct Section<'a> {
+    files: Vec<Entry<'a>>,
 }
 
 pub fn write<'a>(block: &str, assets: &[Asset<'a>]) -> Result<Vec<Written<'a>>, Vec<Diagnostic>> {
     let mut scales: Vec<f64> = assets.iter().flat_map(|asset| &asset.files).map(|it| it.scale()).chain([1.0]).collect();
     scales.sort_by(f64::total_cmp);
     scales.dedup();
-    let pack = |scale: f64| {
-        let mut named = Vec::new();
-        let bundles = assets::bundles(assets, |asset| entries(asset, scale, &mut named))?;
-        let sections = bundles.into_iter().map(|(name, files)| (name.to_owned(), json!({"files": files})));
-        let tell = |file: &File<'a>| {
-            (
-                file.input,
-                Hash::brief_of(&(&file.notes.asset, &file.id, &file.bundle, loader(file), file.notes.fallback)),
-            )
-        };
-        Ok(Written {
-            stem: format!("{block}{}", scale_mark(scale)),
-            text: text::json(&sections.collect::<Map<_, _>>()),
-            told: named.into_iter().map(tell).collect(),
-        })
+    let written = |scale: f64| {
+        let mut pack = Pack { scale, told: Vec::new() };
+        let bundles = assets::bundles(assets, |asset| pack.entries(asset))?;
+        let sections = BTreeMap::from_iter(bundles.into_iter().map(|(name, files)| (name, Section { files })));
+        Ok(Written { stem: format!("{block}{}", scale_mark(scale)), text: text::json(&sections), told: pack.told })
     };
-    scales.into_iter().map(pack).collect()
+    scales.into_iter().map(written).collect()
 }

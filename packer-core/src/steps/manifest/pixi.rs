@@ -9,12 +9,14 @@ use serde_json::{Value, json};
 use super::assets::{self, Asset, File};
 use super::data::{Data, Rules, font_face};
 use super::pictures::Misfit;
+use super::textures::Offer;
 use super::{Manifest, Written, aliases};
 use crate::Diagnostic;
 use crate::hash::Hash;
 use crate::step::{Action, Context, Input, Job, Stop, Task};
-use crate::steps::atlas::Engine;
+use crate::steps::engine::Engine;
 use crate::steps::notes::Notes;
+use crate::steps::picture::kind_word;
 use crate::steps::text;
 
 /// The resolution that PixiJS reads from a name such as `logo@2x.png`.
@@ -71,20 +73,28 @@ fn source(asset: &Asset, file: &File, shared: Option<&Data>) -> Source {
         let options = if asset.kind == "sheet" { json!({"textureOptions": alpha}) } else { alpha };
         data.extend(options.as_object().cloned().unwrap_or_default());
     }
+    // It would take a scale in a folder's name for that of a page.
+    let is_misread =
+        |file: &File| asset.kind == "sheet" && file.kind().is_some() && named_resolution(asset.name).is_some();
+    if is_misread(file) {
+        data.entry("textureOptions".to_owned()).or_insert(json!({}))["resolution"] = 1.into();
+    }
     // One alternative's data passes to the next unless that has its own.
-    let needed =
-        !data.is_empty() || asset.files.iter().any(|file| file.is_premultiplied() || true_scale(file).is_some());
+    let has_own = |file: &&File| file.is_premultiplied() || true_scale(file).is_some() || is_misread(file);
+    let needed = !data.is_empty() || asset.files.iter().any(has_own);
     for (key, value) in shared.into_iter().flatten() {
         match (data.get_mut(key), value) {
             (Some(Value::Object(own)), Value::Object(more)) => own.extend(more.clone()),
             _ => _ = data.insert(key.clone(), value.clone()),
         }
     }
-    Source::Picture { format: file.format(), resolution, src: file.url(), data: needed.then_some(data) }
+    // It prefers the kinds of texture that the device has to every other format.
+    let format = file.kind().map_or_else(|| file.format(), |kind| kind_word(kind).to_owned());
+    Source::Picture { format, resolution, src: file.url(), data: needed.then_some(data) }
 }
 
 fn entry<'a>(asset: &Asset<'a>, alias: &[&'a str], rules: &Rules) -> Result<Vec<Entry<'a>>, Diagnostic> {
-    let mut files = asset.alternatives(Engine::Pixi)?;
+    let mut files = Offer::new(asset, Engine::Pixi)?.files;
     // The first is taken when none is at the resolution that the game prefers.
     files.sort_by(|a, b| b.scale().total_cmp(&a.scale()));
     let parser = files.first().and_then(|file| file.syntax()).map(|it| if it == "json" { "json" } else { "text" });
@@ -149,7 +159,10 @@ pub fn write<'f>(
             );
             (file.input, Hash::brief_of(&told))
         };
-        told.extend(asset.alternatives(Engine::Pixi).into_iter().flatten().map(tell));
+        if let Ok(offer) = Offer::new(asset, Engine::Pixi) {
+            told.extend(offer.told_of_left_out());
+            told.extend(offer.files.into_iter().map(tell));
+        }
     }
     Ok(Written { stem: cx.group().block.to_owned(), text: text::json(&BTreeMap::from([("bundles", bundles)])), told })
 }

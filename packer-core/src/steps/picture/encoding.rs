@@ -3,8 +3,11 @@
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::media::encode::{self, Format, Loss, Memo, Options, Palette};
+use crate::media::pixels::Channels;
 use crate::media::{Pixels, Rect, png};
 use crate::step::{About, Job};
+use crate::steps::engine::Engine;
+use crate::steps::notes::{Notes, Texture};
 use crate::{Diagnostic, Severity, platform};
 
 /// The part of a recipe that says how to write pixels. It holds only the settings that its format uses.
@@ -14,7 +17,13 @@ pub struct Encoding {
     pub options: Options,
     /// Whether indices are given as a PNG of the colours that they name.
     pub(super) shown: bool,
+    /// The one that the options were adapted to.
+    pub(super) engine: Option<Engine>,
 }
+
+/// The engine, if a texture's bytes would be others without it. An action holds this under the name of its setting.
+#[derive(serde::Serialize)]
+pub struct ShapedBy(Option<Engine>);
 
 impl Serialize for Encoding {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -33,7 +42,7 @@ impl Serialize for Encoding {
 
 impl Encoding {
     /// A PNG with every sample as it is, for looking at.
-    pub const PLAIN: Self = Self { format: Format::Png, options: Options::DEFAULT, shown: false };
+    pub const PLAIN: Self = Self { format: Format::Png, options: Options::DEFAULT, shown: false, engine: None };
 
     /// What stands in for it in a preview that wants a PNG.
     pub fn inspected(self) -> Self {
@@ -46,9 +55,14 @@ impl Encoding {
         [self.format.codecs(self.options.effort)].into_iter().chain(platform).chain(png).collect()
     }
 
-    /// Tells the output at this scale from the others of its picture, as its id does.
-    pub fn variant(&self, scale: f64) -> String {
-        format!("{scale} {}", self.format.extension())
+    /// None unless it is a GPU texture, since an engine changes nothing else.
+    pub fn shaped_by(&self, unadapted: Options) -> Option<ShapedBy> {
+        self.format.gpu()?;
+        let stored = |options: Options| {
+            let texture = Self { options, ..*self }.texture(None)?;
+            Some([texture.marked_srgb, texture.premultiplied, texture.flipped])
+        };
+        Some(ShapedBy(self.engine.filter(|_| stored(self.options) != stored(unadapted))))
     }
 
     pub fn is_slow(&self) -> bool {
@@ -63,8 +77,19 @@ impl Encoding {
         self.options.premultiply && self.format.uses("premultiply")
     }
 
-    pub fn is_marked_srgb(&self) -> bool {
-        self.options.is_marked_srgb(self.format)
+    /// What a manifest must know of it, if it is a GPU texture.
+    pub fn texture(&self, size: Option<(u32, u32)>) -> Option<Texture> {
+        self.format.gpu()?;
+        Some(Texture {
+            format: self.format,
+            size,
+            mipmaps: self.options.mipmaps,
+            marked_srgb: self.options.is_marked_srgb(self.format),
+            premultiplied: self.is_premultiplied(),
+            is_data: self.options.channels(self.format) == Channels::Data,
+            flipped: self.options.flip_y && self.format.uses("flip_y"),
+            engine: self.engine,
+        })
     }
 
     /// The palette, which is the task's last input, if the format reads one.
@@ -109,6 +134,7 @@ impl Encoding {
     pub fn about(&self, (width, height): (u32, u32)) -> About {
         let about = About::new("image").with_meta("width", width).with_meta("height", height);
         let about = about.with_meta("format", if self.shown { Format::Png } else { self.format }.name());
+        let about = Notes { texture: self.texture(Some((width, height))), ..Notes::default() }.on(about);
         if self.is_premultiplied() { about.with_meta("premultiplied", true) } else { about }
     }
 }

@@ -2,14 +2,19 @@
 
 mod cost;
 mod encoding;
+mod endings;
+mod for_engine;
 mod reading;
 mod scale;
 mod sizing;
 
-pub use self::encoding::Encoding;
+pub use self::encoding::{Encoding, ShapedBy};
+pub use self::endings::{Endings, ending_settings, kind_word};
+pub use self::for_engine::Words;
 pub use self::reading::Reading;
 pub use self::scale::{Drawing, Marked, SOURCE_SCALES, best_drawn, scale_settings};
 pub use self::sizing::{Shape, SizeAt, Sizing, Slices};
+use super::engine::Engine;
 use crate::glob::Pattern;
 use crate::media::art;
 use crate::media::encode::{Format, Options};
@@ -19,7 +24,7 @@ use crate::step::{BadSetting, Context, Input, Need};
 use crate::{Diagnostic, names};
 
 /// Defines a step's settings: its own fields with their defaults, then the ones that both steps have. RON cannot
-/// flatten one struct into another.
+/// flatten one struct into another. The step says which engine draws its pictures, in a method `drawn_by`.
 macro_rules! picture_settings {
     ($(#[$about:meta])* pub struct $name:ident { $($(#[$doc:meta])* $field:ident: $type:ty = $default:expr,)* }) => {
         $crate::steps::picture::picture_settings! { @all $(#[$about])* $name {
@@ -41,6 +46,8 @@ macro_rules! picture_settings {
             format: Option<$crate::media::encode::Format> = None,
             /// Several file formats, in place of `format`.
             formats: Vec<$crate::media::encode::Format> = Vec::new(),
+            /// Whether a GPU texture has its kind in its name, as `a.bc7.dds`, even if no two formats share an extension.
+            kind_in_name: bool = false,
             /// For JPEG and lossy WebP, from 1 to 100. Unset, it is 90, and a JPEG that needs no change is kept.
             #[schemars(range(min = 1, max = 100))]
             quality: Option<u8> = None,
@@ -93,6 +100,8 @@ macro_rules! picture_settings {
                     nine_patch: self.nine_patch,
                     format: self.format,
                     formats: &self.formats,
+                    kind_in_name: self.kind_in_name,
+                    engine: self.drawn_by(),
                     options: $crate::media::encode::Options {
                         quality, effort, colors, palette_psnr, dither, alpha_quality, progressive, mipmaps, srgb,
                         mark_srgb, premultiply, nearest_color, flip_y, zstd: false,
@@ -132,6 +141,8 @@ pub struct Picture<'a> {
     pub nine_patch: bool,
     pub format: Option<Format>,
     pub formats: &'a [Format],
+    pub kind_in_name: bool,
+    pub engine: Option<Engine>,
     /// Without `zstd`, whose default depends on the format.
     pub options: Options,
     pub zstd: Option<bool>,
@@ -143,6 +154,15 @@ impl Picture<'_> {
     /// The formats to write, given the one for when none is set.
     pub fn formats(&self, default: Format) -> Vec<Format> {
         if self.formats.is_empty() { vec![self.format.unwrap_or(default)] } else { self.formats.to_vec() }
+    }
+
+    /// The one of `format` and `formats` that is in use.
+    pub fn formats_setting(&self) -> &'static str {
+        if self.format.is_some() { "format" } else { "formats" }
+    }
+
+    pub fn endings(&self) -> Endings {
+        Endings::new(self.formats(Format::Png), self.kind_in_name)
     }
 
     /// Which picture a source shows, and at what scale.
@@ -182,11 +202,10 @@ impl Picture<'_> {
         BadSetting::unless_within("palette_psnr", self.options.palette_psnr, 20..=70)?;
         BadSetting::unless_within("alpha_quality", Some(self.options.alpha_quality), 1..=100)?;
         refuse(self.format.is_some() && !self.formats.is_empty(), "formats", "set `format` or `formats`, not both")?;
-        let (formats, setting) = (self.formats(Format::Png), if self.format.is_some() { "format" } else { "formats" });
-        for (at, format) in formats.iter().enumerate() {
+        let setting = self.formats_setting();
+        self.endings().check(setting)?;
+        for format in self.formats(Format::Png) {
             format.available().map_err(|error| BadSetting { setting, diagnostic: error.into() })?;
-            let clash = formats[..at].iter().any(|other| other.extension() == format.extension());
-            refuse(clash, setting, &format!("two of the formats would both end in .{}", format.extension()))?;
             refuse(
                 format.needs_palette() && self.palette.is_none(),
                 setting,
@@ -210,7 +229,8 @@ impl Picture<'_> {
 
     pub fn encoding(&self, format: Format) -> Encoding {
         let zstd = self.zstd.unwrap_or(format.gpu().is_some_and(|kind| !kind.is_bc()));
-        Encoding { format, options: Options { zstd, ..self.options }, shown: false }
+        let options = self.engine.map_or(self.options, |engine| engine.adapt(format, self.options));
+        Encoding { format, options: Options { zstd, ..options }, shown: false, engine: self.engine }
     }
 
     /// The palette file, if this format reads one.

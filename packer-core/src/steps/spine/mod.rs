@@ -8,8 +8,9 @@ mod rescale;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::engine::Engine;
 use super::notes::Notes;
-use super::picture::scale_mark;
+use super::picture::{Endings, scale_mark};
 use crate::media::encode::Format;
 use crate::media::{refuse_placeholder, text};
 use crate::step::{About, Action, BadSetting, Context, Group, Job, Listing, Step, Stop, Task};
@@ -25,11 +26,15 @@ pub struct Spine {
     source_scale: f64,
     /// The formats of the pages, as in that block. With none, each page keeps its own.
     formats: Vec<Format>,
+    /// Whether a page that is a GPU texture always has its kind in its name, as in that block.
+    kind_in_name: bool,
+    /// The engine of that block. For PixiJS, it makes GPU textures at scale 1 only.
+    engine: Option<Engine>,
 }
 
 impl Default for Spine {
     fn default() -> Self {
-        Self { scales: vec![1.0], source_scale: 1.0, formats: Vec::new() }
+        Self { scales: vec![1.0], source_scale: 1.0, formats: Vec::new(), kind_in_name: false, engine: None }
     }
 }
 
@@ -37,23 +42,33 @@ impl Default for Spine {
 struct Variant {
     id: String,
     scale: f64,
-    /// The extension of its pages, unless they keep their own.
-    pages: Option<&'static str>,
+    /// The ending of its pages, unless they keep their own.
+    pages: Option<String>,
 }
 
 impl Spine {
+    fn endings(&self) -> Endings {
+        Endings::new(self.formats.clone(), self.kind_in_name)
+    }
+
     fn variants(&self, name: &str) -> Vec<Variant> {
         let (stem, extension) = names::split_extension(name);
-        let mut formats: Vec<_> = self.formats.iter().map(|format| Some(format.extension())).collect();
-        if formats.is_empty() {
-            formats.push(None);
-        }
+        let endings = self.endings();
         let mut variants = Vec::new();
         for &scale in &self.scales {
-            for &pages in &formats {
+            let stem = format!("{stem}{}", scale_mark(scale));
+            if self.formats.is_empty() {
+                variants.push(Variant { id: format!("{stem}.{extension}"), scale, pages: None });
+            }
+            let is_made = |format: &&Format| self.engine.is_none_or(|engine| engine.loads_alone(**format, scale));
+            for &format in self.formats.iter().filter(is_made) {
                 // Spine's loader for PixiJS reads the format from the last word but one.
-                let format = pages.filter(|_| formats.len() > 1).map_or(String::new(), |pages| format!(".{pages}"));
-                variants.push(Variant { id: format!("{stem}{}{format}.{extension}", scale_mark(scale)), scale, pages });
+                let word = if self.formats.len() > 1 { format!(".{}", endings.word(format)) } else { String::new() };
+                variants.push(Variant {
+                    id: format!("{stem}{word}.{extension}"),
+                    scale,
+                    pages: Some(endings.of(format)),
+                });
             }
         }
         variants
@@ -78,12 +93,7 @@ impl Step for Spine {
                 return Err(BadSetting::new("scales", "`scales` has a scale twice"));
             }
         }
-        for (at, format) in self.formats.iter().enumerate() {
-            if self.formats[..at].iter().any(|other| other.extension() == format.extension()) {
-                let message = format!("two of the formats would both end in .{}", format.extension());
-                return Err(BadSetting::new("formats", message));
-            }
-        }
+        self.endings().check("formats")?;
         BadSetting::unless_within("source_scale", Some(self.source_scale), 0.1..=64.0)
     }
 
@@ -92,14 +102,19 @@ impl Step for Spine {
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
-        cx.names_by(&["scales", "formats"]);
+        if self.formats.iter().any(|format| format.gpu().is_some()) {
+            cx.names_by(&["scales", "formats", "kind_in_name", "engine"]);
+        } else {
+            cx.names_by(&["scales", "formats"]);
+        }
         let group = cx.group();
         let input = &group.inputs[0];
         let mut variants = self.variants(input.name());
         variants.retain(|variant| cx.wants(&variant.id));
-        let task = |&Variant { scale, pages, .. }: &Variant| {
-            let task = Task::new(Rewrite { scale, source_scale: self.source_scale, pages });
-            task.variant(format!("{scale} {}", pages.unwrap_or_default())).deriving("pages", &["formats"]).input(input)
+        let task = |Variant { scale, pages, .. }: &Variant| {
+            let task = Task::new(Rewrite { scale: *scale, source_scale: self.source_scale, pages: pages.clone() });
+            let task = task.variant(format!("{scale} {}", pages.as_deref().unwrap_or_default()));
+            task.deriving("pages", &["formats"]).input(input)
         };
         let outcomes = cx.run_all(variants.iter().map(task).collect());
         let name = group.plain(input.name());
@@ -109,6 +124,7 @@ impl Step for Spine {
                 notes.pages = pages.first().map(|page| names::split_extension(&page.name).1.to_ascii_lowercase());
                 let id = |path: &str| references::resolve(&name, path).unwrap_or_else(|| path.to_owned());
                 notes.links = pages.iter().map(|page| (page.dot, id(&page.name))).collect();
+                notes.premultiplied_sources = pages.iter().any(|page| page.premultiplied);
                 notes.on(About::new("spine"))
             });
         }
@@ -120,7 +136,7 @@ impl Step for Spine {
 struct Rewrite {
     scale: f64,
     source_scale: f64,
-    pages: Option<&'static str>,
+    pages: Option<String>,
 }
 
 impl Rewrite {
@@ -128,7 +144,7 @@ impl Rewrite {
     fn page_name(&self, name: &str) -> String {
         let (stem, own) = names::split_extension(name);
         let is_jpeg = ["jpg", "jpeg"].iter().any(|it| own.eq_ignore_ascii_case(it));
-        let extension = match self.pages {
+        let extension = match self.pages.as_deref() {
             Some("png" | "jpg") if is_jpeg => own,
             Some("png") if own.eq_ignore_ascii_case("webp") => own,
             Some(wanted) if !own.eq_ignore_ascii_case(wanted) => wanted,

@@ -23,6 +23,9 @@ pub struct Page {
     pub name: String,
     /// The offset in that text of the dot before its extension.
     pub dot: usize,
+    /// Whether it has `pma: true`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub premultiplied: bool,
 }
 
 /// A `key: values` line.
@@ -146,7 +149,8 @@ impl Rescaled {
     fn push_page(&mut self, name: String, fields: &[Field], factor: f64) -> Result<(), Diagnostic> {
         let dot = self.text.len() + names::split_extension(&name).0.len();
         self.push(&name);
-        self.pages.push(Page { name, dot });
+        let premultiplied = fields.iter().any(|field| field.key == "pma" && field.values.trim() == "true");
+        self.pages.push(Page { name, dot, premultiplied });
         for field in fields {
             match (field.key, field.values.trim().parse::<f64>()) {
                 _ if factor == 1.0 => self.push(field.line),

@@ -13,7 +13,7 @@ pub fn id(stem: &str, atlas: &Atlas, format: Format) -> String {
     if format == atlas.page_formats()[0] && !atlas.format_in_name {
         format!("{stem}.json")
     } else {
-        format!("{stem}.{}.json", format.extension())
+        format!("{stem}.{}.json", atlas.picture().endings().word(format))
     }
 }
 

@@ -11,7 +11,6 @@ mod tells;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::engine::Engine;
 pub use self::godot::frame_file;
 pub use self::model::Sheet;
 pub use self::model::SheetFrame;
@@ -22,8 +21,11 @@ use super::sprite::Sprite;
 use super::{Atlas, page_stem};
 use crate::Diagnostic;
 use crate::hash::Hash;
+use crate::media::encode::Format;
 use crate::step::{About, Context, Done, Stop, Task};
+use crate::steps::engine::Engine;
 use crate::steps::notes::Notes;
+use crate::steps::picture::ending_settings;
 use crate::steps::text::Text;
 
 /// One file of a sheet.
@@ -53,10 +55,20 @@ enum Role {
 impl Role {
     fn naming(self) -> &'static [&'static str] {
         match self {
-            Self::Sheet => &["scales", "format", "formats", "sheet", "name", "folders", "format_in_name"],
-            Self::LaterPage => {
-                &["scales", "format", "formats", "sheet", "name", "page_suffix", "folders", "format_in_name"]
+            Self::Sheet => {
+                &["scales", "format", "formats", "sheet", "name", "folders", "format_in_name", "kind_in_name"]
             }
+            Self::LaterPage => &[
+                "scales",
+                "format",
+                "formats",
+                "sheet",
+                "name",
+                "page_suffix",
+                "folders",
+                "format_in_name",
+                "kind_in_name",
+            ],
             Self::Animations => &["scales", "sheet", "name", "folders", "animations", "sequences"],
             Self::Frame => &["scales", "sheet", "name", "frame_names", "frame_extension", "scale_in_name"],
         }
@@ -87,6 +99,12 @@ impl File {
         sprites.sort_unstable();
         sprites.dedup();
         Self { id, text, notes, sprites, tells, places: Hash::brief_of(&places), role: Role::Sheet }
+    }
+
+    /// Notes the format of its pages.
+    fn has_pages_in(&mut self, atlas: &Atlas, format: Format) {
+        self.notes.pages = Some(format.extension().to_owned());
+        self.notes.texture = atlas.picture().encoding(format).texture(None);
     }
 
     /// Notes more that it says of the layout, such as the sizes of pages.
@@ -132,7 +150,9 @@ pub fn first_ids(atlas: &Atlas, stem: &str, scale: f64) -> Vec<String> {
     let stem = page_stem(stem, 0, scale);
     let formats = atlas.page_formats();
     match atlas.engine() {
-        Engine::Pixi | Engine::Phaser => formats.iter().map(|&format| json::id(&stem, atlas, format)).collect(),
+        Engine::Pixi | Engine::Phaser | Engine::Phaser3 | Engine::Phaser4 => {
+            formats.iter().map(|&format| json::id(&stem, atlas, format)).collect()
+        }
         Engine::LibGdx => vec![gdx::id(&stem)],
         Engine::Godot => Vec::new(),
     }
@@ -147,7 +167,7 @@ pub fn write(cx: &mut Context, atlas: &Atlas, sheet: &Sheet, layout: &Done<Vec<P
             pixi::split_animations(sheet).for_each(|warning| cx.warn(warning));
             Ok(pixi::files(atlas, sheet))
         }
-        Engine::Phaser => phaser::files(atlas, sheet),
+        Engine::Phaser | Engine::Phaser3 | Engine::Phaser4 => phaser::files(atlas, sheet),
         Engine::LibGdx => gdx::files(atlas, sheet),
         Engine::Godot => godot::files(atlas, sheet),
     };
@@ -155,12 +175,17 @@ pub fn write(cx: &mut Context, atlas: &Atlas, sheet: &Sheet, layout: &Done<Vec<P
     files.retain(|file| cx.wants(&file.id));
     let settings = serde_json::json!({"sheet": atlas.sheet});
     let tasks = files.iter().map(|file| {
-        let format = file.notes.pages.as_deref().unwrap_or_default();
+        let format = match &file.notes.texture {
+            Some(texture) => sheet.endings.of(texture.format),
+            None => file.notes.pages.clone().unwrap_or_default(),
+        };
         let variant = format!("{} {} {format}{}", atlas.engine().name(), sheet.scale, file.role.mark(atlas));
-        file.task(Text::new(&file.text, &settings), layout, sheet.sprites)
-            .variant(atlas.kind(&variant))
-            .named_by(file.role.naming())
-            .for_one_of(&["scales"], sheet.scale)
+        let task = file.task(Text::new(&file.text, &settings), layout, sheet.sprites).variant(atlas.kind(&variant));
+        let task = task.named_by(file.role.naming()).for_one_of(&["scales"], sheet.scale);
+        match file.notes.texture.map(|texture| texture.format) {
+            Some(pages) => task.for_one_of(ending_settings(pages), json::id(&format, atlas, pages)),
+            None => task,
+        }
     });
     for (file, outcome) in files.iter().zip(cx.run_all(tasks.collect())) {
         cx.output(&file.id, &outcome, |()| {
@@ -182,7 +207,7 @@ impl Names {
     pub fn read(engine: Engine, text: &str) -> Self {
         match engine {
             Engine::Pixi => pixi::names(text),
-            Engine::Phaser => phaser::names(text),
+            Engine::Phaser | Engine::Phaser3 | Engine::Phaser4 => phaser::names(text),
             Engine::LibGdx => gdx::names(text),
             Engine::Godot => godot::names(text),
         }

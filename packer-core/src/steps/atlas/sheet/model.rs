@@ -8,10 +8,10 @@ use crate::media::Rect;
 use crate::media::encode::Format;
 use crate::steps::atlas::animations::Animation;
 use crate::steps::atlas::frames::{Frame, Frames};
-use crate::steps::atlas::layer_stem;
 use crate::steps::atlas::layout::Placed;
 use crate::steps::atlas::prepared::Prepared;
-use crate::steps::picture::Slices;
+use crate::steps::atlas::{Atlas, layer_stem};
+use crate::steps::picture::{Endings, Slices};
 
 /// Of a frame whose source and settings give none.
 const DURATION_MS: u32 = 100;
@@ -21,6 +21,7 @@ pub struct Sheet<'a> {
     pub stem: &'a str,
     /// The same with any `page_suffix`.
     pub pages_stem: String,
+    pub endings: Endings,
     pub scale: f64,
     pub pages: Vec<SheetPage<'a>>,
     pub animations: &'a [Animation],
@@ -66,7 +67,7 @@ impl SheetFrame<'_> {
 }
 
 impl<'a> Sheet<'a> {
-    pub fn new(stem: &'a str, pages_stem: String, scale: f64, frames: &'a Frames, placed: &[Placed]) -> Self {
+    pub fn new(atlas: &Atlas, stem: &'a str, scale: f64, frames: &'a Frames, placed: &[Placed]) -> Self {
         let mut pages_of = HashMap::<usize, Vec<usize>>::new();
         for (page, placed) in placed.iter().enumerate() {
             placed.places.iter().for_each(|place| pages_of.entry(place.image).or_default().push(page));
@@ -101,7 +102,16 @@ impl<'a> Sheet<'a> {
                 slices,
             });
         }
-        Self { stem, pages_stem, scale, pages, animations: &frames.animations, sprites: frames.sprites, places: order }
+        Self {
+            stem,
+            pages_stem: atlas.pages_stem(stem),
+            endings: atlas.picture().endings(),
+            scale,
+            pages,
+            animations: &frames.animations,
+            sprites: frames.sprites,
+            places: order,
+        }
     }
 
     /// A page's id.
@@ -111,7 +121,7 @@ impl<'a> Sheet<'a> {
 
     /// The id of a page of the companions with a suffix.
     pub fn layer_id(&self, page: usize, suffix: &str, format: Format) -> String {
-        format!("{}.{}", layer_stem(&self.pages_stem, page, suffix, self.scale), format.extension())
+        format!("{}.{}", layer_stem(&self.pages_stem, page, suffix, self.scale), self.endings.of(format))
     }
 
     /// Each page's size and number of frames.

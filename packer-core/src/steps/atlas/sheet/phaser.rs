@@ -67,7 +67,7 @@ fn multiatlas(atlas: &Atlas, sheet: &Sheet, format: Format) -> File {
     let id = json::id(&page_stem(sheet.stem, 0, sheet.scale), atlas, format);
     let mut file = File::new(sheet, id, text::json(&document), sheet.frames(), ATLAS);
     file.also_tells(&sheet.page_shapes());
-    file.notes.pages = Some(format.extension().to_owned());
+    file.has_pages_in(atlas, format);
     for page in 0..sheet.pages.len() {
         file.link(&format!("\"image\":{}", text::json(&url(page))), sheet.page_id(page, format));
         if let Some(id) = normal_map(page) {

@@ -57,8 +57,12 @@ fn frame(frame: &SheetFrame, scale: f64) -> Frame<Own> {
 /// A file beside the sheet. PixiJS joins this to the sheet's own URL as it stands.
 fn url(id: &str) -> String {
     let url = text::url(file_name(id));
-    // Its DDS loader would multiply the texture's size by a scale that it saw in the URL.
-    if id.ends_with(".dds") { url.replace('@', "%40") } else { url }
+    // Its loaders of GPU textures would multiply the size by a scale that they saw in the URL.
+    if [".dds", ".ktx", ".ktx2"].iter().any(|extension| id.ends_with(extension)) {
+        url.replace('@', "%40")
+    } else {
+        url
+    }
 }
 
 pub fn files(atlas: &Atlas, sheet: &Sheet) -> Vec<File> {
@@ -86,9 +90,8 @@ pub fn files(atlas: &Atlas, sheet: &Sheet) -> Vec<File> {
             file.role = Role::LaterPage;
         }
         file.also_tells(&(page.size, others.len()));
-        file.notes.pages = Some(format.extension().to_owned());
-        file.notes.premultiplied = atlas.encoding(format).is_premultiplied();
-        file.notes.marked_srgb = atlas.encoding(format).is_marked_srgb();
+        file.has_pages_in(atlas, format);
+        file.notes.premultiplied = atlas.picture().encoding(format).is_premultiplied();
         [image].into_iter().chain(others).for_each(|id| file.link(&text::json(&url(&id)), id));
         file
     };

@@ -13,7 +13,7 @@ pub struct Tells {
 /// The settings that give a frame its pivot and its nine-slice.
 pub const SHAPES: &[&str] = &["pivot", "borders"];
 /// The settings that decide what the pages are called.
-pub const PAGE_IDS: &[&str] = &["format", "formats", "name", "page_suffix"];
+pub const PAGE_IDS: &[&str] = &["format", "formats", "kind_in_name", "name", "page_suffix"];
 /// The settings that decide which frames there are, and what they are called.
 pub const FRAME_NAMES: &[&str] = &["frame_names", "frame_extension", "scale_in_name", "companions"];
 /// The settings that decide which numbered files are animations.
