@@ -368,3 +368,29 @@ fn a_game_on_assetpack_is_told_when_no_config_is_imported() {
         assert!(warning["code"] == "not_imported" && warning["path"] == "package.json", "{made}");
     }
 }
+
+#[test]
+#[cfg(all(feature = "astc", feature = "etc2", feature = "uastc"))]
+fn gpu_textures_are_offered_for_atlases_pictures_and_spine() {
+    let compression = "astc: { blocksize: '6x6' }, bc7: true, basis: {}, etc: true";
+    let game = project(&format!("pipes: pixiPipes({{ cacheBust: false, compression: {{ {compression} }} }})"));
+    game.write("raw/a.png", png(1, 8, 8)).write("raw/b{nc}.png", png(2, 8, 8));
+    game.write("raw/c.jpg", encode(&noise(1, 8, 8, 0), ImageFormat::Jpeg));
+    game.write("raw/cat.atlas", "cat.png\nsize:8,8\n").write("raw/cat.png", png(9, 8, 8));
+    let diagnostics = &import(&game)["diagnostics"];
+    assert_eq!(diagnostics.as_array().unwrap().len(), 1, "{diagnostics}");
+    assert!(diagnostics[0]["message"].as_str().unwrap().contains("compress.astc.blocksize"));
+    assert_eq!(game.build(&[]).codes(), [""; 0]);
+    assert_snapshot!(offered(&game, "dist/manifest.json"));
+}
+
+#[test]
+#[cfg(feature = "gpu")]
+fn only_atlases_get_gpu_textures_if_the_art_is_drawn_at_another_resolution() {
+    let options = "cacheBust: false, resolutions: { high: 2, default: 1 }, compression: { bc7: true }";
+    let game = project(&format!("pipes: pixiPipes({{ {options} }})"));
+    import(game.write("raw/a.png", png(1, 8, 8)));
+    assert!(game.text("whypack.ron").contains("only atlases get GPU textures"));
+    assert_eq!(game.build(&[]).codes(), [""; 0]);
+    assert!(game.exists("dist/home/ui@2x.bc7.dds") && !game.exists("dist/a.bc7.dds"));
+}

@@ -91,7 +91,7 @@ fn atlases(pipes: &Pipes, tagged: &Tagged, tree: &Tree) -> Option<Block> {
     let with = |tag: &str| tagged.of_folders(tag);
     block.set_for(&with("fix"), scales.of_fixed_atlas());
     block.set_for(&with("nomip"), scales.of_largest());
-    let as_jpeg = Compression::of_pages(pipes, pipes::ATLAS_COMPRESS).of_jpeg();
+    let as_jpeg = Compression::of_atlases(pipes).of_jpeg();
     let jpegs = tagged.of_jpeg_atlases(tree);
     block.set_for(&jpegs, as_jpeg);
     block.set_for(&with("nc"), Compression::NONE.of_png().only("formats").with("format_in_name", false, "false"));
@@ -128,11 +128,16 @@ fn reaching(glob: &str, extensions: &[&str]) -> Option<String> {
     globs::narrowed(glob, extensions).map(|_| glob.to_owned())
 }
 
+fn of_loose_pictures(pipes: &Pipes, of_format: fn(&Compression) -> Settings) -> Settings {
+    let compression = Compression::of_images(pipes);
+    Scales::of_images(pipes).for_resizing().and(of_format(&compression)).and(compression.for_textures("engine"))
+}
+
 fn images(pipes: &Pipes, tagged: &Tagged) -> Block {
     // WebP sources are scaled, and never given another format.
     let scales_webp = pipes.has(pipes::MIPMAP) && cfg!(feature = "webp");
     let extensions: &[&str] = if scales_webp { &["png", "webp"] } else { &["png"] };
-    let settings = |pipes: &Pipes| Scales::of_images(pipes).for_resizing().and(Compression::of_images(pipes).of_png());
+    let settings = |pipes: &Pipes| of_loose_pictures(pipes, Compression::of_png);
     let mut block = Block::new("images", "Image", settings(pipes).and(no_nine_patches()), anywhere(extensions));
     let uncompressed = Compression::NONE.of_png().only("formats");
     add_overrides(&mut block, pipes, tagged, |glob| reaching(glob, extensions), settings, uncompressed);
@@ -144,7 +149,7 @@ fn images(pipes: &Pipes, tagged: &Tagged) -> Block {
 
 fn photos(pipes: &Pipes, tagged: &Tagged) -> Block {
     let extensions = &["jpg", "jpeg"];
-    let settings = |pipes: &Pipes| Scales::of_images(pipes).for_resizing().and(Compression::of_images(pipes).of_jpeg());
+    let settings = |pipes: &Pipes| of_loose_pictures(pipes, Compression::of_jpeg);
     let mut block = Block::new("photos", "Image", settings(pipes), anywhere(extensions));
     add_overrides(&mut block, pipes, tagged, |glob| reaching(glob, extensions), settings, Compression::NONE.of_jpeg());
     block
@@ -160,8 +165,9 @@ fn spine(pipes: &Pipes, tagged: &Tagged) -> Option<Block> {
         pipes.losses.add("Spine atlases take the `resolutions` of their pages here, and not their own".to_owned());
     }
     let settings = |pipes: &Pipes| {
-        let formats = Compression::of_pages(pipes, pipes::SPINE_COMPRESS).png_formats();
-        Scales::of_images(pipes).settings().with("formats", formats, "[]")
+        let compression = Compression::of_spine(pipes);
+        let settings = Scales::of_images(pipes).settings().with("formats", compression.png_formats(), "[]");
+        settings.and(compression.for_textures("engine"))
     };
     let mut block = Block::new("spine", "Spine", settings(pipes), anywhere(&["atlas"]));
     let beside_pages = |glob: &str| Some(globs::with_ending(&reaching(glob, &["png"])?, ".atlas"));

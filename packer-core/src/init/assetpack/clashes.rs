@@ -148,10 +148,11 @@ fn one_file(maker: &Maker, rival: &str, outcome: &str) -> Diagnostic {
 
 /// Sources that differ only in extension, such as `hit.mp3` and `hit.ogg`, and so would be converted to one file.
 pub fn of_files(blocks: &mut [Block], sources: &[&str]) -> Result<Vec<Diagnostic>, Diagnostic> {
-    let makes_webp = blocks.iter().any(|it| it.step == "Image" && it.setting("formats").contains("Webp"));
+    let converts = |block: &Block| block.setting("formats").contains("Webp") || block.setting("engine") == "Pixi";
+    let converts_pictures = blocks.iter().any(|block| block.step == "Image" && converts(block));
     let mut by_stem = BTreeMap::<(&str, String), Vec<Taken>>::new();
     for (index, block) in blocks.iter().enumerate() {
-        if block.step != "Audio" && !(block.step == "Image" && makes_webp) {
+        if block.step != "Audio" && !(block.step == "Image" && converts_pictures) {
             continue;
         }
         for source in taken(block, sources)? {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::draft::{Block, Settings};
 use super::tagged::Tagged;
-use super::{globs, taken};
+use super::{globs, taken, textures};
 use crate::steps::picture::scale_mark;
 use crate::{Diagnostic, names, tags};
 
@@ -70,7 +70,9 @@ impl Maker<'_> {
         let name = self.name();
         let (stem, own) = names::split_extension(&name);
         let mark = mark(scale);
-        let formats = self.formats();
+        let mut formats = self.formats();
+        let has_several = formats.len() > 1;
+        formats.retain(|ending| self.is_atlas() || is_made_alone(ending, scale));
         let id = |ending: &str| format!("{stem}{mark}.{ending}");
         match self.step {
             "Atlas" => self.atlas_ids(&mark, &formats),
@@ -78,7 +80,7 @@ impl Maker<'_> {
                 formats.iter().map(|format| id(if is_spelling_of(own, format) { own } else { format })).collect()
             }
             "Image" => vec![id(if is_spelling_of(own, "webp") { "png" } else { own })],
-            "Spine" if formats.len() > 1 => formats.iter().map(|format| id(&format!("{format}.{own}"))).collect(),
+            "Spine" if has_several => formats.iter().map(|format| id(&format!("{}.{own}", word(format)))).collect(),
             "Spine" => vec![id(own)],
             "Data" if own.eq_ignore_ascii_case("json5") => vec![id("json")],
             "Font" => vec![id("woff2")],
@@ -100,7 +102,7 @@ impl Maker<'_> {
         let endings = |(at, format): (usize, &&str)| {
             let has_format = at > 0 || self.settings.get("format_in_name") == Some("true");
             let page = format!("{mark}.{format}");
-            let sheet = format!("{}.json", if has_format { &page } else { mark });
+            let sheet = if has_format { format!("{mark}.{}.json", word(format)) } else { format!("{mark}.json") };
             (page, sheet)
         };
         formats.iter().enumerate().map(endings).collect()
@@ -124,9 +126,9 @@ impl Maker<'_> {
         is_numbered && endings.any(|(page, sheet)| ending == page || ending == sheet)
     }
 
-    /// Their extensions.
+    /// Their endings.
     fn formats(&self) -> Vec<&'static str> {
-        self.settings.items("formats").into_iter().map(extension).collect()
+        self.settings.items("formats").into_iter().map(ending).collect()
     }
 }
 
@@ -135,16 +137,27 @@ pub fn mark(scale: &str) -> String {
     scale_mark(scale.parse().expect("the import wrote it"))
 }
 
-/// That of a format in RON.
-pub fn extension(format: &str) -> &'static str {
+/// How the files of a format in RON end.
+pub fn ending(format: &str) -> &'static str {
     match format {
         "Jpeg" => "jpg",
         "Webp" | "WebpLossless" => "webp",
         "Ogg" => "ogg",
         "Mp3" => "mp3",
         "Wav" => "wav",
-        _ => "png",
+        _ => textures::ending(format).unwrap_or("png"),
     }
+}
+
+/// What stands for an ending in a sheet's name.
+fn word(ending: &str) -> &str {
+    ending.split_once('.').map_or(ending, |(kind, _)| kind)
+}
+
+/// Whether a picture that is on no atlas gets a file with this ending, at a scale in RON.
+pub fn is_made_alone(ending: &str, scale: &str) -> bool {
+    let is_texture = word(ending) != ending;
+    !is_texture || scale == "1.0"
 }
 
 /// Whether a source's extension is that of a format, in which case its outputs keep it.

@@ -21,6 +21,7 @@ mod pipes;
 #[cfg(feature = "audio")]
 mod sounds;
 mod tagged;
+mod textures;
 mod tree;
 mod unreadable;
 

@@ -45,6 +45,10 @@ impl<'a> Table<'a> {
         if self.path.is_empty() { key.to_owned() } else { format!("{}.{key}", self.path) }
     }
 
+    pub fn has_table(&self, key: &str) -> bool {
+        self.fields.get(key).is_some_and(Value::is_object)
+    }
+
     pub fn take(&mut self, key: &str) -> Option<Value> {
         self.fields.remove(key).filter(|value| !value.is_null())
     }

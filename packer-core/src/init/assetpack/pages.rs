@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::blocks::copy_instead;
 use super::draft::{Block, Settings};
-use super::globs;
 use super::makers::{self, Maker};
+use super::{globs, textures};
 use crate::init::layout::list;
 use crate::media::limits;
 use crate::references::{self, Format};
@@ -56,11 +56,14 @@ fn source_scale<'m>(maker: &'m Maker) -> &'m str {
     maker.settings.get("source_scale").unwrap_or("1.0")
 }
 
-/// Whether a page has the file that an atlas of this scale and format names. Only a PNG becomes a PNG.
+/// Whether a page has any file that an atlas of this scale and format names. Only a PNG becomes a PNG.
 fn has(page: &Maker, scale: &str, format: &str) -> bool {
     let name = page.name();
     let (stem, own) = names::split_extension(&name);
-    let wanted = makers::extension(format);
+    let wanted = makers::ending(format);
+    if !makers::is_made_alone(wanted, scale) {
+        return true;
+    }
     let ending = if wanted == "png" || makers::is_spelling_of(own, wanted) { own } else { wanted };
     page.ids().contains(&format!("{stem}{}.{ending}", makers::mark(scale)))
 }
@@ -77,10 +80,9 @@ fn shared(atlas: &Maker, first: &Maker, pages: &[&Maker]) -> Option<Settings> {
     }
     let mut scales = first.scales();
     scales.retain(|scale| pages.iter().all(|page| page.scales().contains(scale)));
-    let scale = scales.first()?;
     let mut formats = atlas.settings.items("formats");
-    formats.retain(|format| pages.iter().all(|page| has(page, scale, format)));
-    if formats.is_empty() {
+    formats.retain(|format| pages.iter().all(|page| scales.iter().all(|scale| has(page, scale, format))));
+    if scales.is_empty() || formats.iter().all(|format| textures::ending(format).is_some()) {
         return None;
     }
     let settings = Settings::default().with("source_scale", source_scale(first), "1.0");

@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::draft::Settings;
 use super::options::Table;
 use super::pipes::{self, Pipes};
+use super::textures::Textures;
 use crate::init::layout::list;
 
 /// AssetPack's, for JPEG, WebP and its alpha alike.
@@ -109,6 +110,7 @@ pub struct Compression {
     webp: Option<&'static str>,
     webp_quality: u32,
     alpha_quality: u32,
+    textures: Textures,
 }
 
 impl Compression {
@@ -122,25 +124,44 @@ impl Compression {
         webp: None,
         webp_quality: QUALITY,
         alpha_quality: 100,
+        textures: Textures::NONE,
     };
 
-    pub fn of_images(pipes: &Pipes) -> Self {
+    fn read(pipes: &Pipes) -> Self {
         let Some(mut table) = pipes.table(pipes::COMPRESS) else { return Self::NONE };
         let mut compression = Self::NONE;
         compression.read_png(&mut table);
         compression.read_jpeg(&mut table);
         compression.read_webp(&mut table);
-        for format in ["avif", "astc", "basis", "bc7", "etc"] {
-            table.allow(format, false);
+        compression.textures = Textures::read(&mut table);
+        table.allow("avif", false);
+        compression
+    }
+
+    pub fn of_images(pipes: &Pipes) -> Self {
+        let mut compression = Self::read(pipes);
+        let largest = Scales::of_images(pipes).all[0];
+        if largest != 1.0 && compression.textures != Textures::NONE {
+            let loss =
+                format!("only atlases get GPU textures, since PixiJS draws no other at the resolution {largest}");
+            pipes.losses.add(loss);
+            compression.textures = Textures::NONE;
         }
         compression
     }
 
-    /// A sheet names WebP pages only if a pipe of its own says so.
-    pub fn of_pages(pipes: &Pipes, pipe: &str) -> Self {
-        let compression = Self::of_images(pipes);
+    pub fn of_atlases(pipes: &Pipes) -> Self {
+        Self::read(pipes).named_by(pipes, pipes::ATLAS_COMPRESS)
+    }
+
+    pub fn of_spine(pipes: &Pipes) -> Self {
+        Self::of_images(pipes).named_by(pipes, pipes::SPINE_COMPRESS)
+    }
+
+    /// A sheet names pages in another format only if a pipe of its own says so.
+    fn named_by(self, pipes: &Pipes, pipe: &str) -> Self {
         let names_webp = pipes.has(pipe) && pipes.peek(pipe, "webp").is_none_or(|webp| webp != false);
-        Self { webp: compression.webp.filter(|_| names_webp), ..compression }
+        Self { webp: self.webp.filter(|_| names_webp), textures: self.textures.named_by(pipes, pipe), ..self }
     }
 
     fn read_png(&mut self, table: &mut Table) {
@@ -176,11 +197,16 @@ impl Compression {
 
     fn formats(&self, own: Own, format: &'static str) -> String {
         let own = Some(format).filter(|_| own != Own::Dropped || self.webp.is_none());
-        list(own.into_iter().chain(self.webp))
+        list(own.into_iter().chain(self.webp).chain(self.textures.formats()))
     }
 
     pub fn png_formats(&self) -> String {
         self.formats(self.png, if self.png == Own::Compressed { "PalettePng" } else { "Png" })
+    }
+
+    /// What its GPU textures need. `engine` is the step's setting that names one.
+    pub fn for_textures(&self, engine: &'static str) -> Settings {
+        self.textures.settings(engine)
     }
 
     pub fn of_png(&self) -> Settings {
@@ -240,6 +266,7 @@ impl Packing {
         let names = packer.choice("nameStyle", &[("short", "Short"), ("relative", "Relative")]);
         // Theirs is the most alpha that counts as clear, and ours the least that does not.
         let most_clear = packer.take_as("alphaThreshold", |it| it.as_f64().filter(|it| (0.0..255.0).contains(it)));
+        let compression = Compression::of_atlases(pipes);
         let settings = Settings::default()
             .with("frame_names", names.unwrap_or("Relative"), "Path")
             .with("frame_extension", packer.flag("removeFileExtension") != Some(true), "true")
@@ -254,7 +281,8 @@ impl Packing {
             // A game may ask for a sheet by its file's name, unless that is hashed.
             .with("format_in_name", pipes.has(pipes::ATLAS_COMPRESS) && !pipes.has(pipes::HASH), "false")
             .and(scales.for_resizing())
-            .and(Compression::of_pages(pipes, pipes::ATLAS_COMPRESS).of_png());
+            .and(compression.of_png())
+            .and(compression.for_textures("sheet"));
         Some(Self { settings, scales })
     }
 }
