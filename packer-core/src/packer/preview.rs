@@ -12,6 +12,7 @@ use crate::project::Project;
 use crate::report::SCHEMA;
 use crate::scan::Reach;
 use crate::step::{About, Grouping, Sought};
+use crate::steps::notes::Notes;
 use crate::{Diagnostic, Error, Options, Output, Report, Work, names};
 
 /// One output, or one prepared source.
@@ -36,7 +37,7 @@ pub struct PageOrigin {
     pub page: String,
     /// Its scale.
     pub scale: f64,
-    /// Its format's extension.
+    /// Its format's extension, or the kind of GPU texture where ids have that.
     pub format: String,
     /// Every scale that has the sprite.
     pub scales: Vec<f64>,
@@ -48,6 +49,17 @@ impl Preview {
     /// If it is a picture, its pixels as a PNG, JPEG or WebP. Indices into a palette need `Options::inspect`.
     pub fn picture(&self) -> Option<Vec<u8>> {
         self.stored().and_then(|stored| show::texture(&self.bytes, &stored)).or_else(|| show::file(&self.bytes))
+    }
+
+    /// The bytes of video memory that it takes, if it is a picture that a step encoded. One that the engine decodes
+    /// takes 4 a pixel.
+    pub fn gpu_size(&self) -> Option<u64> {
+        let Stored { format, size: (width, height), .. } = self.stored()?;
+        if let Some(texture) = Notes::read(&self.about).texture {
+            return Some(texture.format.gpu_bytes(width, height, texture.mipmaps));
+        }
+        let is_raw = matches!(format, "rgb565" | "indexed4" | "indexed8");
+        Some(if is_raw { self.bytes.len() as u64 } else { u64::from(width) * u64::from(height) * 4 })
     }
 
     /// How it is encoded, if its step says.

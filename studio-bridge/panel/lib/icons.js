@@ -42,7 +42,7 @@ export const icon = (name) =>
  * @returns {Icon}
  */
 export function iconOf(name) {
-  if (/\.(a?png|jpe?g|webp|gif|bmp|tga|qoi|svg|ase|aseprite|ktx2|dds|rgba8|rgb565|idx[48])$/i.test(name)) return "image";
+  if (/\.(a?png|jpe?g|webp|gif|bmp|tga|qoi|svg|ase|aseprite|ktx2?|dds|rgba8|rgb565|idx[48])$/i.test(name)) return "image";
   if (/\.(wav|aif[fc]?|og[ga]|mp[23]|flac|opus|m4a)$/i.test(name)) return "sound";
   return name.endsWith(".wpak") ? "pack" : "file";
 }

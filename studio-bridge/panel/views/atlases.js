@@ -13,6 +13,7 @@ import { open } from "../parts/content.js";
 import { list } from "../parts/list.js";
 import { loader } from "../parts/loader.js";
 import { settingsForm } from "../parts/settings.js";
+import { sizes } from "../parts/sizes.js";
 import { pixelAt, viewer } from "../parts/stage.js";
 import { tabs } from "../parts/tabs.js";
 import { unbuilt } from "./build.js";
@@ -108,7 +109,8 @@ export function atlases(lifetime) {
     }
     const { name, block } = current;
     const trial = trialOf(block);
-    const { content, page, report } = await call("preview", { asset: name, block, trial, display: true }, signal);
+    const asked = { asset: name, block, trial, display: true };
+    const { content, page, report, gpu_size } = await call("preview", asked, signal);
     const { picture, element, facts: known } = await open(content, signal);
     return () => {
       fill(title, h("h1", "clip", report.outputs[0].id), trial.length > 0 && badge("accent", "trial"));
@@ -119,8 +121,9 @@ export function atlases(lifetime) {
       frameList.show(frames, () => false);
       const share = occupancy(page, picture);
       const filled = h("span", "line end", meter([{ tone: "built", share }]), h("b", {}, `${percent(share)} occupied`));
-      const words = [...known, count(frames.length, "frame"), bytes(content.size)].join(" · ");
-      fill(facts, h("span", "faint clip", words), filled, h("label", "line", outlined, "Outlines"));
+      const words = [...known, count(frames.length, "frame")].join(" · ");
+      const costs = sizes(content.size, gpu_size);
+      fill(facts, h("span", "faint clip", words), costs, filled, h("label", "line", outlined, "Outlines"));
       const still = empty(
         "play",
         "No animations",

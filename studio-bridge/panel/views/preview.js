@@ -13,6 +13,7 @@ import { open } from "../parts/content.js";
 import { encodedChoice } from "../parts/encoded.js";
 import { loader } from "../parts/loader.js";
 import { packContents } from "../parts/pack.js";
+import { sizes } from "../parts/sizes.js";
 import { viewer } from "../parts/stage.js";
 
 /** @typedef {{size: number, pixels?: number}} Measure */
@@ -108,7 +109,7 @@ export function preview(current, lifetime) {
         packContents(listed)
       );
     const wanted = slider.valueAsNumber > 0 ? `${name}#${slider.value}` : name;
-    const { content, report, pack, page, frame_count, origin } = await call(
+    const { content, report, pack, page, frame_count, origin, gpu_size } = await call(
       "preview",
       { asset: wanted, block, trial, display: true, ...encoded.params() },
       signal,
@@ -130,7 +131,7 @@ export function preview(current, lifetime) {
       fill(
         output.facts,
         h("span", "faint clip", facts.join(" · ")),
-        h("span", "line end", saving, !pixels && h("b", {}, bytes(content.size))),
+        h("span", "line end", saving, !pixels && sizes(content.size, gpu_size)),
       );
       [frames.hidden, slider.max] = [(frame_count ?? 1) < 2, `${(frame_count ?? 1) - 1}`];
       frameNumber.textContent = `${slider.valueAsNumber + 1} / ${frame_count}`;

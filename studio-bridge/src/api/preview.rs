@@ -94,7 +94,7 @@ pub struct GetPreview {
     encoded: bool,
     /// With `encoded`, the scale of a sprite's page. By default it is 1, or else the first.
     scale: Option<f64>,
-    /// With `encoded`, the extension of a sprite's page. By default it is the first.
+    /// With `encoded`, the extension of a sprite's page, or its kind of GPU texture. By default it is the first.
     format: Option<String>,
 }
 
@@ -103,6 +103,8 @@ pub struct Previewed {
     /// The work that it took. Its one output is what was made.
     report: Report,
     content: Content,
+    /// For a picture or a page, the bytes of video memory that it takes.
+    gpu_size: Option<u64>,
     /// For the display of an atlas page.
     page: Option<Page>,
     /// For the display of a pack.
@@ -170,6 +172,8 @@ impl Method for GetPreview {
         };
         let frame_count = made.about.notes.get("frame_count").and_then(Value::as_u64);
         let size = made.bytes.len();
+        // A sprite has no texture of its own, and `encoded` gives a PNG in the place of one.
+        let gpu_size = made.gpu_size().filter(|_| frame_count.is_none() && !self.encoded);
         let mut page = None;
         let mut pack = None;
         let mut content = Content::new(&made.about, size, Form::Bytes, None);
@@ -180,7 +184,7 @@ impl Method for GetPreview {
         } else {
             (content, page) = display(bridge, &made, options)?;
         }
-        Ok(Previewed { report: made.report, content, page, pack, frame_count, origin: made.origin })
+        Ok(Previewed { report: made.report, content, gpu_size, page, pack, frame_count, origin: made.origin })
     }
 }
 

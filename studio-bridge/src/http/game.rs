@@ -71,6 +71,7 @@ fn media_type(id: &str) -> &'static str {
         "gif" => "image/gif",
         "avif" => "image/avif",
         "svg" => "image/svg+xml",
+        "ktx" => "image/ktx",
         "ktx2" => "image/ktx2",
         "json" => JSON,
         "wav" => "audio/wav",

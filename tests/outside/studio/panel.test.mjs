@@ -68,6 +68,7 @@ test("the form tries settings live, offers RON that builds, and never writes the
   await eventually(() => pixels(picture(page, "Output")), [8, 4, RED.join()]);
   await page.getByLabel("format", { exact: true }).selectOption("Ktx2(Bc1)");
   await shows(region(page, "Output"), "8 × 4 · ktx2-bc1");
+  await shows(region(page, "Output"), "16 B on GPU");
   assert.deepEqual(await pixels(picture(page, "Output")), [8, 4, RED.join()]);
   await page.getByLabel("quality", { exact: true }).fill("0");
   await shows(region(page, "Output"), "must be from 1 to 100");
