@@ -102,20 +102,42 @@ export function arrange(pictures) {
 }
 
 /**
+ * How close a canvas is to each picture in its place: the PSNR in dB of its colour over the ground.
+ * @param {string} dataUrl
+ * @param {Spot[]} spots
+ */
+export function closeness(dataUrl, spots) {
+  const canvas = PNG.sync.read(Buffer.from(dataUrl.split(",")[1], "base64"));
+  return spots.map((spot) => {
+    const all = errors(canvas, spot);
+    const meanSquare = all.reduce((sum, error) => sum + error ** 2, 0) / all.length;
+    return 10 * Math.log10(255 ** 2 / meanSquare);
+  });
+}
+
+/**
+ * What a canvas has in a picture's place, less what it should have, for each sample of colour.
+ * @param {PNG} canvas
+ * @param {Spot} spot
+ */
+function errors(canvas, { picture: { data, width }, x, y }) {
+  const behind = [16, 8, 0].map((shift) => (CANVAS.colour >> shift) & 255);
+  return Float32Array.from({ length: (data.length / 4) * 3 }, (_, at) => {
+    const [pixel, channel] = [Math.floor(at / 3), at % 3];
+    const alpha = data[pixel * 4 + 3] / 255;
+    const drawn = canvas.data[((y + Math.floor(pixel / width)) * canvas.width + x + (pixel % width)) * 4 + channel];
+    return drawn - (data[pixel * 4 + channel] * alpha + behind[channel] * (1 - alpha));
+  });
+}
+
+/**
  * Asserts that a canvas shows each picture in its place, to within the rounding of blending.
  * @param {string} dataUrl
  * @param {Spot[]} spots
  */
 export function assertDrawn(dataUrl, spots) {
   const canvas = PNG.sync.read(Buffer.from(dataUrl.split(",")[1], "base64"));
-  const behind = [16, 8, 0].map((shift) => (CANVAS.colour >> shift) & 255);
-  const isWrong = ({ picture: { data, width }, x, y }) =>
-    data.some((sample, at) => {
-      const [pixel, channel] = [at >> 2, at & 3];
-      const alpha = data[pixel * 4 + 3] / 255;
-      const drawn = canvas.data[((y + Math.floor(pixel / width)) * canvas.width + x + (pixel % width)) * 4 + channel];
-      return channel < 3 && Math.abs(drawn - (sample * alpha + behind[channel] * (1 - alpha))) > 2;
-    });
+  const isWrong = (spot) => errors(canvas, spot).some((error) => Math.abs(error) > 2);
   assert.deepEqual(
     spots.filter(isWrong).map((spot) => spot.name),
     [],

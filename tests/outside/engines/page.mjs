@@ -4,9 +4,14 @@ import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
-import { join } from "node:path";
+import { extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
+
+const MODULES = fileURLToPath(new URL("../node_modules", import.meta.url));
+const TYPES = { ".js": "text/javascript", ".wasm": "application/wasm" };
+const START = `<!doctype html><link rel="icon" href="data:,">
+  <script type="importmap">{"imports": {"three": "/node_modules/three/build/three.module.js"}}</script>`;
 
 /**
  * Runs a function in the page. Any warning, error or missing file fails the test.
@@ -19,15 +24,47 @@ import { chromium } from "playwright-core";
  * @returns {Promise<Result>}
  */
 export async function inPage(root, script, work, argument, expected) {
+  const [result] = await onDevices([undefined], root, script, work, argument, expected);
+  return result;
+}
+
+/**
+ * Hides every WebGL extension for compressed textures but these.
+ * @param {string[]} kept the last word of each one's name
+ */
+function keepTextureExtensions(kept) {
+  const isKept = (name) => !/compress/.test(name) || kept.includes(name.replace(/_srgb$/, "").split("_").at(-1));
+  for (const { prototype } of [WebGLRenderingContext, WebGL2RenderingContext]) {
+    const { getExtension, getSupportedExtensions } = prototype;
+    prototype.getExtension = function (name) {
+      return isKept(name) ? getExtension.call(this, name) : null;
+    };
+    prototype.getSupportedExtensions = function () {
+      return getSupportedExtensions.call(this).filter(isKept);
+    };
+  }
+}
+
+/**
+ * The same in a new page for each device. The page can load what is under `/node_modules/` too.
+ * @template Argument, Result
+ * @param {(string[] | undefined)[]} devices the kinds of compressed texture that each has, unless it has all
+ * @param {string} root
+ * @param {string | undefined} script
+ * @param {(argument: Argument) => Promise<Result>} work
+ * @param {Argument} argument
+ * @param {RegExp} [expected]
+ * @returns {Promise<Result[]>}
+ */
+export async function onDevices(devices, root, script, work, argument, expected) {
   const problems = [];
   const server = createServer(async (request, response) => {
     const path = decodeURIComponent(new URL(request.url, "http://localhost").pathname);
-    const body =
-      path === "/"
-        ? `<!doctype html><link rel="icon" href="data:,">`
-        : await readFile(join(root, path)).catch(() => null);
+    const file = path.startsWith("/node_modules/") ? join(MODULES, "..", path) : join(root, path);
+    const body = path === "/" ? START : await readFile(file).catch(() => null);
     if (body === null) problems.push(`there is no ${path}`);
-    response.writeHead(body === null ? 404 : 200).end(body);
+    const type = TYPES[extname(path)];
+    response.writeHead(body === null ? 404 : 200, type && { "content-type": type }).end(body);
   }).listen(0, "127.0.0.1");
   await once(server, "listening");
   const browser = await chromium.launch({
@@ -40,18 +77,23 @@ export async function inPage(root, script, work, argument, expected) {
     ],
   });
   try {
-    const page = await browser.newPage();
-    page.on("console", (message) => {
-      const isBrowsers = /GL Driver Message|AudioContext/.test(message.text());
-      if (isBrowsers || expected?.test(message.text())) return;
-      if (["warning", "error"].includes(message.type())) problems.push(message.text());
-    });
-    const crash = new Promise((_, reject) => page.on("pageerror", reject));
-    await page.goto(`http://127.0.0.1:${server.address().port}/`);
-    await page.addScriptTag({ path: fileURLToPath(new URL(`../node_modules/${script}`, import.meta.url)) });
-    const result = await Promise.race([page.evaluate(work, argument), crash]);
-    assert.deepEqual(problems, []);
-    return result;
+    const results = [];
+    for (const device of devices) {
+      const page = await browser.newPage();
+      page.on("console", (message) => {
+        const isBrowsers = /GL Driver Message|AudioContext/.test(message.text());
+        if (isBrowsers || expected?.test(message.text())) return;
+        if (["warning", "error"].includes(message.type())) problems.push(message.text());
+      });
+      const crash = new Promise((_, reject) => page.on("pageerror", reject));
+      await page.goto(`http://127.0.0.1:${server.address().port}/`);
+      if (device) await page.evaluate(keepTextureExtensions, device);
+      if (script) await page.addScriptTag({ path: join(MODULES, script) });
+      results.push(await Promise.race([page.evaluate(work, argument), crash]));
+      assert.deepEqual(problems, []);
+      await page.close();
+    }
+    return results;
   } finally {
     await browser.close();
     server.close();
