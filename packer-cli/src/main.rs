@@ -16,10 +16,6 @@ use crate::commands::Command;
 use crate::context::Context;
 use crate::ui::Ui;
 
-/// A no-op build is mostly small allocations on several threads, and glibc grows a thread's heap a page at a time.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 const FAILED: u8 = 1;
 const BAD_USAGE: u8 = 2;
 const INTERRUPTED: u8 = 130;

@@ -40,7 +40,8 @@ pub struct Options {
     pub encoded: bool,
     /// With `encoded`: the scale of a sprite's page. By default it is 1, or else the first.
     pub page_scale: Option<f64>,
-    /// With `encoded`: the format of a sprite's page, by its extension or its kind of GPU texture. By default it is the first.
+    /// With `encoded`: the format of a sprite's page, by its extension or its kind of GPU texture. By default it is
+    /// the first.
     pub page_format: Option<String>,
     /// In `init`: write no `Pack` block, for a game that loads loose files.
     pub no_pack: bool,
