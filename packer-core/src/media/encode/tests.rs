@@ -63,7 +63,9 @@ fn a_format_uses_exactly_the_options_that_change_its_result() {
         let result = |options| encode(&image, format, options, Some(&palette));
         let before = result(&base);
         for (name, changed) in &changes {
-            assert_eq!(result(changed) != before, format.uses(name), "{format:?} and {name}");
+            // BC1's pixels are the same either way, and KTX 1 has no flag. Only what is said of the file changes.
+            let is_only_said = format == Format::Ktx(Gpu::Bc1) && *name == "premultiply";
+            assert_eq!(result(changed) != before, format.uses(name) && !is_only_said, "{format:?} and {name}");
         }
     }
 }
