@@ -3,6 +3,7 @@
 mod args;
 mod commands;
 mod context;
+mod precious;
 mod ui;
 
 use std::ffi::OsString;

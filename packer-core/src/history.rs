@@ -1,7 +1,8 @@
 //! Recent builds, a file for each.
 //!
 //! A file has two lines, a summary and the changes, each a checksum and then JSON. History cannot be made again, so
-//! unlike the cache it is in a format that every later release reads.
+//! unlike the cache it is in a format that every later release reads. Beside it a build may have attachments,
+//! which are in the cache's binary format, and like the cache may be lost.
 
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -10,6 +11,7 @@ use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::disk::Unusable;
 use crate::hash::Hash;
 use crate::report::{BlockReport, Output, Work};
 use crate::{Diagnostic, disk};
@@ -32,7 +34,7 @@ pub struct BuildSummary {
     pub ok: bool,
     /// The profile that it used.
     pub profile: Option<String>,
-    /// How many builds it stands for. Builds in a row that change nothing share one entry.
+    /// How many builds it stands for. Builds in a row that change nothing, and succeed or fail alike, share one entry.
     pub repeats: u64,
     /// How many outputs had each status.
     pub counts: Counts,
@@ -65,9 +67,24 @@ impl Counts {
         Self { fresh, restored, built, removed, failed, pending }
     }
 
-    fn is_idle(self) -> bool {
-        self == Self { fresh: self.fresh, ..Self::default() }
+    fn changed_nothing(self) -> bool {
+        self == Self { fresh: self.fresh, failed: self.failed, ..Self::default() }
     }
+}
+
+impl BuildSummary {
+    /// Whether it did nothing, or nothing but fail.
+    pub(crate) fn is_idle(&self) -> bool {
+        self.counts.changed_nothing() && (self.work.ran == 0 || !self.ok)
+    }
+}
+
+/// A file beside a build's entry.
+#[derive(Clone, Copy)]
+pub enum Attachment {
+    /// The versions of outputs that it replaced.
+    Replaced,
+    Timeline,
 }
 
 /// What one build changed.
@@ -76,10 +93,12 @@ impl Counts {
 pub struct Changes {
     pub outputs: Vec<Change>,
     pub diagnostics: Vec<Diagnostic>,
+    /// That of the record which it left. The first release kept none.
+    pub generation: Option<u32>,
 }
 
 /// An output that was not fresh, with a hash for its bytes before and after.
-#[derive(Serialize, Deserialize)]
+#[derive(PartialEq, Serialize, Deserialize)]
 pub struct Change {
     pub output: Output,
     pub old: Option<String>,
@@ -95,6 +114,30 @@ impl History {
 
     pub fn path(&self, build: u64) -> PathBuf {
         self.0.join(format!("{build:08}.jsonl"))
+    }
+
+    fn attachment_path(&self, build: u64, attachment: Attachment) -> PathBuf {
+        self.path(build).with_extension(match attachment {
+            Attachment::Replaced => "replaced",
+            Attachment::Timeline => "timeline",
+        })
+    }
+
+    pub fn attachment<T: DeserializeOwned>(&self, build: u64, attachment: Attachment) -> Result<T, Unusable> {
+        disk::load(&self.attachment_path(build, attachment))
+    }
+
+    pub fn attach(&self, build: u64, attachment: Attachment, value: &impl Serialize) -> io::Result<()> {
+        disk::replace_lightly(&self.attachment_path(build, attachment), &disk::seal(value))
+    }
+
+    /// Where a build's attachments are, if it has them.
+    pub fn attachment_paths(&self, build: u64) -> [PathBuf; 2] {
+        [Attachment::Replaced, Attachment::Timeline].map(|attachment| self.attachment_path(build, attachment))
+    }
+
+    fn remove_attachments(&self, build: u64) -> io::Result<()> {
+        self.attachment_paths(build).iter().try_for_each(|path| disk::remove(path))
     }
 
     /// Oldest first.
@@ -118,23 +161,35 @@ impl History {
         self.line(build, 1)
     }
 
+    /// The entry of a build, if another that has this summary and these changes only repeats it.
+    fn repeated(&self, build: u64, summary: &BuildSummary, changes: &Changes) -> Option<BuildSummary> {
+        let old = summary.is_idle().then(|| self.summary(build))??;
+        let is_alike = old.is_idle() && old.ok == summary.ok && old.profile == summary.profile;
+        let fails_alike = |old: Changes| old.diagnostics == changes.diagnostics && old.outputs == changes.outputs;
+        let is_repeat =
+            is_alike && old.counts == summary.counts && (old.ok || self.changes(build).is_some_and(fails_alike));
+        is_repeat.then_some(old)
+    }
+
     /// Adds a build, and gives its number.
     pub fn add(&self, mut summary: BuildSummary, changes: &Changes) -> io::Result<u64> {
         let numbers = self.numbers();
         let last = numbers.last().copied().unwrap_or(0);
         summary.build = last.saturating_add(1);
         summary.repeats = 1;
-        let idle = |it: &BuildSummary| it.ok && it.counts.is_idle() && it.work.ran == 0;
-        let same = |old: &BuildSummary| idle(old) && old.profile == summary.profile && old.counts == summary.counts;
-        if let Some(old) = idle(&summary).then(|| self.summary(last)).flatten().filter(same) {
+        if let Some(old) = self.repeated(last, &summary, changes) {
             summary.build = last;
             summary.repeats = old.repeats.saturating_add(1);
             for block in &mut summary.blocks {
                 let Some(old) = old.blocks.iter().find(|old| old.name == block.name) else { continue };
                 block.hits = block.hits.saturating_add(old.hits);
+                block.misses = block.misses.saturating_add(old.misses);
                 block.saved_ms += old.saved_ms;
                 block.remote_hits = block.remote_hits.saturating_add(old.remote_hits);
             }
+        } else {
+            // An entry that was removed as damaged may have had this number.
+            self.remove_attachments(summary.build)?;
         }
         let lines = [serde_json::to_string(&summary)?, serde_json::to_string(changes)?];
         // Only an idle build replaces an entry.
@@ -143,7 +198,10 @@ impl History {
             lines.map(|json| format!("{} {json}\n", checksum(&json))).concat().as_bytes(),
         )?;
         let excess = (numbers.len() + usize::from(summary.build != last)).saturating_sub(KEPT);
-        numbers[..excess].iter().try_for_each(|&build| disk::remove(&self.path(build)))?;
+        for &build in &numbers[..excess] {
+            self.remove_attachments(build)?;
+            disk::remove(&self.path(build))?;
+        }
         Ok(summary.build)
     }
 }

@@ -1,7 +1,9 @@
 //! Counts a command's work where it happens, and tells of its progress.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::timeline::Recorder;
 use crate::{Event, Options, Work};
 
 #[derive(Default)]
@@ -24,6 +26,7 @@ pub struct Meter {
     pub decoded: Counter,
     pub ran: Counter,
     pub probes: Counter,
+    pub timeline: Arc<Recorder>,
     done: Counter,
     total: Counter,
 }
@@ -31,7 +34,7 @@ pub struct Meter {
 impl Meter {
     pub fn new(options: &Options) -> Self {
         let [hashed, decoded, ran, probes, done, total] = Default::default();
-        Self { options: options.clone(), hashed, decoded, ran, probes, done, total }
+        Self { options: options.clone(), hashed, decoded, ran, probes, timeline: Arc::default(), done, total }
     }
 
     pub fn is_cancelled(&self) -> bool {

@@ -1,5 +1,6 @@
 //! What a caller can ask of a command, and what it hears while the command runs.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -32,6 +33,14 @@ pub struct Options {
     pub remote_write: bool,
     /// In a build with `remote_write`: make only this share of the work, upload it, and publish nothing.
     pub shard: Option<Shard>,
+    /// In a build: write when each action ran to this file, in Chrome's trace format.
+    pub trace_file: Option<PathBuf>,
+    /// In a build: write a record to this file, for [`Packer::diff_record`](crate::Packer::diff_record) elsewhere.
+    pub record_file: Option<PathBuf>,
+    /// In a build: write what it changed to this file, as one web page.
+    pub html_file: Option<PathBuf>,
+    /// In a build: write a summary of that to this file, in Markdown.
+    pub markdown_file: Option<PathBuf>,
     /// In a preview of an image or an atlas page: give a plain PNG whatever the format, with any shared palette
     /// applied, and for a page put its frames and animations in the note `frames`.
     pub inspect: bool,

@@ -1,4 +1,4 @@
-//! A group's recipes, in the form that is kept to explain its next change.
+//! A group's recipes, in the form that is kept to explain its next change, and to say whose bytes its outputs are.
 //!
 //! A trace is a graph with a node for each action. Numbers in `u64` are brief hashes, and those in `u32` are indices.
 
@@ -8,6 +8,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::hash::Hash;
+use crate::media::Rect;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Trace {
@@ -21,6 +22,10 @@ pub struct Trace {
     pub outputs: BTreeMap<Arc<str>, u32>,
     /// The settings that decide which ids there are.
     pub naming: Vec<String>,
+    /// The `About` of each picture that it encodes, in JSON.
+    pub pictures: BTreeMap<Arc<str>, String>,
+    /// The names of the bundles that a game loads its inputs with.
+    pub bundles: Vec<Arc<str>>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -33,10 +38,12 @@ pub struct TracedSettings {
 pub struct TracedInput {
     pub name: Arc<str>,
     pub hash: Hash,
+    pub size: u64,
     pub settings: u32,
     /// The block that made it, unless it is a file.
     pub block: Option<Arc<str>>,
     pub role: Role,
+    pub bundle: Option<u32>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -88,6 +95,34 @@ pub struct Node {
     pub lists: Vec<Edge>,
     pub facts: u64,
     pub bytes: u64,
+    pub carries: Carries,
+    /// If it draws a page, the frames there, each with its input.
+    pub sprites: Vec<(u32, Sprite)>,
+}
+
+/// Which inputs an action's result holds whole.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub enum Carries {
+    #[default]
+    Nothing,
+    /// It is its first input again, perhaps with other names in it.
+    Copy,
+    /// All of them, with this much room for each.
+    Pack(Vec<u64>),
+}
+
+/// A frame on a page.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Sprite {
+    /// Its number, if its source has several.
+    pub frame: Option<u32>,
+    pub place: Rect,
+    #[serde(with = "postcard::fixint::le")]
+    pub pixels: u64,
+    /// The page's bytes are divided among its places in proportion to this.
+    pub weight: u64,
+    /// How many equal frames have the place.
+    pub sharers: u32,
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -110,7 +145,9 @@ impl Trace {
     fn is_sound(&self) -> bool {
         let within = |index: u32, count: usize| (index as usize) < count;
         let is_sound = |(at, node): (usize, &Node)| {
-            let mut inputs = node.inputs.iter().copied().chain(node.lists.iter().map(|edge| edge.to));
+            let listed = node.lists.iter().map(|edge| edge.to);
+            let drawn = node.sprites.iter().map(|&(input, _)| input);
+            let mut inputs = node.inputs.iter().copied().chain(listed).chain(drawn);
             within(node.recipe, self.recipes.len())
                 && inputs.all(|input| within(input, self.inputs.len()))
                 && node.reads.iter().chain(&node.after).all(|edge| within(edge.to, at))
@@ -118,6 +155,7 @@ impl Trace {
         !self.settings.is_empty()
             && self.inputs.iter().all(|input| within(input.settings, self.settings.len()))
             && self.outputs.values().all(|&node| within(node, self.nodes.len()))
+            && self.inputs.iter().filter_map(|input| input.bundle).all(|bundle| within(bundle, self.bundles.len()))
             && self.nodes.iter().enumerate().all(is_sound)
     }
 
@@ -136,6 +174,34 @@ impl Trace {
     /// The name of a node's first input, or nothing.
     pub fn subject(&self, node: &Node) -> &str {
         node.inputs.first().map_or("", |&input| self.name_of(input))
+    }
+
+    pub fn bundle_of(&self, input: &TracedInput) -> Option<&Arc<str>> {
+        input.bundle.map(|bundle| &self.bundles[bundle as usize])
+    }
+
+    /// The node that made an output.
+    pub fn maker(&self, id: &str) -> Option<&Node> {
+        self.outputs.get(id).map(|&node| self.node(node))
+    }
+
+    /// The scale and the format that a node's output is for, if its step makes several.
+    pub fn variant(&self, node: &Node) -> String {
+        Vec::from_iter(self.recipe(node).choices.iter().map(|choice| choice.value.as_str())).join(" ")
+    }
+
+    /// For each node, what a person would say that it works on: its one input, or else its output, or else `group`.
+    pub fn assets<'a>(&'a self, group: &'a str) -> Vec<&'a str> {
+        let mut assets = vec![group; self.nodes.len()];
+        for (id, &node) in &self.outputs {
+            assets[node as usize] = id;
+        }
+        for (asset, node) in assets.iter_mut().zip(&self.nodes) {
+            if !node.inputs.is_empty() && node.reads.is_empty() && !matches!(node.carries, Carries::Pack(_)) {
+                *asset = self.subject(node);
+            }
+        }
+        assets
     }
 
     /// A node as a person would name it.

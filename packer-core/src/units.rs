@@ -15,6 +15,29 @@ pub fn parse_age(text: &str) -> Result<Duration, String> {
     seconds.map(Duration::from_secs).ok_or(format!("`{text}` is not an age, such as 30d, 12h or 90m"))
 }
 
+/// `1.5 MB`, in the decimal units that [`parse_size`] takes.
+pub fn size_in_words(bytes: u64) -> String {
+    let mut amount = bytes as f64;
+    for unit in ["B", "kB", "MB", "GB"] {
+        match unit {
+            "B" if bytes < 1000 => return format!("{bytes} B"),
+            _ if amount < 999.95 => return format!("{amount:.1} {unit}"),
+            _ => amount /= 1000.0,
+        }
+    }
+    format!("{amount:.1} TB")
+}
+
+/// `+1.5 MB`, `-20 B` or `0 B`.
+pub fn growth_in_words(bytes: i64) -> String {
+    let sign = match bytes {
+        ..0 => "-",
+        0 => "",
+        1.. => "+",
+    };
+    format!("{sign}{}", size_in_words(bytes.unsigned_abs()))
+}
+
 fn amount(text: &str, units: &[(&str, u64)]) -> Option<u64> {
     let text = text.trim();
     let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));

@@ -174,3 +174,37 @@ fn a_batch_is_answered_but_for_its_notifications_and_the_end_of_input_waits_for_
     assert_eq!((answers.as_array().unwrap().len(), &answers[0]["result"]["builds"][0]["ok"]), (1, &json!(true)));
     assert_eq!(client.0.code(), Some(0));
 }
+
+#[test]
+fn the_bridge_gives_the_same_answers_as_the_commands() {
+    let game = Project::small_game();
+    game.build(&["--record", "ci/record.json"]);
+    let report = game.write("assets/units/orcs/grunt.png", sprite(50)).build(&[]);
+    let client = Client::start(&game, &[]);
+    assert_eq!(client.call("size", json!({"since": 1})), game.ask("size --since 1"));
+    let compared = client.call("diff_record", json!({"file": "ci/record.json"}));
+    assert_eq!(compared["causes"], game.ask("diff ci/record.json")["causes"]);
+
+    let pictures = client.call("pictures", json!({"from": 1, "to": 2}));
+    assert_eq!(pictures["pictures"], json!([{"id": "units/orcs.png", "block": "units", "change": "changed"}]));
+    let picture = client.call("picture", json!({"from": 1, "to": 2, "id": "units/orcs.png"}));
+    assert_eq!(picture["sprites"], game.ask("diff 1 2 --picture units/orcs.png")["sprites"]);
+    assert!(picture["before_data"].is_string() && picture["before_data"] != picture["after_data"]);
+
+    let timeline = client.call("timeline", json!({"build": 2}));
+    let actions = timeline["spans"].as_array().unwrap().iter().filter(|span| span["kind"] == "action");
+    assert_eq!(actions.count() as u64, report.work("ran"));
+}
+
+#[test]
+fn a_record_outside_the_project_is_not_read() {
+    let [game, other] = [Project::built_game(), Project::small_game()];
+    other.build(&["--record", "ci.json"]);
+    let client = Client::start(&game, &[]);
+    client.send("diff_record", json!({"file": other.path("ci.json")}));
+    let response = client.0.until(|message| message["id"] == "diff_record");
+    assert_eq!(
+        response["error"]["data"]["diagnostics"][0]["message"],
+        "there is no such file under the project's folder"
+    );
+}

@@ -1,6 +1,7 @@
 //! `why`, `history`, `diff`, `stats` and `verify`.
 
 use insta::assert_snapshot;
+use regex::Regex;
 
 use crate::support::{Project, sprite, tree};
 
@@ -75,7 +76,9 @@ fn stats_follow_a_block_from_empty_through_partial_to_complete() {
     log += &game.show(&["stats"]);
     (0..2).for_each(|_| drop(game.build(&[])));
     log += &game.show(&["stats", "stats --json"]);
-    assert_snapshot!(log);
+    // The order of the costs depends on the clock, and `timing` tests them.
+    let costs = Regex::new(r#"\nThe cached work took(.+\n)+\n(.+\n)+|"costs": .+\n"#).unwrap();
+    assert_snapshot!(costs.replace_all(&log, ""));
 }
 
 #[test]

@@ -88,3 +88,17 @@ fn a_mistake_in_set_or_profile_is_named_and_builds_nothing() {
     ]));
     assert!(!project.exists("dist"));
 }
+
+#[test]
+fn a_setting_says_what_holds_while_it_is_unset_and_whether_the_format_uses_it() {
+    let game = Project::small_game();
+    let setting = |flags: &str, name: &str| {
+        let config = game.ask(&format!("config @units {flags}"));
+        config["blocks"][0]["settings"].as_array().unwrap().iter().find(|it| it["name"] == name).unwrap().clone()
+    };
+    let quality = setting("", "quality");
+    assert!(quality["group"] == "Format" && quality["effective"] == "90" && quality["ignored"] == true, "{quality}");
+    assert!(setting("--set units.formats=[Png,Jpeg]", "quality")["ignored"].is_null());
+    assert!(setting("--set units.quality=50", "quality")["effective"].is_null());
+    assert!(setting("", "padding")["ignored"].is_null());
+}

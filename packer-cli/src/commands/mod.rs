@@ -15,6 +15,7 @@ mod invalidate;
 mod ls;
 mod outputs;
 mod preview;
+mod size;
 mod stats;
 mod studio;
 mod verify;
@@ -35,6 +36,7 @@ pub enum Command {
     Why(why::Args),
     History(history::Args),
     Diff(diff::Args),
+    Size(size::Args),
     Stats(stats::Args),
     Verify(verify::Args),
     Invalidate(invalidate::Args),
@@ -60,6 +62,7 @@ impl Command {
             Self::Why(args) => why::run(args, context),
             Self::History(args) => history::run(args, context),
             Self::Diff(args) => diff::run(args, context),
+            Self::Size(args) => size::run(args, context),
             Self::Stats(args) => stats::run(args, context),
             Self::Verify(args) => verify::run(args, context),
             Self::Invalidate(args) => invalidate::run(args, context),

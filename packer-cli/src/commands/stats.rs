@@ -1,10 +1,10 @@
-use packer_core::answer::EntryState;
+use packer_core::answer::{Cost, Costs, EntryState};
 
 use crate::args::Settings;
 use crate::context::{Context, Outcome};
-use crate::ui::{Table, words};
+use crate::ui::{Table, Text, words};
 
-/// Show what the cache holds for each block, and the time that it has saved
+/// Show what the cache holds for each block, the time that it has saved, and what is slow to build
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
@@ -49,6 +49,29 @@ pub fn run(args: Args, context: &Context) -> Outcome {
         if !shared.is_empty() {
             text.plain(format_args!("Hits from the remote cache: {}.", shared.join(", "))).end();
         }
+        costs(text, &stats.costs, context.ui.verbose);
     });
     Ok(true)
+}
+
+fn costs(text: &mut Text, costs: &Costs, verbose: bool) {
+    if costs.costliest.is_empty() {
+        return;
+    }
+    let time = |ms: f64| words::duration(ms.round() as u64);
+    let list = |text: &mut Text, costs: &[Cost]| {
+        let mut table = Table::new([">took", "action", "block", "asset"]);
+        for cost in costs {
+            table.row([time(cost.ms), cost.action.clone(), cost.block.clone(), cost.asset.clone()]);
+        }
+        table.write(text);
+    };
+    text.end();
+    text.plain(format_args!("The cached work took {}, added over all threads. The costliest:", time(costs.work_ms)))
+        .end();
+    list(text, &costs.costliest[..costs.costliest.len().min(if verbose { usize::MAX } else { 8 })]);
+    text.end();
+    let path = time(costs.critical_path.iter().map(|cost| cost.ms).sum());
+    text.plain(format_args!("The critical path, which more cores cannot shorten, takes {path}:")).end();
+    list(text, &costs.critical_path);
 }

@@ -7,7 +7,7 @@ use packer_core::answer::Counts;
 use packer_core::{Output, Reason, Report, Status};
 
 use super::text::{BAD, DIM, GOOD, NOTE, Text, WARN, width};
-use super::{tree, words};
+use super::words;
 
 /// The most outputs of one block that are listed when they share a cause.
 const MOST_LISTED: usize = 8;
@@ -24,11 +24,10 @@ fn style(status: Status) -> Style {
     }
 }
 
-/// `restored` says that it came from the cache, so what matters is why it had to be, and that it was downloaded.
+/// The root causes, after any word that it was downloaded.
 fn telling(output: &Output) -> impl Iterator<Item = &Reason> {
-    let tells =
-        |reason: &&Reason| output.reasons.len() == 1 || !matches!(reason, Reason::CacheHit { remote: false, .. });
-    output.reasons.iter().filter(tells).map(tree::direct)
+    let download = output.reasons.iter().filter(|reason| matches!(reason, Reason::CacheHit { remote: true, .. }));
+    download.chain(output.causes())
 }
 
 fn cause(output: &Output) -> String {
@@ -39,11 +38,37 @@ fn cause(output: &Output) -> String {
     }
 }
 
+/// Writes one line for each folder that moved, and takes out the outputs that have no other cause.
+fn moved_folders(text: &mut Text, outputs: &mut Vec<&Output>) {
+    let mut moves = BTreeMap::<_, Vec<&Output>>::new();
+    for &output in outputs.iter() {
+        let causes = output.causes();
+        if let Some(first) = causes.first().filter(|first| causes.iter().all(|cause| cause.moves_with(first))) {
+            moves.entry(first.shape()).or_default().push(output);
+        }
+    }
+    let mut told = BTreeSet::new();
+    for crowd in moves.values() {
+        let causes: Vec<&Reason> = crowd.iter().flat_map(|output| output.causes()).collect();
+        let first = causes[0].to_string();
+        if causes.iter().any(|cause| cause.to_string() != first) {
+            text.label(NOTE, "moved").plain(words::count(crowd.len(), "output"));
+            text.spaces(3).add(DIM, Reason::in_words(causes)).end();
+            told.extend(crowd.iter().map(|output| &output.id));
+        }
+    }
+    outputs.retain(|output| !told.contains(&output.id));
+}
+
 /// A line for each output that is not fresh, or for each crowd of them with one cause, in the order of the blocks.
 pub fn changes(text: &mut Text, report: &Report, verbose: bool) {
     let places: BTreeMap<&str, usize> = report.blocks.iter().map(|block| &*block.name).zip(0..).collect();
+    let mut outputs = Vec::from_iter(report.outputs.iter().filter(|output| verbose || output.status != Status::Fresh));
+    if !verbose {
+        moved_folders(text, &mut outputs);
+    }
     let mut crowds = BTreeMap::<_, Vec<&Output>>::new();
-    for output in report.outputs.iter().filter(|output| verbose || output.status != Status::Fresh) {
+    for output in outputs {
         let shapes: BTreeSet<_> = telling(output).filter(|_| !verbose).map(Reason::shape).collect();
         crowds.entry((&output.block, output.status, shapes)).or_default().push(output);
     }

@@ -15,10 +15,14 @@ pub trait Node: Sized {
     fn children(&self) -> &[Self];
     /// Whether a count of the two could stand for both.
     fn is_like(&self, other: &Self) -> bool;
+    /// The one line that says all that these like ones do, if there is such.
+    fn as_one(_run: &[&Self]) -> Option<String> {
+        None
+    }
 }
 
 /// An output that has its source's name would seem to have changed because it changed, so the source speaks for it.
-pub fn direct(reason: &Reason) -> &Reason {
+fn direct(reason: &Reason) -> &Reason {
     match (reason, reason.because()) {
         (Reason::DependencyChanged { id, .. }, [source]) if is_about_source(source, id) => source,
         _ => reason,
@@ -48,7 +52,16 @@ impl Node for Reason {
     }
 
     fn is_like(&self, other: &Self) -> bool {
-        discriminant(direct(self)) == discriminant(direct(other)) && !matches!(self, Self::ConfigChanged { .. })
+        let [own, other] = [self, other].map(direct);
+        if own.moves_with(own) || other.moves_with(other) {
+            return own.moves_with(other);
+        }
+        discriminant(own) == discriminant(other) && !matches!(self, Self::ConfigChanged { .. })
+    }
+
+    fn as_one(run: &[&Self]) -> Option<String> {
+        let [first, second, ..] = run else { return None };
+        direct(first).moves_with(direct(second)).then(|| Reason::in_words(run.iter().map(|reason| direct(reason))))
     }
 }
 
@@ -75,6 +88,8 @@ enum Line<'a, N> {
     Branch(&'a N),
     /// The count of those that are not shown.
     More(usize),
+    /// What a whole run says.
+    Run(String),
 }
 
 fn level<N: Node>(text: &mut Text, nodes: &[N], all: bool, indent: &str) {
@@ -87,6 +102,10 @@ fn level<N: Node>(text: &mut Text, nodes: &[N], all: bool, indent: &str) {
     }
     let mut lines = Vec::new();
     for run in runs {
+        if let Some(words) = N::as_one(&run).filter(|_| !all) {
+            lines.push(Line::Run(words));
+            continue;
+        }
         let shown = if all || run.len() <= SHOWN + 2 { run.len() } else { SHOWN };
         lines.extend(run[..shown].iter().map(|node| Line::Branch(*node)));
         if shown < run.len() {
@@ -102,6 +121,7 @@ fn level<N: Node>(text: &mut Text, nodes: &[N], all: bool, indent: &str) {
                 text.end();
                 level(text, node.children(), all, &format!("{indent}{under}"));
             }
+            Line::Run(words) => text.plain(words).end(),
             Line::More(more) => text.add(DIM, format_args!("and {more} more like these (--verbose lists them)")).end(),
         }
     }

@@ -2,23 +2,12 @@
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
+pub use packer_core::{growth_in_words as growth, size_in_words as size};
+
 /// `1 output`, `2 outputs`.
 pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
     let number = number.try_into().unwrap_or(u64::MAX);
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-/// In the decimal units that `--max-size` takes.
-pub fn size(bytes: u64) -> String {
-    let mut amount = bytes as f64;
-    for unit in ["B", "kB", "MB", "GB"] {
-        match unit {
-            "B" if bytes < 1000 => return format!("{bytes} B"),
-            _ if amount < 999.95 => return format!("{amount:.1} {unit}"),
-            _ => amount /= 1000.0,
-        }
-    }
-    format!("{amount:.1} TB")
 }
 
 pub fn duration(ms: u64) -> String {

@@ -12,9 +12,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub use self::lock::{Access, Lock};
-#[cfg(any(test, fuzzing))]
-pub use self::sealed::seal;
-pub use self::sealed::{Unusable, VERSION, checksum, load, load_version, save, version_of, versioned};
+pub use self::sealed::{Unusable, VERSION, checksum, load, load_version, save, seal, version_of, versioned};
 use crate::{faults, platform};
 
 pub const TEMPORARY: &str = ".whypack-tmp";

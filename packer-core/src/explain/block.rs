@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::actions::{Comparison, Fate};
 use super::differences::Differences;
+use super::renames::Turnover;
 use super::{Builds, Change, Changes};
 use crate::Reason;
 use crate::hash::Hash;
@@ -20,6 +21,7 @@ pub fn compare(
     generation: Generation,
     above: &Changes,
     causes: &mut Causes,
+    turnover: &mut Turnover,
 ) -> HashMap<Arc<str>, Change> {
     let block = &builds.project.blocks[index];
     let own_record = builds.last.blocks.get(&block.name);
@@ -39,7 +41,10 @@ pub fn compare(
     };
     let mut comparer = Comparer { builds, versions: &versions, past, causes, changes: HashMap::new() };
     comparer.all(plan);
-    let mut changes = comparer.changes;
+    let Comparer { past, mut changes, .. } = comparer;
+    if let Past::Built(differences) = past {
+        turnover.add(differences.turnover);
+    }
     if let Some((name, _)) = former {
         let renamed = causes.fact(&Reason::blocks_changed(Some(name), Some(&block.name)));
         for change in changes.values_mut().filter(|change| change.differences == CauseId::NONE) {

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::renames::Turnover;
 use super::side::Values;
 use super::verdict::{causes_for_dependants, reason_for};
 use super::{Builds, Changes};
@@ -35,6 +36,8 @@ pub struct Differences<'a> {
     new_inputs: OnceCell<HashSet<Arc<str>>>,
     of_block: Option<CauseId>,
     of_globs: Option<CauseId>,
+    /// Of the inputs that were asked about.
+    pub turnover: Turnover,
 }
 
 impl<'a> Differences<'a> {
@@ -60,6 +63,7 @@ impl<'a> Differences<'a> {
             new_inputs,
             of_block: None,
             of_globs: None,
+            turnover: Turnover::default(),
         }
     }
 
@@ -166,14 +170,20 @@ impl<'a> Differences<'a> {
             (None, Some(input)) => {
                 let was_left_out = self.old_globs.as_ref().is_some_and(|globs| !takes(globs, input));
                 let has_moved = self.is_redefined() && self.old_inputs().contains(&input.name);
-                let reason = Reason::InputAdded { path: input.name.to_string() };
-                self.of_coming_or_going(input, &reason, Passage::of(input, was_left_out, has_moved), causes)
+                let passage = Passage::of(input, was_left_out, has_moved);
+                if passage.is_of_a_file(input) {
+                    self.turnover.come.insert(input.name.clone(), input.hash);
+                }
+                self.of_coming_or_going(input, &Reason::added(&input.name), passage, causes)
             }
             (Some(input), None) => {
                 let is_left_out = self.old_globs.is_some() && !takes(&self.block.inputs, input);
                 let has_moved = self.is_redefined() && self.new_inputs().contains(&input.name);
-                let reason = Reason::InputRemoved { path: input.name.to_string() };
-                self.of_coming_or_going(input, &reason, Passage::of(input, is_left_out, has_moved), causes)
+                let passage = Passage::of(input, is_left_out, has_moved);
+                if passage.is_of_a_file(input) {
+                    self.turnover.gone.insert(input.name.clone(), input.hash);
+                }
+                self.of_coming_or_going(input, &Reason::removed(&input.name), passage, causes)
             }
         }
     }
@@ -216,7 +226,7 @@ impl<'a> Differences<'a> {
             // The store is lost, but a group of one source is named after it.
             let is_of_one_source = self.block.grouping() == Grouping::EachInput && self.block.upstream.is_empty();
             if is_of_one_source && !self.is_redefined() {
-                return causes.fact(&Reason::InputRemoved { path: output.group.to_string() });
+                return causes.fact(&Reason::removed(&output.group));
             }
             return self.without_traces(causes);
         };
@@ -274,6 +284,11 @@ impl Passage {
             Role::Input if has_moved => Self::BetweenGroups,
             _ => Self::OnItsOwn,
         }
+    }
+
+    /// Whether a file in the source folder was made or deleted.
+    fn is_of_a_file(&self, input: &TracedInput) -> bool {
+        matches!(self, Self::OnItsOwn) && input.role == Role::Input && input.block.is_none()
     }
 }
 

@@ -7,6 +7,7 @@
 //! | `block` | a block's outputs with their earlier versions, to find the ones to explain |
 //! | `actions` | two traces of one group, from an output's action back through those that shaped it |
 //! | `differences` | what a changed input, setting or version is called, and what lies behind an upstream output |
+//! | `renames` | which of the sources that came are ones that went |
 //! | `failures` | the sources behind each output that failed |
 //! | `verdict` | an output's status and reasons, once publishing has said what it found in the output folder |
 //! | `spell` | how the graph of causes is written out as trees, and the only place where reasons are cut to size |
@@ -18,6 +19,7 @@ mod actions;
 mod block;
 mod differences;
 mod failures;
+mod renames;
 mod side;
 mod spell;
 mod verdict;
@@ -28,6 +30,7 @@ use std::sync::Arc;
 #[cfg(any(test, fuzzing))]
 pub use self::actions::fuzz;
 use self::failures::Failures;
+use self::renames::Turnover;
 pub use self::spell::{Spelled, spell};
 pub use self::verdict::{FileState, Verdict, reason_for};
 use crate::hash::Hash;
@@ -74,11 +77,16 @@ pub fn explain(builds: Builds) -> Explanation {
     let mut changes = BTreeMap::new();
     for (generation, blocks) in blocks_by_generation(builds) {
         let mut since: Changes = Vec::new();
+        let mut turnover = Turnover::default();
         for (index, is_needed) in builds.project.with_upstream(blocks).into_iter().enumerate() {
-            let found =
-                if is_needed { block::compare(builds, index, generation, &since, &mut causes) } else { HashMap::new() };
+            let found = if is_needed {
+                block::compare(builds, index, generation, &since, &mut causes, &mut turnover)
+            } else {
+                HashMap::new()
+            };
             since.push(found);
         }
+        turnover.name_renames(&mut causes);
         changes.insert(generation, since);
     }
     let failures = Failures::find(builds, &mut causes);

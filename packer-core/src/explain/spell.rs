@@ -12,6 +12,7 @@ use serde_json::Value;
 
 use crate::Reason;
 use crate::record::{Cause, CauseId, Causes};
+use crate::report::tell_once;
 
 /// The budget is this many reasons at least.
 const LEAST_BUDGET: u64 = 20_000;
@@ -42,7 +43,9 @@ pub fn spell(causes: &Causes, outputs: &[CauseId]) -> Vec<Spelled> {
         let mut roots = speller.roots(id, allowance as usize + 1);
         let is_cut = roots.len() as u64 > allowance || roots.iter().any(|&root| weight(causes.get(root)) > 1);
         roots.truncate(allowance as usize);
-        Spelled { reasons: roots.into_iter().filter_map(|root| speller.abridged(root)).collect(), is_cut }
+        let mut reasons = roots.into_iter().filter_map(|root| speller.abridged(root)).collect();
+        tell_once(&mut reasons);
+        Spelled { reasons, is_cut }
     };
     outputs.iter().zip(sizes).map(spell).collect()
 }
@@ -82,7 +85,9 @@ fn rank(reason: &Reason) -> (u8, &str) {
         Reason::CacheHit { .. } => (0, ""),
         Reason::ContractChanged { .. } => (1, ""),
         Reason::ConfigChanged { setting, .. } => (2, setting),
-        Reason::InputChanged { path, .. } | Reason::InputAdded { path } | Reason::InputRemoved { path } => (3, path),
+        Reason::InputChanged { path, .. } | Reason::InputAdded { path, .. } | Reason::InputRemoved { path, .. } => {
+            (3, path)
+        }
         Reason::DependencyChanged { id, .. } | Reason::DependencyFailed { id, .. } => (3, id),
         _ => (4, ""),
     }
@@ -166,6 +171,7 @@ impl Speller<'_> {
         }
         let members = self.gather(id, if depth < MOST_DEPTH { Descent::Members } else { Descent::Roots }, usize::MAX);
         let mut reasons: Vec<Reason> = members.into_iter().filter_map(|member| self.tree(member, depth)).collect();
+        tell_once(&mut reasons);
         reasons.sort_by(|a, b| rank(a).cmp(&rank(b)));
         reasons
     }
@@ -206,13 +212,13 @@ impl Speller<'_> {
 #[test]
 fn outputs_that_share_many_causes_keep_their_own_and_one_alone_keeps_all() {
     let mut causes = Causes::default();
-    let own: Vec<CauseId> = (0..1000).map(|it| causes.fact(&Reason::InputAdded { path: it.to_string() })).collect();
+    let own: Vec<CauseId> = (0..1000).map(|it| causes.fact(&Reason::added(&it.to_string()))).collect();
     let shared = causes.all(own.clone());
     let outputs: Vec<CauseId> = own.iter().map(|&own| causes.all([own, shared])).collect();
     let spelled = spell(&causes, &outputs);
     assert!(spelled.iter().map(|it| it.reasons.len()).sum::<usize>() <= 25_000);
     for (index, output) in spelled.iter().enumerate() {
-        assert!(output.is_cut && output.reasons[0] == Reason::InputAdded { path: index.to_string() });
+        assert!(output.is_cut && output.reasons[0] == Reason::added(&index.to_string()));
     }
     let alone = &spell(&causes, &outputs[..1])[0];
     assert_eq!((alone.reasons.len(), alone.is_cut), (1000, false));

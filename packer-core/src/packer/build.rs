@@ -4,18 +4,20 @@ use std::io;
 use std::sync::Arc;
 
 use super::Packer;
+use super::report_files::{self, ReportFiles};
 use super::session::{Attempt, Session, lock_output};
 use crate::audit::{self, Audit};
 use crate::clock::{Time, millis, span};
 use crate::disk::{self, Access, Unusable};
 use crate::explain::{self, Builds};
-use crate::history::{BuildSummary, Change, Changes, Counts, History};
+use crate::history::{Attachment, BuildSummary, Change, Changes, Counts, History};
 use crate::mutex::lock;
 use crate::plan::{Plan, Wanted};
 use crate::project::{FILE_NAME, Project};
 use crate::publish::{self, Ledger, Publication};
 use crate::record::{BuildRecord, Event, OutputRecord, StateFolder};
 use crate::scan::{Fingerprints, Reach, Scan};
+use crate::shipped::{Replaced, budgets, outgoing};
 use crate::store::{Identity, Layout, Miss, Pin, Retention, Tier, gc};
 use crate::workers::cancelled;
 use crate::{BlockReport, Diagnostic, Error, Options, Output, Report, Status};
@@ -35,9 +37,14 @@ impl Packer {
     ///
     /// An asset that fails is in the report, which is then not `ok`. An `Err` means that nothing was published.
     pub fn build(&self, options: &Options) -> Result<Report, Error> {
-        if let Some(shard) = options.shard {
-            return self.build_share(options, shard);
-        }
+        let outcome = match options.shard {
+            Some(shard) => self.build_share(options, shard),
+            None => self.build_whole(options),
+        };
+        outcome.map_err(|error| report_files::tell_of(error, options))
+    }
+
+    fn build_whole(&self, options: &Options) -> Result<Report, Error> {
         let project = self.project(options)?;
         let selected = project.select(&options.blocks)?;
         Scan::check_folder(&project)?;
@@ -52,9 +59,12 @@ impl Packer {
         if session.last().lost == Some(Unusable::Damaged) || (disk.is_damaged() && disk.read_error().is_none()) {
             diagnostics.push(Diagnostic::warning("cache_invalid", "part of the cache was damaged, and was not used"));
         }
+        diagnostics.extend(check_budgets(&session, &record, &outputs));
+        let files = ReportFiles::gather(&session, &record);
         let mut report = Report { blocks, outputs, ..session.report(diagnostics) };
         report.work.written = written;
         if options.dry_run || options.no_cache {
+            files.write(&mut report, options);
             return Ok(report);
         }
         if let Err(cause) = self.remember(&session, &Arc::new(record), fingerprints, audited, &mut report)
@@ -63,6 +73,7 @@ impl Packer {
             let message = format!("this build could not be recorded in {}: {cause}", project.state.display());
             report.diagnostics.push(Diagnostic::warning("cache_unwritable", message));
         }
+        files.write(&mut report, options);
         let size = disk.size();
         let now = session.now;
         drop(session);
@@ -122,20 +133,41 @@ fn build_once(session: &Session, attempt: &Attempt, selected: &[bool]) -> Result
     let request =
         publish::Request { project, scan: attempt.scan, plan: &plan, last, store, blobs: attempt.blobs, options, now };
     // The explanation reads nothing that staging writes, so the two overlap.
-    let (explanation, staging) = rayon::join(|| explain::explain(builds), || publish::stage(request, ledger));
+    let explain_and_stage = || rayon::join(|| explain::explain(builds), || publish::stage(request, ledger));
+    let (explanation, staging) = session.timeline().stage("explain, and write outputs", explain_and_stage);
     // By now, staging has fetched most of what the audit may read.
     let request = audit::Request { project, scan: attempt.scan, plan: &plan, store, blobs: attempt.blobs, options };
-    let Audit { warnings, memory: audited } = audit::audit(request);
+    let Audit { warnings, memory: audited } = session.timeline().stage("audit", || audit::audit(request));
     if attempt.will_be_repeated() {
         return Ok(None);
     }
-    let (publication, fingerprints) =
-        rayon::join(|| staging.publish(explanation), || attempt.fingerprinter.learned(attempt.scan));
+    if !options.dry_run {
+        outgoing::keep_pictures(project, last, &plan, store);
+    }
+    let publish = || rayon::join(|| staging.publish(explanation), || attempt.fingerprinter.learned(attempt.scan));
+    let (publication, fingerprints) = session.timeline().stage("publish", publish);
     let mut publication = publication?;
     publication.diagnostics.extend(plan.diagnostics().cloned().chain(warnings));
     let blocks = block_reports(session, &plan);
     rayon::spawn(move || drop(plan));
     Ok(Some(Built { publication, blocks, fingerprints, audited }))
+}
+
+fn check_budgets(session: &Session, record: &BuildRecord, outputs: &[Output]) -> Vec<Diagnostic> {
+    let Session { project, options, ref store, .. } = *session;
+    let has = |statuses: &[Status]| outputs.iter().any(|output| statuses.contains(&output.status));
+    // A dry run knows the size only of what is in the cache.
+    if project.budgets.is_empty() || (options.dry_run && has(&[Status::Built, Status::Pending])) {
+        return Vec::new();
+    }
+    budgets::check(&budgets::Request {
+        budgets: &project.budgets,
+        record,
+        is_whole: options.blocks.is_empty() && !has(&[Status::Failed]),
+        last: &session.last().record,
+        history: &History::of(&project.state),
+        store,
+    })
 }
 
 fn add_to_history(session: &Session, record: &BuildRecord, report: &Report) -> io::Result<u64> {
@@ -155,8 +187,18 @@ fn add_to_history(session: &Session, record: &BuildRecord, report: &Report) -> i
     };
     let changed = report.outputs.iter().filter(|output| output.status != Status::Fresh).cloned();
     let changed = changed.chain(found_changed(session, record, report)).map(change);
-    let changes = Changes { outputs: changed.collect(), diagnostics: report.diagnostics.clone() };
-    History::of(&session.project.state).add(summary, &changes)
+    let generation = Some(record.generation);
+    let changes = Changes { outputs: changed.collect(), diagnostics: report.diagnostics.clone(), generation };
+    let history = History::of(&session.project.state);
+    let has_worked = report.work.ran > 0 || !summary.is_idle();
+    let build = history.add(summary, &changes)?;
+    if let Some(replaced) = Replaced::between(&session.last().record, record) {
+        replaced.add_to(&history, build)?;
+    }
+    if has_worked {
+        history.attach(build, Attachment::Timeline, &session.timeline().spans())?;
+    }
+    Ok(build)
 }
 
 /// The fresh outputs that have new bytes all the same, because a build that left no record wrote them.

@@ -11,6 +11,7 @@ use crate::project::Block;
 use crate::report::{SCHEMA, value_in_words};
 use crate::scan::Reach;
 use crate::step::Settings;
+use crate::steps::guide::Guide;
 use crate::{Error, Options};
 
 /// The settings of an asset.
@@ -49,14 +50,27 @@ pub struct Setting {
     pub text: String,
     /// `default`, `block NAME`, `profile NAME`, `override GLOB`, `--set` or `trial`.
     pub origin: String,
+    /// A heading for it and those like it, if its step has many settings.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<String>,
+    /// If it is unset, what holds in its place.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub effective: Option<String>,
+    /// Whether the chosen formats make no use of it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub ignored: bool,
 }
 
 pub(super) fn settings(settings: &Settings) -> Vec<Setting> {
+    let guide = Guide { step: settings.contract.split(' ').next().unwrap_or_default(), values: &settings.values };
     let setting = |(name, value): (&String, &Value)| Setting {
         name: name.clone(),
         value: value.clone(),
         text: value_in_words(value),
         origin: settings.origin(name).to_owned(),
+        group: guide.group(name).map(str::to_owned),
+        effective: guide.when_unset(name).map(str::to_owned),
+        ignored: guide.is_ignored(name),
     };
     settings.values.iter().map(setting).collect()
 }

@@ -10,7 +10,8 @@ use serde::Serialize;
 
 use super::Packer;
 use crate::history::Change;
-use crate::report::SCHEMA;
+use crate::portable::RecordComparison;
+use crate::report::{Difference, OutputChange, Rename, SCHEMA, tell_once};
 use crate::{Error, Reason, Status};
 
 /// What differs between the results of two builds.
@@ -27,31 +28,9 @@ pub struct Diff {
     pub causes: Vec<Reason>,
     /// The outputs that differ, sorted by id.
     pub outputs: Vec<OutputChange>,
-}
-
-/// An output that differs between two builds.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct OutputChange {
-    /// The output.
-    pub id: String,
-    /// The block that makes it.
-    pub block: String,
-    /// How it differs.
-    pub change: Difference,
-}
-
-/// How an output differs between two builds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Difference {
-    /// Only the second has it.
-    Added,
-    /// It has other bytes.
-    Changed,
-    /// Only the first has it.
-    Removed,
+    /// If the first build is from a record: where each was made, and what may lie behind the causes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub record: Option<RecordComparison>,
 }
 
 impl Packer {
@@ -68,17 +47,7 @@ impl Packer {
             causes = causes.into_iter().map(undone).collect();
             outputs.iter_mut().for_each(|output| output.change = output.change.undone());
         }
-        Ok(Diff { schema: SCHEMA, from, to, causes, outputs })
-    }
-}
-
-impl Difference {
-    fn undone(self) -> Self {
-        match self {
-            Self::Added => Self::Removed,
-            Self::Changed => Self::Changed,
-            Self::Removed => Self::Added,
-        }
+        Ok(Diff { schema: SCHEMA, from, to, causes, outputs, record: None })
     }
 }
 
@@ -116,12 +85,15 @@ struct Hashes {
 struct Span {
     outputs: BTreeMap<String, Hashes>,
     causes: BTreeMap<Subject, Cause>,
+    /// The first name of each source that has only been renamed, by its last.
+    first_names: BTreeMap<String, String>,
 }
 
 impl Span {
     fn add(&mut self, mut changes: Vec<Change>) {
         changes.retain(|change| change.output.status != Status::Failed);
         let published: BTreeSet<&str> = changes.iter().map(|change| &*change.output.id).collect();
+        self.follow_renames(changes.iter().flat_map(|change| Reason::root_causes(&change.output.reasons)));
         let mut seen = BTreeSet::new();
         for Change { output, old, new } in &changes {
             let mut found = Vec::new();
@@ -131,7 +103,7 @@ impl Span {
                 let first = || Cause { first: reason.clone(), last: reason.clone(), outputs: Vec::new() };
                 let cause = self.causes.entry(subject.clone()).or_insert_with(first);
                 if seen.insert(subject) {
-                    cause.last = reason.clone();
+                    cause.last = reason;
                     cause.outputs.clear();
                 }
                 cause.outputs.push(output.id.clone());
@@ -141,16 +113,40 @@ impl Span {
         }
     }
 
-    fn net_outputs(self) -> Vec<OutputChange> {
-        let net = |(id, Hashes { block, old, new })| {
-            let change = match (old, new) {
-                (old, new) if old == new => return None,
-                (None, _) => Difference::Added,
-                (_, None) => Difference::Removed,
-                _ => Difference::Changed,
-            };
-            Some(OutputChange { id, block, change })
+    /// Takes the root causes of one build.
+    fn follow_renames<'a>(&mut self, causes: impl Iterator<Item = &'a Reason>) {
+        let mut renames = BTreeSet::new();
+        for cause in causes {
+            if let Some(rename) = cause.rename() {
+                renames.insert(rename);
+            } else if let Reason::InputChanged { path, .. } | Reason::InputRemoved { path, .. } = cause {
+                self.first_names.remove(path);
+            }
+        }
+        for Rename { old, new } in renames {
+            let first = self.first_names.remove(old).unwrap_or_else(|| old.to_owned());
+            self.first_names.insert(new.to_owned(), first);
+        }
+    }
+
+    /// Joins the two halves of each rename that are both left after netting.
+    fn join_renames(&self, causes: &mut Vec<Reason>) {
+        let removed = |cause: &Reason| match cause {
+            Reason::InputRemoved { path, .. } => Some(path.clone()),
+            _ => None,
         };
+        let gone: BTreeSet<String> = causes.iter().filter_map(removed).collect();
+        for cause in causes.iter_mut() {
+            if let Reason::InputAdded { path, renamed_from } = cause {
+                *renamed_from = self.first_names.get(path).filter(|old| *old != path && gone.contains(*old)).cloned();
+            }
+        }
+        tell_once(causes);
+    }
+
+    fn net_outputs(self) -> Vec<OutputChange> {
+        let net =
+            |(id, Hashes { block, old, new })| Some(OutputChange { id, block, change: Difference::between(old, new)? });
         self.outputs.into_iter().filter_map(net).collect()
     }
 
@@ -165,6 +161,7 @@ impl Span {
             }
             reasons.extend(found);
         }
+        self.join_renames(&mut reasons);
         reasons
     }
 }
@@ -176,14 +173,15 @@ enum Holder<'a> {
     Input(&'a str),
 }
 
-/// Finds the root causes that are differences. A published input's settings are left to its own reasons.
-fn subjects<'a>(
-    reasons: &'a [Reason],
-    holder: Holder,
-    published: &BTreeSet<&str>,
-    found: &mut Vec<(Subject, &'a Reason)>,
-) {
+/// Finds the root causes that are differences. A published input's settings are left to its own reasons. A rename is
+/// given as its two halves, since each nets out by itself.
+fn subjects(reasons: &[Reason], holder: Holder, published: &BTreeSet<&str>, found: &mut Vec<(Subject, Reason)>) {
     for reason in reasons {
+        if let Some(Rename { old, new }) = reason.rename() {
+            found.push((Subject::Source(old.to_owned()), Reason::removed(old)));
+            found.push((Subject::Source(new.to_owned()), Reason::added(new)));
+            continue;
+        }
         let subject = match (reason, holder) {
             (Reason::DependencyChanged { id, because }, _) => {
                 subjects(because, Holder::Input(id), published, found);
@@ -196,20 +194,22 @@ fn subjects<'a>(
             (Reason::ConfigChanged { setting, .. }, Holder::Input(id)) if !published.contains(id) => {
                 Subject::UpstreamSetting { output: id.to_owned(), setting: setting.clone() }
             }
-            (Reason::InputChanged { path, .. } | Reason::InputAdded { path } | Reason::InputRemoved { path }, _) => {
-                Subject::Source(path.clone())
-            }
+            (
+                Reason::InputChanged { path, .. } | Reason::InputAdded { path, .. } | Reason::InputRemoved { path, .. },
+                _,
+            ) => Subject::Source(path.clone()),
             (Reason::Forced { .. }, _) if reasons.len() == 1 => Subject::Force,
             _ => continue,
         };
-        found.push((subject, reason));
+        found.push((subject, reason.clone()));
     }
 }
 
 fn undone(reason: Reason) -> Reason {
     match reason {
-        Reason::InputAdded { path } => Reason::InputRemoved { path },
-        Reason::InputRemoved { path } => Reason::InputAdded { path },
+        Reason::InputAdded { path, renamed_from: Some(old) } => Rename { old: &path, new: &old }.arrival(),
+        Reason::InputAdded { path, .. } => Reason::removed(&path),
+        Reason::InputRemoved { path, .. } => Reason::added(&path),
         Reason::InputChanged { path, old, new } => Reason::InputChanged { path, old: new, new: old },
         Reason::ConfigChanged { setting, old, new, origin } => {
             Reason::ConfigChanged { setting, old: new, new: old, origin }

@@ -105,6 +105,8 @@ fn check_state(project: &Project, now: Time, visit: &mut Visit) {
     let history = History::of(&project.state);
     let is_torn = |build: &u64| history.summary(*build).is_none() || history.changes(*build).is_none();
     let torn = history.numbers().into_iter().filter(is_torn).map(|build| history.path(build));
+    let attachments = history.numbers().into_iter().flat_map(|build| history.attachment_paths(build));
+    let torn = torn.chain(attachments.filter(|path| disk::load::<()>(path) == Err(Unusable::Damaged)));
     for path in unusable.map(|(path, _)| path).chain(torn) {
         visit.damaged(&path, || disk::remove(&path));
     }

@@ -3,6 +3,7 @@
 pub mod assets;
 mod build;
 pub mod config;
+pub mod costs;
 pub mod describe;
 pub mod diff;
 pub mod doctor;
@@ -11,9 +12,13 @@ mod feeds;
 #[cfg(all(test, feature = "audio", feature = "gpu", feature = "oxipng", feature = "svg", feature = "webp"))]
 mod golden;
 pub mod history;
+mod past;
+pub mod pictures;
 pub mod preview;
+mod report_files;
 mod session;
 mod shard;
+pub mod size;
 pub mod stats;
 pub mod upkeep;
 pub mod verify;

@@ -12,7 +12,7 @@ use crate::project::Project;
 use crate::report::SCHEMA;
 use crate::scan::Reach;
 use crate::step::{About, Grouping, Sought};
-use crate::steps::notes::Notes;
+use crate::steps::picture::described;
 use crate::{Diagnostic, Error, Options, Output, Report, Work, names};
 
 /// One output, or one prepared source.
@@ -54,30 +54,16 @@ impl Preview {
     /// The bytes of video memory that it takes, if it is a picture that a step encoded. One that the engine decodes
     /// takes 4 a pixel.
     pub fn gpu_size(&self) -> Option<u64> {
-        let Stored { format, size: (width, height), .. } = self.stored()?;
-        if let Some(texture) = Notes::read(&self.about).texture {
-            return Some(texture.format.gpu_bytes(width, height, texture.mipmaps));
-        }
-        let is_raw = matches!(format, "rgb565" | "indexed4" | "indexed8");
-        Some(if is_raw { self.bytes.len() as u64 } else { u64::from(width) * u64::from(height) * 4 })
+        described::gpu_bytes(&self.about, self.bytes.len() as u64)
     }
 
-    /// How it is encoded, if its step says.
     fn stored(&self) -> Option<Stored<'_>> {
-        let meta = |name: &str| self.about.meta.get(name);
-        let side = |name| u32::try_from(meta(name)?.as_u64()?).ok();
-        let premultiplied = meta("premultiplied").is_some_and(|value| *value == true);
-        let size = (side("width")?, side("height")?);
-        Some(Stored { format: meta("format")?.as_str()?, size, premultiplied, palette: None })
+        described::stored(&self.about)
     }
 
     /// The same, as a PNG of what its format gives back.
     fn decoded(mut self) -> Result<Self, Error> {
-        let pixels = match self.stored() {
-            Some(stored) => show::straight(&self.bytes, &stored),
-            None => show::first_frame(&self.bytes),
-        };
-        let pixels = pixels.ok_or_else(|| {
+        let pixels = described::pixels(&self.about, &self.bytes).ok_or_else(|| {
             let error = Diagnostic::error("not_an_image", "it is no picture that whypack can decode");
             Error::usage(
                 error.with_path(&self.report.outputs[0].id).with_help("leave out `--encoded` to get its bytes"),

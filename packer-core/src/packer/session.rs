@@ -22,6 +22,7 @@ use crate::record::{BuildRecord, StateFolder};
 use crate::run::Runner;
 use crate::scan::{Fingerprinter, Fingerprints, Memo, Reach, Scan};
 use crate::store::{Id, Identity, Layout, MarkFiles, Miss, Opening, Remote, Scope, Store, note_uses};
+use crate::timeline::Recorder;
 use crate::workers::{self, cancelled};
 use crate::{Diagnostic, Error, Options, Output, Reason, Report, Status};
 
@@ -104,6 +105,10 @@ impl<'a> Session<'a> {
         Self { packer, project, options, store, identity, now: packer.clock.now(), meter, last: OnceLock::new(), began }
     }
 
+    pub fn timeline(&self) -> &Recorder {
+        &self.meter.timeline
+    }
+
     pub fn last(&self) -> &LastBuild {
         self.last.get_or_init(|| {
             if self.options.no_cache {
@@ -155,7 +160,7 @@ impl<'a> Session<'a> {
         let mut recalled = memo.and_then(|memo| memo.recall(self.project));
         let earlier = || Kept::for_project(lock(&self.packer.kept).take(), self.project);
         let mut kept = recalled.is_some().then(earlier);
-        let first_scan = || Scan::recalling(self.project, reach, recalled.as_ref());
+        let first_scan = || self.timeline().stage("scan", || Scan::recalling(self.project, reach, recalled.as_ref()));
         let (mut scan, (mut known, last)) =
             rayon::join(first_scan, || rayon::join(|| self.fingerprints(reach), load_last));
         let mut scrutiny = Scrutiny::TrustRecords;
@@ -243,10 +248,8 @@ impl Attempt<'_> {
         let Self { scan, fingerprinter, blobs, last, kept, .. } = *self;
         let runner = Runner::new(blobs, meter);
         let runner = (!options.dry_run).then_some(&runner as &dyn plan::Runner);
-        let plan = plan::plan(
-            plan::Request { project, scan, fingerprinter, store, blobs, last, kept, runner, meter },
-            wanted,
-        )?;
+        let request = plan::Request { project, scan, fingerprinter, store, blobs, last, kept, runner, meter };
+        let plan = meter.timeline.stage("hash, plan and run", || plan::plan(request, wanted))?;
         if options.is_cancelled() { Err(cancelled()) } else { Ok(plan) }
     }
 

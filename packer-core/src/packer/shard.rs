@@ -1,6 +1,7 @@
 //! `build --shard`: one share of a build's work, made for the remote cache and not for the output folder.
 
 use super::Packer;
+use super::report_files::ReportFiles;
 use super::session::Session;
 use crate::plan::{Plan, PlannedOutput, Wanted};
 use crate::scan::Reach;
@@ -21,7 +22,9 @@ impl Packer {
             diagnostics.push(not_uploaded(shard));
         }
         let blocks = super::build::block_reports(&session, &plan);
-        Ok(Report { outputs: outputs(&session, &plan), blocks, ..session.report(diagnostics) })
+        let mut report = Report { outputs: outputs(&session, &plan), blocks, ..session.report(diagnostics) };
+        ReportFiles::of_timeline(&session).write(&mut report, options);
+        Ok(report)
     }
 }
 

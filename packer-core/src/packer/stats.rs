@@ -1,9 +1,10 @@
-//! `stats`: what the cache holds and what it has saved.
+//! `stats`: what the cache holds what it has saved, and what is slow.
 
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Packer;
+use super::costs::Costs;
 use super::session::Session;
 use crate::plan::Wanted;
 use crate::report::SCHEMA;
@@ -26,6 +27,8 @@ pub struct Stats {
     pub max_bytes: u64,
     /// Each comes after those that it takes as input.
     pub blocks: Vec<BlockStats>,
+    /// Where the time of a build from nothing goes.
+    pub costs: Costs,
 }
 
 /// One block's figures.
@@ -106,6 +109,7 @@ impl Packer {
         }
         let builds = history.iter().map(|build| build.repeats).sum();
         let cache_bytes = session.store.disk().size();
-        Ok(Stats { schema: SCHEMA, builds, cache_bytes, max_bytes: project.max_size, blocks })
+        let costs = Costs::of(&project, &plan, &session.store);
+        Ok(Stats { schema: SCHEMA, builds, cache_bytes, max_bytes: project.max_size, blocks, costs })
     }
 }

@@ -74,7 +74,14 @@ pub enum Wanted<'a> {
 /// Runs what the cache lacks.
 pub trait Runner: Sync {
     /// Runs actions that share their first input. It gives fewer results if the command is cancelled.
-    fn run(&self, calls: &[&Call], cache: &BlockCache) -> Vec<Result<ActionEntry, Diagnostic>>;
+    fn run(&self, calls: &[&Call], place: Place, cache: &BlockCache) -> Vec<Result<ActionEntry, Diagnostic>>;
+}
+
+/// Whose actions they are.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    pub block: &'a str,
+    pub group: &'a str,
 }
 
 pub fn plan(request: Request, wanted: Wanted) -> Result<Plan, Error> {

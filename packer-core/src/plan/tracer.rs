@@ -9,10 +9,10 @@ use super::keys::Keys;
 use crate::hash::{Digest, Hash};
 use crate::project::Project;
 use crate::step::host::Call;
-use crate::step::{Findings, Input, Needed, Settings};
+use crate::step::{About, Findings, Input, Needed, Settings};
 use crate::store::{ActionEntry, Id};
 use crate::tags;
-use crate::trace::{Choice, Edge, Node, Recipe, Role, Trace, TracedInput, TracedSettings};
+use crate::trace::{Carries, Choice, Edge, Node, Recipe, Role, Trace, TracedInput, TracedSettings};
 
 pub struct Tracer<'a> {
     trace: Trace,
@@ -42,9 +42,11 @@ impl<'a> Tracer<'a> {
         let mut traced = |input: &Input, role| TracedInput {
             name: input.name.clone(),
             hash: input.fingerprint(),
+            size: input.size(),
             settings: index_of(&input.settings),
             block: input.upstream().map(|block| project.blocks[block].name.as_str().into()),
             role,
+            bundle: None,
         };
         let mut inputs: Vec<TracedInput> = group.inputs.iter().map(|input| traced(input, Role::Input)).collect();
         let mut needed = HashMap::new();
@@ -56,9 +58,11 @@ impl<'a> Tracer<'a> {
             inputs.push(TracedInput {
                 name: format!("@{}", stand_in.block).into(),
                 hash: Hash::of(&stand_in.id.0.0),
+                size: 0,
                 settings: 0,
                 block: Some(stand_in.block.into()),
                 role: Role::StandIn,
+                bundle: None,
             });
         }
         trace.inputs = inputs;
@@ -82,6 +86,7 @@ impl<'a> Tracer<'a> {
         }
         let lists =
             call.lineage.lists.iter().filter_map(|(name, view)| Some(Edge { to: self.index_of(name)?, view: *view }));
+        let sprites = call.lineage.sprites.iter().filter_map(|(name, sprite)| Some((self.index_of(name)?, *sprite)));
         let node = Node {
             id: Hash::of(&id.0.0).brief(),
             inputs: call.inputs.iter().filter_map(|input| self.index_of(input.name())).collect(),
@@ -90,6 +95,8 @@ impl<'a> Tracer<'a> {
             lists: lists.collect(),
             facts: entry.map_or(0, |entry| Hash::of(&entry.facts).brief()),
             bytes: parts.finish().brief(),
+            carries: call.lineage.carries.clone(),
+            sprites: sprites.collect(),
             recipe: self.recipe(call, fields),
         };
         self.trace.nodes.push(node);
@@ -149,6 +156,20 @@ impl<'a> Tracer<'a> {
     pub fn finish_with(mut self, findings: &Findings) -> Trace {
         self.trace.outputs = findings.outputs.iter().filter_map(|it| Some((it.id.clone(), it.node?))).collect();
         self.trace.naming = self.naming(findings.naming);
+        for made in findings.outputs.iter().filter_map(|output| output.made.as_ref()) {
+            let is_own = self.trace.maker(&made.id).is_some_and(|node| node.carries == Carries::Nothing);
+            if is_own && About::from_json(&made.about).kind == "image" {
+                self.trace.pictures.insert(made.id.clone(), made.about.clone());
+            }
+        }
+        for (bundle, (title, names)) in (0..).zip(&findings.bundles) {
+            self.trace.bundles.push(title.as_str().into());
+            for name in names {
+                if let Some(input) = self.index_of(name) {
+                    self.trace.inputs[input as usize].bundle = Some(bundle);
+                }
+            }
+        }
         self.trace
     }
 }

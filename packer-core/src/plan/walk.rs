@@ -9,9 +9,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::group::{GroupPlanner, Ready};
-use super::inputs;
 use super::result::Tally;
 use super::tracer::Tracer;
+use super::{Place, inputs};
 use crate::Diagnostic;
 use crate::step::host::{Answer, Call, Emitted, Host};
 use crate::step::{Context, Findings, Input};
@@ -34,6 +34,7 @@ pub struct Walked {
 
 pub struct Walker<'a> {
     planner: &'a GroupPlanner<'a>,
+    place: Place<'a>,
     inputs: &'a [Input],
     /// Why the group's own record was no hit.
     group_miss: Miss,
@@ -67,6 +68,7 @@ impl<'a> Walker<'a> {
         let Ready { group, needs, want, .. } = ready;
         let mut walker = Self {
             planner,
+            place: Place { block: &planner.keys.block.name, group: &group.name },
             inputs: &group.inputs,
             group_miss,
             tracer: Tracer::new(planner.request.project, &planner.keys, group, needs),
@@ -106,7 +108,7 @@ impl<'a> Walker<'a> {
         let (missed, places): (Vec<&Call>, Vec<&mut Settled>) =
             calls.iter().zip(&mut settled).filter(|(_, it)| matches!(it.result, Outcome::NotRun)).unzip();
         if let Some(runner) = request.runner.filter(|_| !missed.is_empty()) {
-            for (place, result) in places.into_iter().zip(runner.run(&missed, cache)) {
+            for (place, result) in places.into_iter().zip(runner.run(&missed, self.place, cache)) {
                 place.result = match result {
                     Ok(entry) => {
                         cache.put_action(place.id, &entry, place.miss.unwrap_or(Miss::Absent));

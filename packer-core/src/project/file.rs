@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::block::Changes;
 use super::settings::has_setting;
 use super::syntax::{Document, Node};
-use super::{Block, Choices, FILE_NAME, Project, Takers, exports, graph, unknown_block};
+use super::{Block, Budget, Choices, FILE_NAME, Project, Takers, exports, graph, unknown_block};
 use crate::glob::Pattern;
 use crate::hash::{Digest, Hash};
 use crate::media::text;
@@ -18,7 +18,7 @@ use crate::{Diagnostic, disk, names};
 const MOST_BYTES: u64 = 4 << 20;
 
 const FIELDS: &[&str] =
-    &["source", "output", "blocks", "profiles", "cache", "remote", "tags", "ignore", "exports", "displace"];
+    &["source", "output", "blocks", "profiles", "cache", "remote", "tags", "ignore", "exports", "displace", "budgets"];
 
 pub fn read(root: &Path, choices: Choices<'_>) -> Result<Project, Vec<Diagnostic>> {
     let path = root.join(FILE_NAME);
@@ -93,6 +93,7 @@ fn top(root: &Path, node: Node, choices: Choices, errors: &mut Vec<Diagnostic>) 
         remote: field("remote").map(read_remote).transpose()?,
         exports: exports::read(root, entries("exports")?)?,
         displaces: field("displace").map_or(Ok(false), Node::parse)?,
+        budgets: entries("budgets")?.into_iter().map(read_budget).collect::<Result<_, _>>()?,
         warnings,
         outline: Hash::default(),
     })
@@ -101,6 +102,13 @@ fn top(root: &Path, node: Node, choices: Choices, errors: &mut Vec<Diagnostic>) 
 fn read_globs(list: Option<Node>) -> Result<Vec<Pattern>, Diagnostic> {
     let read = |glob: Node| Pattern::new(&glob.path()?).map_err(|error| glob.mark(error));
     list.map_or(Ok(Vec::new()), Node::items)?.into_iter().map(read).collect()
+}
+
+fn read_budget((glob, size): (Node, Node)) -> Result<Budget, Diagnostic> {
+    let ids = Pattern::new(&glob.path()?).map_err(|error| glob.mark(error))?;
+    let most =
+        parse_size(&size.parse::<String>()?).map_err(|cause| size.mark(Diagnostic::error("bad_setting", cause)))?;
+    Ok(Budget { ids, most, spot: glob.spot() })
 }
 
 fn block_name(key: Node) -> Result<String, Diagnostic> {

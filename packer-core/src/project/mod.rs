@@ -18,7 +18,9 @@ use std::time::Duration;
 pub use self::block::Block;
 pub use self::exports::Export;
 pub use self::inputs::Inputs;
+use self::syntax::Spot;
 use self::takers::Takers;
+use crate::glob::Pattern;
 use crate::hash::Hash;
 use crate::step::erased::StepKind;
 use crate::{Diagnostic, Error};
@@ -44,9 +46,17 @@ pub struct Project {
     pub exports: Vec<Export>,
     /// Whether a file that whypack did not write is moved aside when an output needs its place.
     pub displaces: bool,
+    pub budgets: Vec<Budget>,
     pub warnings: Vec<Diagnostic>,
     /// Of the file and the choices. Two projects with one outline take the same sources, and list the same ids for them.
     pub outline: Hash,
+}
+
+/// The most bytes that some published outputs may total.
+pub struct Budget {
+    pub ids: Pattern,
+    pub most: u64,
+    pub spot: Spot,
 }
 
 /// What shapes a project besides its file.

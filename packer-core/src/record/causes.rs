@@ -84,6 +84,14 @@ impl Causes {
         self.add(Cause::fact(reason))
     }
 
+    /// Says more in a fact that was added since it was loaded, for every output that has it so far.
+    pub fn refine(&mut self, fact: &Reason, refined: &Reason) {
+        if let Some(id) = self.ids.remove(&Cause::fact(fact)) {
+            Arc::make_mut(&mut self.all)[id.0 as usize] = Cause::fact(refined);
+            self.ids.insert(Cause::fact(refined), id);
+        }
+    }
+
     pub fn all(&mut self, members: impl IntoIterator<Item = CauseId>) -> CauseId {
         let mut members: Vec<CauseId> = members.into_iter().filter(|&id| id != CauseId::NONE).collect();
         members.dedup();

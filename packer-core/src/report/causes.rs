@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Reason;
+use super::{Reason, Rename};
 
 /// How many causes a line holds before it counts the rest.
 const MOST: usize = 4;
@@ -12,11 +12,20 @@ const MOST: usize = 4;
 enum Shape {
     /// What the file is, and what happened to several.
     Of(&'static str, &'static str),
+    /// Sources that went from the first folder to the second.
+    Moved(String, String),
     Whole(String),
 }
 
 impl Shape {
     fn of(reason: &Reason) -> Self {
+        if let Some(rename) = reason.rename() {
+            let shown = |folder: &str| if folder.is_empty() { "./".to_owned() } else { format!("{folder}/") };
+            return match rename.folders() {
+                Some(Rename { old, new }) => Self::Moved(shown(old), shown(new)),
+                None => Self::Of("sources", "were renamed"),
+            };
+        }
         match reason {
             Reason::InputChanged { .. } => Self::Of("sources", "changed"),
             Reason::InputAdded { .. } => Self::Of("sources", "were added"),
@@ -46,6 +55,9 @@ impl Reason {
         for (shape, (_, like)) in kinds {
             match shape {
                 Shape::Of(files, what) if like.len() > 2 => causes.push(format!("{} {files} {what}", like.len())),
+                Shape::Moved(old, new) if like.len() > 1 => {
+                    causes.push(format!("{} sources moved from {old} to {new}", like.len()));
+                }
                 _ => causes.extend(like),
             }
         }

@@ -1,13 +1,17 @@
 //! What a build did, and why.
 
 mod causes;
+mod difference;
 mod reason;
+mod renames;
 mod words;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use self::difference::{Difference, OutputChange};
 pub use self::reason::Reason;
+pub(crate) use self::renames::{Rename, tell_once};
 pub(crate) use self::words::value_in_words;
 use crate::{Diagnostic, Error};
 
@@ -129,6 +133,19 @@ pub enum Status {
     Removed,
     /// It was right already.
     Fresh,
+}
+
+impl Output {
+    /// The root causes that are worth telling. `restored` says that it came from the cache, so what matters is why it
+    /// had to be.
+    pub fn causes(&self) -> Vec<&Reason> {
+        let mut roots = Reason::root_causes(&self.reasons);
+        let is_hit = |reason: &&Reason| matches!(reason, Reason::CacheHit { .. });
+        if !roots.iter().all(is_hit) {
+            roots.retain(|reason| !is_hit(reason));
+        }
+        roots
+    }
 }
 
 impl Report {

@@ -30,12 +30,18 @@ pub enum Reason {
     InputAdded {
         /// The source.
         path: String,
+        /// The source that went as this one came, and had the same bytes.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        renamed_from: Option<String>,
     },
     /// A source is gone, or is no longer an input.
     #[non_exhaustive]
     InputRemoved {
         /// The source.
         path: String,
+        /// The source that came as this one went, and has the same bytes.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        renamed_to: Option<String>,
     },
     /// An effective setting has another value.
     #[non_exhaustive]
@@ -74,6 +80,20 @@ pub enum Reason {
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         because: Vec<Reason>,
     },
+    /// In a comparison with a record: an action had the same recipe on both machines, and gave other bytes.
+    #[non_exhaustive]
+    ResultDiffers {
+        /// The action, such as `image`.
+        action: String,
+        /// The source or the output that it works on.
+        asset: String,
+        /// Its block.
+        block: String,
+        /// The platform of the record.
+        old: String,
+        /// The platform here.
+        new: String,
+    },
     /// The cache has no result for this recipe.
     #[non_exhaustive]
     CacheMissing {},
@@ -109,6 +129,14 @@ impl Reason {
         let setting = "blocks".to_owned();
         let origin = "project file".to_owned();
         Self::ConfigChanged { setting, old: old.into(), new: new.into(), origin }
+    }
+
+    pub(crate) fn added(path: &str) -> Self {
+        Self::InputAdded { path: path.to_owned(), renamed_from: None }
+    }
+
+    pub(crate) fn removed(path: &str) -> Self {
+        Self::InputRemoved { path: path.to_owned(), renamed_to: None }
     }
 
     /// The reasons under this one.

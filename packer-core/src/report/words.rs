@@ -10,14 +10,16 @@ use super::{Reason, Status};
 impl Display for Reason {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
+            Self::InputAdded { path: new, renamed_from: Some(old) }
+            | Self::InputRemoved { path: old, renamed_to: Some(new) } => write!(f, "{old} was renamed to {new}"),
             Self::CacheHit { remote: false } => write!(f, "in the cache"),
             Self::CacheHit { remote: true } => write!(f, "in the remote cache"),
             Self::InputChanged { path, old, new } if f.alternate() => {
                 write!(f, "{path} changed ({old:.4}… → {new:.4}…)")
             }
             Self::InputChanged { path, .. } => write!(f, "{path} changed"),
-            Self::InputAdded { path } => write!(f, "{path} was added"),
-            Self::InputRemoved { path } => write!(f, "{path} was removed"),
+            Self::InputAdded { path, .. } => write!(f, "{path} was added"),
+            Self::InputRemoved { path, .. } => write!(f, "{path} was removed"),
             Self::ConfigChanged { old, new, origin, .. } if origin == "project file" => match new.as_str() {
                 Some(block) => write!(f, "the block `{block}` was added"),
                 None => write!(f, "the block `{}` was removed", old.as_str().unwrap_or_default()),
@@ -31,6 +33,9 @@ impl Display for Reason {
             Self::ContractChanged { old, new } => write!(f, "whypack changed: {old} → {new}"),
             Self::DependencyChanged { id, .. } => write!(f, "{id} changed"),
             Self::DependencyFailed { id, .. } => write!(f, "{id} failed"),
+            Self::ResultDiffers { action, asset, old, new, .. } => {
+                write!(f, "the action `{action}` on {asset} gave other bytes for one recipe ({old} → {new})")
+            }
             Self::CacheMissing {} => write!(f, "not in the cache"),
             Self::CacheInvalid {} => write!(f, "the cache was damaged"),
             Self::RemoteFailed {} => write!(f, "the remote cache failed"),

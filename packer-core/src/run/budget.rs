@@ -1,9 +1,11 @@
 //! A bound on the memory of the actions in flight, however many threads there are.
 
 use std::cell::Cell;
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::time::Instant;
 
 use crate::mutex::lock;
+use crate::timeline::Recorder;
 
 /// An action that needs more than this runs alone.
 const BYTES: u64 = 768 << 20;
@@ -17,6 +19,8 @@ thread_local! {
 pub struct Budget {
     used: Mutex<u64>,
     freed: Condvar,
+    /// Where waits are noted.
+    timeline: Arc<Recorder>,
 }
 
 /// A share of the budget, which is given back when it is dropped.
@@ -28,6 +32,10 @@ pub struct Permit<'a> {
 }
 
 impl Budget {
+    pub fn noting_waits(timeline: Arc<Recorder>) -> Self {
+        Self { timeline, ..Self::default() }
+    }
+
     /// Waits until this much is free.
     pub fn reserve(&self, bytes: u64) -> Permit<'_> {
         let is_nested = HELD.replace(HELD.get() + 1) > 0;
@@ -60,8 +68,10 @@ impl Permit<'_> {
         }
         self.release();
         self.bytes = bytes.min(BYTES);
+        let since = Instant::now();
         let used = self.budget.freed.wait_while(lock(&self.budget.used), |used| *used + self.bytes > BYTES);
         *used.unwrap_or_else(PoisonError::into_inner) += self.bytes;
+        self.budget.timeline.waited("memory", since);
     }
 
     pub fn release(&mut self) {
@@ -97,4 +107,26 @@ fn work_in_flight_stays_within_the_budget() {
     });
     assert!(most.into_inner() <= 3);
     drop(budget.reserve(u64::MAX));
+}
+
+#[test]
+fn a_wait_for_memory_is_on_the_timeline() {
+    let budget = Budget::default();
+    let most = budget.reserve(BYTES - 1);
+    assert_eq!(budget.timeline.spans(), []);
+    let (ready, is_ready) = std::sync::mpsc::channel();
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            let mut permit = budget.reserve(1);
+            ready.send(()).unwrap();
+            permit.raise_to(2);
+        });
+        is_ready.recv().unwrap();
+        // It gives its byte back once it has to wait.
+        while *lock(&budget.used) == BYTES {
+            std::thread::yield_now();
+        }
+        drop(most);
+    });
+    assert_eq!(Vec::from_iter(budget.timeline.spans().into_iter().map(|span| span.name)), ["memory"]);
 }

@@ -16,6 +16,7 @@ use crate::meter::Meter;
 use crate::step::host::Call;
 use crate::step::{Decoded, Job};
 use crate::store::{ActionEntry, BlockCache, Warnings};
+use crate::trace::Carries;
 use crate::workers::guarded;
 use crate::{Diagnostic, faults, plan};
 
@@ -27,7 +28,7 @@ pub struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     pub fn new(blobs: &'a Blobs<'a>, meter: &'a Meter) -> Self {
-        Self { blobs, meter, budget: Budget::default() }
+        Self { blobs, meter, budget: Budget::noting_waits(meter.timeline.clone()) }
     }
 
     fn run_one<'c>(
@@ -57,10 +58,23 @@ impl<'a> Runner<'a> {
 }
 
 impl plan::Runner for Runner<'_> {
-    fn run(&self, calls: &[&Call], cache: &BlockCache) -> Vec<Result<ActionEntry, Diagnostic>> {
+    fn run(&self, calls: &[&Call], place: plan::Place, cache: &BlockCache) -> Vec<Result<ActionEntry, Diagnostic>> {
         let mut desk = Desk::new(self, cache, calls);
         let mut decoded = None;
-        let until_cancelled = calls.iter().take_while(|_| !self.meter.is_cancelled());
-        until_cancelled.map(|call| self.run_one(call, &mut desk, &mut decoded)).collect()
+        let mut results = Vec::with_capacity(calls.len());
+        for call in calls.iter().take_while(|_| !self.meter.is_cancelled()) {
+            let since = Instant::now();
+            results.push(self.run_one(call, &mut desk, &mut decoded));
+            self.meter.timeline.ran(call.action.name(), asset_of(call, place), place.block, since);
+        }
+        results
     }
+}
+
+/// What a person would say that an action works on: its one input, or else its page or its group.
+fn asset_of<'a>(call: &Call<'a>, place: plan::Place<'a>) -> &'a str {
+    let is_of_one = call.parts.is_empty() && !matches!(call.lineage.carries, Carries::Pack(_));
+    let input = call.inputs.first().filter(|_| is_of_one).map(|input| input.name());
+    let group = if place.group.is_empty() { place.block } else { place.group };
+    input.or(call.memo).unwrap_or(group)
 }

@@ -1,6 +1,6 @@
 //! What a step can do while it works on one group.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::erased::AnyStep;
@@ -75,6 +75,8 @@ pub struct Findings {
     pub is_partial: bool,
     /// The settings that decide its ids, if it told.
     pub naming: &'static [&'static str],
+    /// The names of the inputs in each bundle that it makes.
+    pub bundles: BTreeMap<String, Vec<Arc<str>>>,
 }
 
 impl<'a> Context<'a> {
@@ -135,6 +137,11 @@ impl<'a> Context<'a> {
     /// Says which settings decide what ids there are, so that they are named when an id comes or goes.
     pub(crate) fn names_by(&mut self, settings: &'static [&'static str]) {
         self.findings.naming = settings;
+    }
+
+    /// Says that a game loads an input with this bundle.
+    pub(crate) fn bundles(&mut self, input: &Input, bundle: &str) {
+        self.findings.bundles.entry(bundle.to_owned()).or_default().push(input.name.clone());
     }
 
     /// Gives an action's result, from the cache or by running it.

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::Input;
 use crate::content::Content;
 use crate::hash::Hash;
+use crate::trace::{Carries, Sprite};
 
 /// An action, with all that it may read.
 #[must_use]
@@ -24,8 +25,8 @@ pub struct Part {
     pub content: Content,
 }
 
-/// Where an action's fields came from. It is in no key, and serves only to name the right cause when they change. A
-/// view is a brief hash of just what was used of something, so a change to the rest of that thing is no cause.
+/// Where an action's fields came from. It is in no key, and serves to name the right cause when they change, and
+/// the sources behind its bytes. A view is a brief hash of just what was used of something, so a change to the rest of that thing is no cause.
 #[derive(Default)]
 pub struct Lineage {
     /// What tells it from the other actions of its name on the same input, such as its scale.
@@ -40,6 +41,9 @@ pub struct Lineage {
     pub naming: Option<&'static [&'static str]>,
     /// Some of those settings, each with the one of its values that this output is for.
     pub choices: Vec<(&'static [&'static str], String)>,
+    pub carries: Carries,
+    /// The frames that it draws, each with its source.
+    pub sprites: Vec<(Arc<str>, Sprite)>,
 }
 
 impl<'a, A> Task<'a, A> {
@@ -116,6 +120,18 @@ impl<'a, A> Task<'a, A> {
     /// why it comes or goes only if that value does.
     pub(crate) fn for_one_of(mut self, settings: &'static [&'static str], value: impl ToString) -> Self {
         self.lineage.choices.push((settings, value.to_string()));
+        self
+    }
+
+    /// Says that its result holds its inputs whole.
+    pub(crate) fn carrying(mut self, carries: Carries) -> Self {
+        self.lineage.carries = carries;
+        self
+    }
+
+    /// Says that its result is a page with these frames.
+    pub(crate) fn drawing(mut self, sprites: Vec<(Arc<str>, Sprite)>) -> Self {
+        self.lineage.sprites = sprites;
         self
     }
 

@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::step::{Action, Context, Group, Job, Listing, Step, Stop, Task};
+use crate::trace::Carries;
 use crate::{Diagnostic, media};
 
 /// Gives each input as it is, under its own name.
@@ -29,7 +30,7 @@ impl Step for Copy {
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
         let input = &cx.group().inputs[0];
-        let copied = cx.run(Task::new(Self {}).input(input));
+        let copied = cx.run(Task::new(Self {}).input(input).carrying(Carries::Copy));
         cx.output(input.name(), &copied, |()| input.about());
         Ok(())
     }

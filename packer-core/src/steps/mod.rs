@@ -9,6 +9,7 @@ mod data;
 mod engine;
 #[cfg(feature = "font")]
 mod font;
+pub(crate) mod guide;
 mod image;
 mod manifest;
 pub(crate) mod notes;

@@ -14,6 +14,7 @@ use crate::glob::PatternSet;
 use crate::hash::Hash;
 use crate::media::versions;
 use crate::step::{About, Action, BadSetting, Context, Group, Grouping, Input, Job, Listing, Step, Stop, Task};
+use crate::trace::Carries;
 use crate::{Diagnostic, names};
 
 /// Gives all its inputs as one file, which `packer-reader` opens.
@@ -120,6 +121,7 @@ impl Step for Pack {
         let squeezed = cx.run_all(tasks.collect()).into_iter().collect::<Result<Vec<_>, _>>()?;
         let mut results = squeezed.iter().enumerate();
         let mut assets = Vec::new();
+        let mut stored = Vec::new();
         for (input, squeeze) in inputs.iter().zip(&squeezes) {
             let About { kind, meta, .. } = input.about();
             if !meta.values().all(fits_a_header) {
@@ -127,14 +129,30 @@ impl Step for Pack {
                     Diagnostic::error("bad_meta", "a pack's `meta` holds only integers, text, booleans and lists");
                 return Err(cx.fail(error.with_path(input.name())));
             }
-            let squeezed = squeeze.and_then(|_| results.next()).map(|(part, done)| (part, done.facts.clone()));
+            let result = squeeze.and_then(|_| results.next());
+            stored.push(result.map_or_else(|| input.content(), |(_, done)| done.parts[0].clone()));
+            let squeezed = result.map(|(part, done)| (part, done.facts.clone()));
             assets.push(Asset { name: input.name(), kind, meta, squeezed });
         }
-        let task = Task::new(Join { assets, preload }).inputs(inputs);
+        let task = Task::new(Join { assets, preload }).inputs(inputs).carrying(Carries::Pack(rooms(inputs, &stored)));
         let pack = cx.run(squeezed.iter().fold(task, |task, done| task.part(done, 0)));
         cx.output(&format!("{block}.wpak"), &pack, |()| About::new("file"));
         Ok(())
     }
+}
+
+/// The room that each input takes: its entry in the header, and its stored bytes, which equal assets share.
+fn rooms(inputs: &[Input], stored: &[Content]) -> Vec<u64> {
+    /// About what an entry takes besides its name.
+    const ENTRY: u64 = 190;
+    let mut sharers = HashMap::<Hash, u64>::new();
+    for content in stored {
+        *sharers.entry(content.hash).or_default() += 1;
+    }
+    let room = |(input, content): (&Input, &Content)| {
+        ENTRY + input.name().len() as u64 + content.size / sharers[&content.hash]
+    };
+    inputs.iter().zip(stored).map(room).collect()
 }
 
 fn fits_a_header(value: &Value) -> bool {

@@ -77,9 +77,9 @@ impl<'a> BlockCache<'a> {
     }
 
     fn sharing(&self) -> Option<Sharing<'a>> {
-        let Store { disk, remote, marks, time, .. } = self.store;
+        let Store { disk, remote, marks, time, meter, .. } = self.store;
         let taker = Taker { disk, owner: self.owner, mark: marks.time_of(self.owner), now: *time };
-        Some(Sharing { remote: remote.as_ref().filter(|_| self.tier == Tier::Disk)?, taker })
+        Some(Sharing { remote: remote.as_ref().filter(|_| self.tier == Tier::Disk)?, taker, timeline: &meter.timeline })
     }
 
     /// Why no earlier record of this block may be used, whatever its inputs.

@@ -27,6 +27,7 @@ use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 use serde::Deserialize;
 
@@ -163,7 +164,13 @@ impl Store {
     /// Runs a command's work, and returns once what it stored is in every tier that is to have it.
     pub fn serve<T>(&self, options: &Options, work: impl FnOnce() -> T) -> T {
         let result = match &self.remote {
-            Some(remote) => remote.beside(&self.disk, options, work),
+            Some(remote) => {
+                let (result, worked_until) = remote.beside(&self.disk, options, || (work(), Instant::now()));
+                if remote.is_written() {
+                    self.meter.timeline.waited("uploads", worked_until);
+                }
+                result
+            }
             None => work(),
         };
         self.disk.commit();
@@ -184,6 +191,13 @@ impl Store {
         self.local_tiers().into_iter().find_map(|tier| tier.blob(hash))
     }
 
+    /// The microseconds that each of a group's actions took, as far as this machine has their records.
+    pub fn action_times(&self, group: Id) -> Vec<(Id, u64)> {
+        let record = |id| self.local_tiers().into_iter().find_map(|tier| tier.record(id));
+        let time = |id| Some((id, record(id)?.entry::<ActionEntry>()?.micros));
+        record(group).into_iter().flat_map(|group| group.children).filter_map(time).collect()
+    }
+
     /// Sends a blob to `sink`, and says whether a whole copy was found.
     pub fn stream(&self, hash: Hash, size: u64, sink: Sink) -> io::Result<bool> {
         for tier in self.local_tiers() {
@@ -202,7 +216,12 @@ impl Store {
     /// Says whether there was anything to download.
     fn download(&self, blobs: impl IntoIterator<Item = Hash>) -> bool {
         let Some(remote) = self.remote.as_ref().filter(|_| !self.is_dry) else { return false };
-        remote.fetch_blobs(&self.disk, blobs.into_iter(), &self.meter)
+        let since = Instant::now();
+        let was_needed = remote.fetch_blobs(&self.disk, blobs.into_iter(), &self.meter);
+        if was_needed {
+            self.meter.timeline.waited("downloads", since);
+        }
+        was_needed
     }
 
     /// Whether this is a dry run, and a build would find this blob where a dry run does not look.

@@ -156,7 +156,8 @@ fn many_small_builds_leave_few_files() {
     }
     let count = |folder| std::fs::read_dir(game.path(folder)).unwrap().count();
     assert!(count(".whypack/store/v2/segments") <= 32);
-    assert_eq!(count(".whypack/history"), 50);
+    // Each of the 50 entries has its timeline and what it replaced.
+    assert_eq!(count(".whypack/history"), 3 * 50);
     game.put("a.txt", "turn 3");
     assert_eq!(game.build().work.ran, 0);
 }

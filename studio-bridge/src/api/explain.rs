@@ -1,6 +1,7 @@
 //! Reasons with their words, so that no client has to word them again.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
 use packer_core::answer::{Counts, Diff, LastChange, Why};
 use packer_core::{BlockReport, Diagnostic, Error, Options, Output, Reason, Report, Status, Work};
@@ -20,13 +21,9 @@ pub struct Branch {
     asset: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     because: Vec<Branch>,
-}
-
-/// `restored` says that it came from the cache, so what matters is why it had to be.
-fn causes(output: &Output) -> Vec<&Reason> {
-    let roots = Reason::root_causes(&output.reasons);
-    let telling: Vec<_> = roots.iter().copied().filter(|it| !matches!(it, Reason::CacheHit { .. })).collect();
-    if telling.is_empty() { roots } else { telling }
+    /// Whether it stands for those in `because`, as a folder that moved does for its sources, and is not caused by them.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    sums_up: bool,
 }
 
 fn named(reason: &Reason) -> Option<&str> {
@@ -40,9 +37,19 @@ fn named(reason: &Reason) -> Option<&str> {
 fn tree(reasons: &[Reason]) -> Vec<Branch> {
     let branch = |reason: &Reason| {
         let asset = named(reason).map(str::to_owned);
-        Branch { text: format!("{reason:#}"), asset, because: tree(reason.because()) }
+        Branch { text: format!("{reason:#}"), asset, because: tree(reason.because()), sums_up: false }
     };
-    reasons.iter().map(branch).collect()
+    // The sources of a folder that moved are one branch, with each of them under it.
+    let run = |run: &[Reason]| match run {
+        [only] => branch(only),
+        _ => Branch {
+            text: Reason::in_words(run),
+            asset: None,
+            because: run.iter().map(branch).collect(),
+            sums_up: true,
+        },
+    };
+    reasons.chunk_by(Reason::moves_with).map(run).collect()
 }
 
 /// Gives a build's outputs grouped by status and cause, each with its tree of reasons.
@@ -107,14 +114,14 @@ fn is_remote(reason: &Reason) -> bool {
 fn groups(outputs: &[Output]) -> Vec<Group> {
     let mut alike = BTreeMap::<_, Vec<&Output>>::new();
     for output in outputs.iter().filter(|output| output.status != Status::Fresh) {
-        let shapes: BTreeSet<_> = causes(output).into_iter().map(Reason::shape).collect();
+        let shapes: BTreeSet<_> = output.causes().into_iter().map(Reason::shape).collect();
         alike.entry((output.status, output.reasons.iter().any(is_remote), shapes)).or_default().push(output);
     }
     let explained =
         |it: &&Output| Explained { id: it.id.clone(), block: it.block.clone(), size: it.size, tree: tree(&it.reasons) };
     let mut groups = Vec::new();
     for ((status, remote, _), outputs) in alike {
-        let cause = Reason::in_words(outputs.iter().flat_map(|output| causes(output)));
+        let cause = Reason::in_words(outputs.iter().flat_map(|output| output.causes()));
         groups.push(Group { status, cause, remote, outputs: outputs.iter().map(explained).collect() });
     }
     groups.sort_by_key(|group| (group.status, std::cmp::Reverse(group.outputs.len())));
@@ -144,6 +151,32 @@ impl Method for Compare {
         let diff = bridge.packer.diff(self.from, self.to)?;
         Ok(Comparison { tree: tree(&diff.causes), diff })
     }
+}
+
+/// Says what differs between the build that wrote a record, with `build --record`, and the latest here.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct CompareRecord {
+    /// The record's path under the project's folder. A record is too long for a request.
+    file: String,
+}
+
+impl Method for CompareRecord {
+    type Answer = Comparison;
+
+    fn answer(self, bridge: &Bridge, options: Options) -> Result<Comparison, Error> {
+        let record = read_under(bridge.packer.root(), &self.file).map_err(|error| error.with_path(&self.file))?;
+        let diff = bridge.packer.diff_record(&record, &options)?;
+        Ok(Comparison { tree: tree(&diff.causes), diff })
+    }
+}
+
+/// What is outside the folder gets the same answer whether or not it exists.
+fn read_under(folder: &Path, file: &str) -> Result<Vec<u8>, Diagnostic> {
+    let is_inside = |path: &PathBuf| folder.canonicalize().is_ok_and(|folder| path.starts_with(folder));
+    let path = folder.join(file).canonicalize().ok().filter(|path| is_inside(path) && path.is_file());
+    let path = path.ok_or_else(|| Diagnostic::error("io", "there is no such file under the project's folder"))?;
+    std::fs::read(path).map_err(|cause| Diagnostic::error("io", format!("cannot read it: {cause}")))
 }
 
 /// Explains an output's last change, or says what a source feeds.

@@ -2,6 +2,7 @@
 
 mod assets;
 mod builds;
+mod compare;
 mod explain;
 mod preview;
 
@@ -59,8 +60,13 @@ methods! {
     report: builds::GetReport,
     explain: explain::Explain,
     diff: explain::Compare,
+    diff_record: explain::CompareRecord,
+    pictures: compare::ListPictures,
+    picture: compare::ComparePicture,
     why: explain::AskWhy,
     stats: builds::GetStats,
+    size: compare::GetSize,
+    timeline: compare::GetTimeline,
     assets: assets::ListAssets,
     settings: assets::GetSettings,
     source: preview::GetSource,

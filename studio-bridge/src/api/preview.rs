@@ -16,7 +16,7 @@ use super::assets::{Contents, Trial};
 use crate::Bridge;
 
 /// The most bytes that are sent, of a picture and of anything else.
-const MOST_BYTES: usize = 64 << 20;
+pub const MOST_BYTES: usize = 64 << 20;
 
 /// A file's bytes, and what they are.
 #[derive(Serialize, JsonSchema)]

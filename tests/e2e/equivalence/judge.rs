@@ -62,6 +62,7 @@ impl Judge<'_> {
                 "config_changed" if has_lost_trace => roots.changes.extend(self.real_change(subject, reason)),
                 "input_added" | "input_changed" | "input_removed" | "config_changed" => {
                     roots.changes.extend(self.difference(subject, reason));
+                    roots.changes.extend(self.other_half(subject, reason));
                 }
                 "dependency_changed" => {
                     let below = self.link(subject, reason);
@@ -119,6 +120,22 @@ impl Judge<'_> {
             self.fault(subject, format!("blames what does not shape it: {change}"));
         }
         Some(change)
+    }
+
+    /// Judges the claim that a source was renamed, and gives the change to its other name.
+    fn other_half(&mut self, subject: Subject<'_>, reason: &Value) -> Option<Change> {
+        let path = text(&reason["path"]);
+        let (old, new, other) = match (reason["renamed_from"].as_str(), reason["renamed_to"].as_str()) {
+            (Some(old), _) => (old, path, old),
+            (_, Some(new)) => (path, new, new),
+            _ => return None,
+        };
+        let [before, after] = [&subject.old.sources, &subject.new.sources];
+        let has_moved = !after.contains_key(old) && !before.contains_key(new);
+        if !has_moved || before.get(old) != after.get(new) {
+            self.fault(subject, format!("tells of a rename that there was not: {reason}"));
+        }
+        Some(Change::Source(other.to_owned()))
     }
 
     fn link(&mut self, subject: Subject<'_>, reason: &Value) -> Roots {

@@ -102,3 +102,18 @@ fn a_shard_that_could_upload_nothing_is_bad_usage() {
         assert!(run.contains(words), "{run}");
     }
 }
+
+#[test]
+fn a_trace_shows_the_waits_for_the_remote() {
+    let game = game();
+    let server = Server::start();
+    let waits = |machine: &Project| {
+        let events = crate::timing::events(machine, "wait");
+        BTreeSet::from_iter(events.iter().map(|event| event["name"].as_str().unwrap().to_owned()))
+    };
+    write(&game, &server, &["--shard", "1/1", "--trace", "trace.json"]);
+    assert!(waits(&game).contains("waiting for uploads"));
+    let last = checkout(&game);
+    read(&last, &server, &["--trace", "trace.json"]);
+    assert!(waits(&last).contains("waiting for the remote cache") && !waits(&last).contains("waiting for uploads"));
+}

@@ -10,6 +10,6 @@ mod running;
 
 pub use self::pictures::sprite;
 pub use self::project::{Project, tree};
-pub use self::report::Report;
+pub use self::report::{Report, items, texts};
 pub use self::run::Run;
 pub use self::running::Running;

@@ -82,6 +82,13 @@ impl Project {
         self.root.join(path)
     }
 
+    /// Renames a file or a folder, and makes the folders above its new place.
+    pub fn rename(&self, old: &str, new: &str) -> &Self {
+        fs::create_dir_all(self.path(new).parent().unwrap()).unwrap();
+        fs::rename(self.path(old), self.path(new)).unwrap();
+        self
+    }
+
     /// Writes a file, and the folders above it.
     pub fn write(&self, path: &str, bytes: impl AsRef<[u8]>) -> &Self {
         fs::create_dir_all(self.path(path).parent().unwrap()).unwrap();
@@ -153,6 +160,12 @@ impl Project {
     #[track_caller]
     pub fn build(&self, args: &[&str]) -> Report {
         self.run(&[&["build", "--json"], args].concat()).success().report()
+    }
+
+    /// Runs a command with `--json`, split at its spaces. It must succeed.
+    #[track_caller]
+    pub fn ask(&self, command: &str) -> serde_json::Value {
+        self.run(&Vec::from_iter(command.split_whitespace().chain(["--json"]))).success().json()
     }
 
     /// Asserts that `dist` holds what the same sources give elsewhere with no cache, the ledger too.

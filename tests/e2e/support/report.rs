@@ -15,11 +15,12 @@ impl Deref for Report {
     }
 }
 
-fn items(list: &Value) -> &[Value] {
+pub fn items(list: &Value) -> &[Value] {
     list.as_array().map_or(&[], Vec::as_slice)
 }
 
-fn texts<'a>(values: impl IntoIterator<Item = &'a Value>, field: &str) -> Vec<&'a str> {
+/// A field of each.
+pub fn texts<'a>(values: impl IntoIterator<Item = &'a Value>, field: &str) -> Vec<&'a str> {
     values.into_iter().map(|value| value[field].as_str().unwrap()).collect()
 }
 

@@ -1,18 +1,20 @@
 //! The frames of an atlas at one scale, and the distinct images among them.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::Atlas;
 use super::animations::{self, Animation};
-use super::layout::Layout;
+use super::layout::{Layout, Placed};
 use super::page::Layer;
 use super::prepared::Prepared;
 use super::sprite::Sprite;
-use crate::Diagnostic;
+use crate::content::Content;
 use crate::media::Rect;
 use crate::media::resize::NineSlice;
-use crate::step::Task;
-use crate::steps::picture::Slices;
+use crate::step::{Input, Task};
+use crate::steps::picture::{Encoding, Slices};
+use crate::{Diagnostic, trace};
 
 pub struct Frame<'a> {
     pub name: String,
@@ -32,8 +34,8 @@ pub struct Frame<'a> {
 pub struct Frames<'a> {
     pub all: Vec<Frame<'a>>,
     pub animations: Vec<Animation>,
-    /// For each image, the first frame that has it.
-    images: Vec<usize>,
+    /// For each image, the frames that have it.
+    images: Vec<Vec<usize>>,
     pub sprites: &'a [Prepared<'a>],
 }
 
@@ -56,8 +58,9 @@ impl<'a> Frames<'a> {
                 let beside: Vec<_> = companions.iter().map(|it| Some(it.as_ref()?.parts[part].hash)).collect();
                 let image = *known.entry((sprite.parts[part].hash, beside)).or_insert(frames.images.len());
                 if image == frames.images.len() {
-                    frames.images.push(frames.all.len());
+                    frames.images.push(Vec::new());
                 }
+                frames.images[image].push(frames.all.len());
                 let name = match sprite.facts.number_of(part) {
                     Some(number) => format!("{}#{number}", member.name.text),
                     None => member.name.text.clone(),
@@ -102,7 +105,7 @@ impl<'a> Frames<'a> {
 
     /// The first frame that has this image.
     pub fn with_image(&self, image: usize) -> &Frame<'a> {
-        &self.all[self.images[image]]
+        &self.all[self.images[image][0]]
     }
 
     /// The source of an image's pixels on a layer's page, if it has any there.
@@ -122,6 +125,38 @@ impl<'a> Frames<'a> {
             Layer::Sprites => task.part(sprite, frame.part),
             Layer::Companion(kind) => companions[kind].iter().fold(task, |task, cut| task.part(cut, frame.part)),
         }
+    }
+
+    /// A frame's source on a layer, with its pixels in LZ4.
+    fn drawn_on(&self, frame: &Frame, layer: Layer) -> Option<(&'a Input, &'a Content)> {
+        let Prepared { member, sprite, companions } = &self.sprites[frame.sprite];
+        Some(match layer {
+            Layer::Sprites => (member.input, &sprite.parts[frame.part]),
+            Layer::Companion(kind) => (member.companions[kind]?, &companions[kind].as_ref()?.parts[frame.part]),
+        })
+    }
+
+    /// What is on a page, for saying whose bytes it has. Where a format's size depends on the pixels, a frame weighs
+    /// what it takes when it is compressed alone.
+    pub fn on_page(&self, page: &Placed, layer: Layer, encoding: Encoding) -> Vec<(Arc<str>, trace::Sprite)> {
+        let mut sprites = Vec::new();
+        for place in &page.places {
+            let twins = &self.images[place.image];
+            for frame in twins.iter().map(|&frame| &self.all[frame]) {
+                let Some((source, pixels)) = self.drawn_on(frame, layer) else { continue };
+                let Rect { w, h, .. } = frame.trim;
+                let (w, h) = if place.turned { (h, w) } else { (w, h) };
+                let sprite = trace::Sprite {
+                    frame: self.sprites[frame.sprite].sprite.facts.number_of(frame.part).map(|number| number as u32),
+                    place: Rect { x: place.x, y: place.y, w, h },
+                    pixels: pixels.hash.brief(),
+                    weight: if encoding.has_fixed_rate() { u64::from(w) * u64::from(h) } else { pixels.size },
+                    sharers: twins.len() as u32,
+                };
+                sprites.push((source.name.clone(), sprite));
+            }
+        }
+        sprites
     }
 
     /// Tells a layout's task what it takes from each sprite: its frames' sizes, their twins and its animations.
@@ -147,7 +182,7 @@ impl<'a> Frames<'a> {
 
     /// Of each image.
     pub fn sizes(&self) -> Vec<(u32, u32)> {
-        self.images.iter().map(|&frame| (self.all[frame].trim.w, self.all[frame].trim.h)).collect()
+        (0..self.images.len()).map(|image| self.with_image(image).trim).map(|trim| (trim.w, trim.h)).collect()
     }
 
     /// For each frame, the first of the frames that are to share a page with it.

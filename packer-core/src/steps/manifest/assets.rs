@@ -160,6 +160,22 @@ pub fn gather<'a>(files: &'a [File<'a>]) -> Result<Vec<Asset<'a>>, Vec<Diagnosti
     if errors.is_empty() { Ok(assets) } else { Err(errors) }
 }
 
+/// Each input that a game loads, with its bundle. A file that a sheet names goes with that sheet.
+pub fn loaded_with<'a>(assets: &[Asset<'a>], files: &'a [File<'a>]) -> Vec<(&'a Input, &'a str)> {
+    let mut unclaimed: HashMap<&str, &File> = files.iter().map(|file| (file.input.name(), file)).collect();
+    let mut loaded = Vec::new();
+    for asset in assets {
+        let mut due: Vec<&str> = asset.files.iter().map(|file| file.input.name()).collect();
+        while let Some(name) = due.pop() {
+            if let Some(file) = unclaimed.remove(name) {
+                loaded.push((file.input, asset.bundle));
+                due.extend(file.notes.links.iter().map(|(_, id)| id.as_str()));
+            }
+        }
+    }
+    loaded
+}
+
 /// The entries of each asset, by bundle.
 pub fn bundles<'a, T>(
     assets: &[Asset<'a>],

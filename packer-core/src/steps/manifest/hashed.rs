@@ -14,6 +14,7 @@ use crate::hash::{Digest, Hash};
 use crate::references::{self, Format, Index};
 use crate::step::{About, Action, Context, Job, Outcome, Stop, Task};
 use crate::steps::copy::refuse_lfs_pointer;
+use crate::trace::Carries;
 use crate::{Diagnostic, Severity};
 
 /// Finds the paths that an input names.
@@ -190,7 +191,7 @@ impl<'a> Graph<'_, 'a> {
             }
         }
         relink.marks.sort();
-        Task::new(relink).input(self.files[file].input)
+        Task::new(relink).input(self.files[file].input).carrying(Carries::Copy)
     }
 
     /// None if the cycle names nothing.

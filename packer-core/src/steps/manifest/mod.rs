@@ -160,6 +160,9 @@ impl Step for Manifest {
         }
         let bundles = bundles::assign(self, &cx.group(), &mut files);
         let assets = assets::gather(&files).map_err(|errors| cx.fail_all(errors))?;
+        for (file, bundle) in assets::loaded_with(&assets, &files) {
+            cx.bundles(file, bundle);
+        }
         if self.targets.contains(&Target::Pixi) {
             shared_frames::warn(cx, &files)?;
         }

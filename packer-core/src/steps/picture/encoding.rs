@@ -73,6 +73,15 @@ impl Encoding {
         }
     }
 
+    /// Whether every pixel takes the same room, whatever its colour.
+    pub fn has_fixed_rate(&self) -> bool {
+        match self.format {
+            Format::Png | Format::PalettePng | Format::Jpeg | Format::Webp | Format::WebpLossless => false,
+            Format::Ktx2(_) => !self.options.zstd,
+            _ => true,
+        }
+    }
+
     pub fn is_premultiplied(&self) -> bool {
         self.options.premultiply && self.format.uses("premultiply")
     }

@@ -1,6 +1,7 @@
 //! The settings that `Image` and `Atlas` share.
 
 mod cost;
+pub mod described;
 mod encoding;
 mod endings;
 mod for_engine;

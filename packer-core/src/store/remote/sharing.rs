@@ -6,12 +6,14 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::bundle::Wanted;
 use super::upload::Offer;
 use super::{MISSES, Remote, SMALL, Taker, each};
 use crate::hash::{Digest, Hash};
 use crate::store::{GroupEntry, GroupInfo, Id, InputBlobs, Items, Kind};
+use crate::timeline::Recorder;
 
 /// A block with more groups than this is also cut into buckets, so that one edit does not cost a request for each.
 const MANY: usize = 128;
@@ -28,6 +30,7 @@ type Set = Vec<usize>;
 pub struct Sharing<'a> {
     pub remote: &'a Remote,
     pub taker: Taker<'a>,
+    pub timeline: &'a Recorder,
 }
 
 /// A block's buckets, if it has any. A group's name picks its bucket, so that the others outlast its coming and going.
@@ -69,6 +72,7 @@ impl Sharing<'_> {
         if !missing.contains(&true) {
             return Vec::new();
         }
+        let since = Instant::now();
         let groups: Vec<GroupInfo> = (0..ids.len()).map(info).collect();
         let ask = |set: &Set| {
             let wanted = |&index: &usize| Wanted::group(ids[index].unwrap_or_default(), &groups[index]);
@@ -94,6 +98,7 @@ impl Sharing<'_> {
                 break;
             }
         }
+        self.timeline.waited("the remote cache", since);
         fetched
     }
 
@@ -104,7 +109,9 @@ impl Sharing<'_> {
         ids.dedup();
         if !ids.is_empty() {
             let inputs = inputs();
+            let since = Instant::now();
             each(&ids, |&id| self.remote.fetch_action(self.taker, Wanted::action(id, &inputs)));
+            self.timeline.waited("the remote cache", since);
         }
     }
 
