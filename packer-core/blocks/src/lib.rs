@@ -15,6 +15,7 @@ mod bits;
 mod block;
 #[cfg(feature = "etc2")]
 mod etc;
+#[cfg_attr(not(feature = "uastc"), allow(dead_code, reason = "BC7 needs only a part of it"))]
 mod fit;
 #[cfg(test)]
 mod tests;

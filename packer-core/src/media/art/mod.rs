@@ -43,6 +43,7 @@ pub struct Options<'a> {
     pub srgb: bool,
     /// Only the first frame will be asked for, so a reader may leave the others out.
     pub first_only: bool,
+    #[cfg_attr(not(feature = "svg"), expect(dead_code, reason = "only SVG follows links"))]
     pub links: Links<'a>,
 }
 

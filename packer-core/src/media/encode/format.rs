@@ -140,6 +140,7 @@ impl Default for Options {
 }
 
 impl Gpu {
+    #[cfg(any(test, feature = "gpu"))]
     pub const ALL: [Self; 8] =
         [Self::Bc1, Self::Bc3, Self::Bc4, Self::Bc5, Self::Bc7, Self::Astc4x4, Self::Etc2, Self::Uastc];
 
@@ -244,6 +245,7 @@ impl Format {
     }
 
     /// The format of a GPU texture with this [name](Self::name).
+    #[cfg(feature = "gpu")]
     pub fn of_texture(name: &str) -> Option<Self> {
         let mut textures = Gpu::ALL.into_iter().flat_map(|kind| [Self::Ktx2(kind), Self::Ktx(kind), Self::Dds(kind)]);
         textures.find(|format| format.name() == name)
