@@ -14,7 +14,7 @@ use crate::history::{Attachment, BuildSummary, Change, Changes, Counts, History}
 use crate::mutex::lock;
 use crate::plan::{Plan, Wanted};
 use crate::project::{FILE_NAME, Project};
-use crate::publish::{self, Ledger, Publication};
+use crate::publish::{self, Glance, Ledger, Publication};
 use crate::record::{BuildRecord, Event, OutputRecord, StateFolder};
 use crate::scan::{Fingerprints, Reach, Scan};
 use crate::shipped::{Replaced, budgets, outgoing};
@@ -118,7 +118,9 @@ impl Packer {
 fn build_once(session: &Session, attempt: &Attempt, selected: &[bool]) -> Result<Option<Built>, Error> {
     let Session { project, options, ref store, now, .. } = *session;
     let last = &*session.last().record;
-    let (plan, ledger) = rayon::join(|| attempt.plan(Wanted::Blocks(selected)), || Ledger::load(&project.output));
+    let look = || (Ledger::load(&project.output), options.follows_watcher.then(|| Glance::take(project, last)));
+    let (plan, (ledger, glance)) = rayon::join(|| attempt.plan(Wanted::Blocks(selected)), look);
+    let glance = glance.as_ref();
     let plan = plan?;
     if attempt.will_be_repeated() {
         return Ok(None);
@@ -130,8 +132,17 @@ fn build_once(session: &Session, attempt: &Attempt, selected: &[bool]) -> Result
         Some(Unusable::Version(version)) => Some(Miss::OtherVersion(version)),
     };
     let builds = Builds { project, last, plan: &plan, traces: &traces, lost_record, absence: store.why_absent() };
-    let request =
-        publish::Request { project, scan: attempt.scan, plan: &plan, last, store, blobs: attempt.blobs, options, now };
+    let request = publish::Request {
+        project,
+        scan: attempt.scan,
+        plan: &plan,
+        last,
+        glance,
+        store,
+        blobs: attempt.blobs,
+        options,
+        now,
+    };
     // The explanation reads nothing that staging writes, so the two overlap.
     let explain_and_stage = || rayon::join(|| explain::explain(builds), || publish::stage(request, ledger));
     let (explanation, staging) = session.timeline().stage("explain, and write outputs", explain_and_stage);

@@ -34,7 +34,7 @@ impl Past<'_> {
     pub fn inventory(&self, build: u64) -> Result<Inventory, Error> {
         self.packer.recorded(build)?;
         let history = History::of(&self.session.project.state);
-        Inventory::of(self.record).as_of(build, &history).map_err(|_| forgotten(Some(build)))
+        Inventory::of(self.record).rewound_to(build, &history).map_err(|_| forgotten(Some(build)))
     }
 }
 

@@ -56,6 +56,11 @@ impl Folder<'_> {
         fs::symlink_metadata(self.0.join(id)).ok().map(|meta| Stamp::of(&meta))
     }
 
+    /// None unless it is a plain file.
+    pub fn file_stamp(&self, id: &str) -> Option<Stamp> {
+        if let Occupant::File(stamp) = self.occupant(id) { Some(stamp) } else { None }
+    }
+
     pub fn holds(&self, id: &str, content: &Content) -> bool {
         self.matches(id, &Signature::of(content))
     }

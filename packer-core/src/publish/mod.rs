@@ -9,6 +9,7 @@ mod collisions;
 mod displaced;
 mod exports;
 mod folder;
+mod glance;
 mod ledger;
 mod legacy;
 mod remember;
@@ -19,6 +20,7 @@ mod update;
 use std::sync::Arc;
 
 pub use self::folder::Folder;
+pub use self::glance::Glance;
 pub use self::ledger::{Claim, Ledger};
 pub use self::stale::remove_all;
 use self::stale::{Fate, Stale};
@@ -40,6 +42,7 @@ pub struct Request<'a> {
     pub scan: &'a Scan,
     pub plan: &'a Plan,
     pub last: &'a BuildRecord,
+    pub glance: Option<&'a Glance<'a>>,
     pub store: &'a Store,
     pub blobs: &'a Blobs<'a>,
     pub options: &'a Options,

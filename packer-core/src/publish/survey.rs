@@ -25,6 +25,8 @@ pub struct Row<'a> {
     pub output: PlannedOutput<'a>,
     /// What the last build had under its id.
     pub last: Option<&'a OutputRecord>,
+    /// Whether the last build published it, from this very block and group.
+    is_as_named: bool,
     /// Its file before the update, if it is made and published.
     pub found: Option<FileState>,
     /// Whether it may not or cannot be written.
@@ -99,8 +101,14 @@ impl<'a> Survey<'a> {
     fn inspect_files(&mut self, request: Request) {
         let Self { rows, ledger, ownership, .. } = self;
         let folder = Folder(&request.project.output);
+        let glance = request.glance.filter(|glance| glance.is_new() && !request.options.rehash);
         rows.par_iter_mut().filter(|row| row.block.publish).for_each(|row| {
             let Some(made) = row.output.made else { return };
+            let unchanged = row.last.filter(|last| last.version.hash == made.content.hash);
+            if let Some(sighting) = glance.zip(unchanged).and_then(|(glance, last)| glance.vouches_for(last)) {
+                row.sighting = Some(Sighting { is_settled: sighting.stamp.is_settled(request.now), ..sighting });
+                return row.found = Some(FileState::Right);
+            }
             let id = row.output.id;
             let stamp = match folder.occupant(id) {
                 Occupant::File(stamp) => stamp,
@@ -169,6 +177,11 @@ impl<'a> Survey<'a> {
     }
 
     fn check_names(&mut self, request: Request, left_alone: &[(Arc<str>, &Block)]) {
+        let has_no_new_name =
+            left_alone.is_empty() && self.rows.iter().all(|row| row.is_as_named || !row.block.publish);
+        if has_no_new_name && request.glance.is_some_and(|glance| glance.has_sound_names) {
+            return self.diagnostics.extend(request.scan.warnings.iter().cloned());
+        }
         let mut claimants: Vec<_> = left_alone.iter().map(|(id, block)| Claimant { id, block, group: "" }).collect();
         for Row { block, output, .. } in self.rows.iter().filter(|row| row.block.publish) {
             if let Some(why) = names::unportable_because(output.id) {
@@ -229,11 +242,22 @@ impl<'a> Survey<'a> {
 fn row<'a>(request: Request<'a>, output: PlannedOutput<'a>) -> Row<'a> {
     let block = &request.project.blocks[output.block];
     let mut last = request.last.blocks.get(&block.name).and_then(|record| record.output(output.id));
+    let is_as_named = last.is_some_and(|last| last.file.is_some() && last.version.group == output.group.entry.name);
     if block.publish {
         // The id may have passed from another block to this one.
         last = last.filter(|last| last.file.is_some()).or_else(|| request.last.published(output.id));
     }
-    Row { block, output, last, found: None, is_refused: false, displaces: false, staged: None, sighting: None }
+    Row {
+        block,
+        output,
+        last,
+        is_as_named,
+        found: None,
+        is_refused: false,
+        displaces: false,
+        staged: None,
+        sighting: None,
+    }
 }
 
 fn foreign(id: &str) -> Diagnostic {

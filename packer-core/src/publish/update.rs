@@ -80,22 +80,25 @@ fn apply(request: Request, survey: &mut Survey) -> u64 {
     let folder = Folder(&request.project.output);
     diagnostics.extend(stale.iter_mut().filter_map(|stale| stale.carry_out(request.project, ledger).err()));
     let mut written = 0;
-    for row in rows {
+    for row in rows.iter_mut() {
+        let Some(staged) = row.staged.take() else { continue };
         let id = row.output.id;
-        match row.staged.take().map(|staged| folder.install(id, staged)) {
-            Some(Ok(())) => {
+        match folder.install(id, staged) {
+            Ok(()) => {
                 row.sighting = folder.stamp(id).map(|stamp| Sighting { stamp, is_settled: false });
                 ledger.insert(id, claim(row, &ownership.name));
                 written += 1;
             }
-            Some(Err(cause)) => {
+            Err(cause) => {
                 row.is_refused = true;
                 diagnostics.push(folder.not_installed(id, &cause));
             }
-            None if row.sighting.is_some() && !row.is_refused && !is_claimed(row, &ownership.name, ledger) => {
-                ledger.insert(id, claim(row, &ownership.name));
-            }
-            None => {}
+        }
+    }
+    // A game may be waiting for those, so the files that were right already come second.
+    for row in rows.iter().filter(|row| row.sighting.is_some() && !row.is_refused) {
+        if !is_claimed(row, &ownership.name, ledger) {
+            ledger.insert(row.output.id, claim(row, &ownership.name));
         }
     }
     if let Err(cause) = ledger.save(folder.0) {

@@ -66,7 +66,7 @@ fn total(record: &BuildRecord, budget: &Budget) -> Option<u64> {
 fn last_good(request: &Request) -> Option<(u64, Inventory)> {
     let history = request.history;
     let build = history.numbers().into_iter().rev().find(|&it| history.summary(it).is_some_and(|it| it.ok))?;
-    Some((build, Inventory::of(request.last).as_of(build, history).ok()?))
+    Some((build, Inventory::of(request.last).rewound_to(build, history).ok()?))
 }
 
 fn blame(budget: &Budget, now: &Catalogue, good: Option<&(u64, Catalogue)>) -> String {

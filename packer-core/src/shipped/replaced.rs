@@ -101,7 +101,7 @@ impl Replaced {
 
 impl Inventory {
     /// Given the latest inventory, the one that a build in the history left.
-    pub fn as_of(mut self, build: u64, history: &History) -> Result<Self, Forgotten> {
+    pub fn rewound_to(mut self, build: u64, history: &History) -> Result<Self, Forgotten> {
         let numbers = history.numbers();
         let later: Vec<u64> = numbers.into_iter().rev().take_while(|&number| number > build).collect();
         // The first release noted no generation.

@@ -143,3 +143,26 @@ fn options_that_outlive_their_watcher_scan_everything() {
     game.packer().build(&options).unwrap();
     assert_eq!(game.output("b/two.txt"), "UNWATCHED");
 }
+
+#[test]
+fn a_build_that_glanced_at_the_outputs_still_mends_them_and_checks_every_name() {
+    let game = game();
+    let codes = |report: &Report| Vec::from_iter(report.diagnostics.iter().map(|it| it.code.clone()));
+    watching(&game, |builds| {
+        let mut save = |name: &str, text: &str| {
+            game.put(name, text);
+            std::iter::repeat_with(|| builds.next()).find(|report| report.work.ran > 0).unwrap()
+        };
+        // After this one, the other outputs' stamps are trusted.
+        save("a/one.txt", "settle");
+        fs::write(game.path("dist/b/two.txt"), "by hand").unwrap();
+        fs::remove_file(game.path("dist/b/deep/three.txt")).unwrap();
+        save("a/one.txt", "mend");
+        assert_eq!([game.output("b/two.txt"), game.output("b/deep/three.txt")], ["TWO", "THREE"]);
+
+        if cfg!(unix) {
+            assert_eq!(codes(&save("a/aux.txt", "a device")), ["unportable_name"]);
+            assert_eq!(codes(&save("a/one.txt", "warn again")), ["unportable_name"]);
+        }
+    });
+}
