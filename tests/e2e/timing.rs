@@ -18,7 +18,13 @@ fn a_trace_has_each_action_that_ran_with_its_asset_and_no_two_overlap_on_a_threa
     let report = game.build(&["--trace", "trace.json", "--jobs", "3"]);
     let actions = events(&game, "action");
     assert_eq!(actions.len() as u64, report.work("ran"));
-    for name in ["image cards/ace.png", "sprite units/orcs/grunt.png", "page units/orcs.png", "pack game"] {
+    for name in [
+        "image cards/ace.png",
+        "sprite units/orcs/grunt.png",
+        "page units/orcs.png",
+        "text units/orcs.json",
+        "pack game.wpak",
+    ] {
         assert!(texts(&actions, "name").contains(&name), "{name} is not among {:?}", texts(&actions, "name"));
     }
     let mut busy_until = BTreeMap::new();

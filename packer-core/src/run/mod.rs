@@ -71,10 +71,10 @@ impl plan::Runner for Runner<'_> {
     }
 }
 
-/// What a person would say that an action works on: its one input, or else its page or its group.
+/// What a person would say that an action works on: its one input, or else its output or its group.
 fn asset_of<'a>(call: &Call<'a>, place: plan::Place<'a>) -> &'a str {
     let is_of_one = call.parts.is_empty() && !matches!(call.lineage.carries, Carries::Pack(_));
     let input = call.inputs.first().filter(|_| is_of_one).map(|input| input.name());
     let group = if place.group.is_empty() { place.block } else { place.group };
-    input.or(call.memo).unwrap_or(group)
+    input.or(call.lineage.output.as_deref()).unwrap_or(group)
 }

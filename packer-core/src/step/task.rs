@@ -41,6 +41,8 @@ pub struct Lineage {
     pub naming: Option<&'static [&'static str]>,
     /// Some of those settings, each with the one of its values that this output is for.
     pub choices: Vec<(&'static [&'static str], String)>,
+    /// The output that it makes from several inputs or none, which names it on a timeline.
+    pub output: Option<String>,
     pub carries: Carries,
     /// The frames that it draws, each with its source.
     pub sprites: Vec<(Arc<str>, Sprite)>,
@@ -120,6 +122,11 @@ impl<'a, A> Task<'a, A> {
     /// why it comes or goes only if that value does.
     pub(crate) fn for_one_of(mut self, settings: &'static [&'static str], value: impl ToString) -> Self {
         self.lineage.choices.push((settings, value.to_string()));
+        self
+    }
+
+    pub(crate) fn for_output(mut self, id: &str) -> Self {
+        self.lineage.output = Some(id.to_owned());
         self
     }
 

@@ -130,6 +130,7 @@ impl Guide<'_> {
             ("Audio", "normalize") => "the source's level",
             ("Audio", "ogg_bitrate") => "by `quality`",
             ("Audio", "ogg_rate" | "mp3_rate") => "as `rate`",
+            ("Data", "syntax") => "by the extension",
             ("Manifest", "bundle") => "the asset's top folder",
             _ => return None,
         })

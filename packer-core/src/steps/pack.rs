@@ -134,9 +134,13 @@ impl Step for Pack {
             let squeezed = result.map(|(part, done)| (part, done.facts.clone()));
             assets.push(Asset { name: input.name(), kind, meta, squeezed });
         }
-        let task = Task::new(Join { assets, preload }).inputs(inputs).carrying(Carries::Pack(rooms(inputs, &stored)));
+        let id = format!("{block}.wpak");
+        let task = Task::new(Join { assets, preload })
+            .for_output(&id)
+            .inputs(inputs)
+            .carrying(Carries::Pack(rooms(inputs, &stored)));
         let pack = cx.run(squeezed.iter().fold(task, |task, done| task.part(done, 0)));
-        cx.output(&format!("{block}.wpak"), &pack, |()| About::new("file"));
+        cx.output(&id, &pack, |()| About::new("file"));
         Ok(())
     }
 }

@@ -241,7 +241,7 @@ impl Atlas {
                 let task = task.deriving("format", &["formats"]).deriving("clockwise", &["sheet"]);
                 let task = task.deriving("drawn_opaque", &["sheet"]);
                 let task = task.deriving("extrude", spacing::settings(self)).deriving("channels", &["srgb", "bleed"]);
-                let task = task.with_memo(&id).inputs(self.picture().palette(cx, encoding.format));
+                let task = task.for_output(&id).with_memo(&id).inputs(self.picture().palette(cx, encoding.format));
                 let task = task.for_one_of(&["scales"], sheet.scale).for_one_of(ending_settings(format), ending);
                 let task = task.named_by(page_naming(format)).drawing(frames.on_page(placed, layer, encoding));
                 tasks.push(placed.places.iter().fold(task, |task, place| frames.read(task, place.image, layer)));

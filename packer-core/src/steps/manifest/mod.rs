@@ -200,7 +200,8 @@ impl Manifest {
         for Written { stem, text, told } in texts {
             let id = target.id(&stem);
             if cx.wants(&id) {
-                let task = Task::new(Text::new(&text, &settings)).variant(target as u8).named_by(&["targets"]);
+                let task =
+                    Task::new(Text::new(&text, &settings)).variant(target as u8).named_by(&["targets"]).for_output(&id);
                 let task = task.deriving("text_hash", if self.hash { SHAPING } else { &SHAPING[1..] });
                 let task = told.into_iter().fold(task, |task, (input, told)| task.listing(input, told));
                 let written = cx.run(sheets.iter().fold(task, Task::after));

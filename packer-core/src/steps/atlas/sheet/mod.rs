@@ -181,7 +181,7 @@ pub fn write(cx: &mut Context, atlas: &Atlas, sheet: &Sheet, layout: &Done<Vec<P
         };
         let variant = format!("{} {} {format}{}", atlas.engine().name(), sheet.scale, file.role.mark(atlas));
         let task = file.task(Text::new(&file.text, &settings), layout, sheet.sprites).variant(atlas.kind(&variant));
-        let task = task.named_by(file.role.naming()).for_one_of(&["scales"], sheet.scale);
+        let task = task.for_output(&file.id).named_by(file.role.naming()).for_one_of(&["scales"], sheet.scale);
         match file.notes.texture.map(|texture| texture.format) {
             Some(pages) => task.for_one_of(ending_settings(pages), json::id(&format, atlas, pages)),
             None => task,
