@@ -8,7 +8,7 @@ use crate::support::pictures::{decode, encode, png};
 use crate::support::{Project, items};
 
 /// Paints these pixels of a source.
-pub fn dab(game: &Project, path: &str, pixels: &[(u32, u32)]) {
+fn dab(game: &Project, path: &str, pixels: &[(u32, u32)]) {
     let mut picture = decode(&game.read(path));
     pixels.iter().for_each(|&(x, y)| picture.put_pixel(x, y, Rgba([1, 2, 3, 255])));
     game.write(path, encode(&picture, ImageFormat::Png));
@@ -44,4 +44,17 @@ fn a_picture_that_was_only_copied_is_kept_for_comparing_until_gc() {
     game.run(&["gc", "--max-size", "0"]).success();
     log += &picture("a.png");
     assert_snapshot!(log);
+}
+
+#[test]
+fn a_picture_that_ships_only_in_a_pack_or_under_a_hashed_name_is_kept_too() {
+    for step in ["Pack()", "Manifest(hash: true)"] {
+        let game = Project::new(&format!(
+            r#""art": (inputs: ["*"], step: Copy(), publish: false), "game": (inputs: ["@art"], step: {step})"#
+        ));
+        game.write("assets/a.png", png(1, 8, 8)).build(&[]);
+        dab(&game, "assets/a.png", &[(0, 0), (7, 7)]);
+        game.build(&[]);
+        assert_eq!(game.ask("diff 1 --picture a.png")["changed_pixels"], 2, "{step}");
+    }
 }

@@ -178,3 +178,12 @@ fn no_build_from_before_the_cache_was_cleared_is_compared_wrongly() {
     game.write("assets/levels/one.txt", "another").build(&[]);
     assert_eq!(game.run(&["size", "--since", "1", "--json"]).exits(1).report().codes(), ["not_cached"]);
 }
+
+#[test]
+fn a_renamed_source_has_not_grown() {
+    let game = Project::new(r#""texts": (inputs: ["**"], step: Copy())"#);
+    game.write("assets/old/a.txt", "a".repeat(500)).write("assets/b.txt", "b").build(&[]);
+    game.rename("assets/old", "assets/new").write("assets/b.txt", "bbb").build(&[]);
+    let share = |path, bytes, growth| json!({"path": path, "bytes": bytes, "gpu_bytes": 0, "growth": growth});
+    assert_eq!(game.ask("size --since 1")["sources"], json!([share("b.txt", 3, 2), share("new/a.txt", 500, 0)]));
+}

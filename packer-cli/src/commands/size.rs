@@ -82,10 +82,15 @@ fn shares(text: &mut Text, size: &Size, list: List, most: usize) {
     if rows.is_empty() {
         return;
     }
-    let more = rows.len().saturating_sub(most);
+    let count = rows.len();
     // What shrank most is news too.
     rows.sort_by_key(|share| std::cmp::Reverse(share.growth.abs()));
     rows.truncate(most);
+    if size.since.is_some() && most < usize::MAX {
+        let greatest = rows[0];
+        rows.retain(|share| share.stands_out(greatest));
+    }
+    let more = count - rows.len();
     rows.sort_by_key(|share| std::cmp::Reverse(share.growth));
 
     let mut table = Table::new([if size.since.is_some() { ">growth" } else { ">share" }, ">size", ">on GPU", heading]);

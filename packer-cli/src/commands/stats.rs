@@ -72,6 +72,6 @@ fn costs(text: &mut Text, costs: &Costs, verbose: bool) {
     list(text, &costs.costliest[..costs.costliest.len().min(if verbose { usize::MAX } else { 8 })]);
     text.end();
     let path = time(costs.critical_path.iter().map(|cost| cost.ms).sum());
-    text.plain(format_args!("The critical path, which more cores cannot shorten, takes {path}:")).end();
+    text.plain(format_args!("The critical path, on which each action needs the one before, takes {path}:")).end();
     list(text, &costs.critical_path);
 }

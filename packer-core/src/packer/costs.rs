@@ -23,7 +23,7 @@ pub struct Costs {
     pub work_ms: f64,
     /// The 50 sources, pages and groups that took longest, the longest first.
     pub costliest: Vec<Cost>,
-    /// The longest chain of actions in which each needs the one before. No number of cores builds in less time.
+    /// The longest chain of actions in which each needs the one before.
     pub critical_path: Vec<Cost>,
 }
 

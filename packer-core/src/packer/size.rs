@@ -54,7 +54,7 @@ impl Packer {
             let inventory = Inventory::of(past.record);
             let catalogue = Catalogue::of(&inventory, store).map_err(|_| forgotten(None))?;
             let now = catalogue.shares(|_| true);
-            let before = since.map(earlier).transpose()?;
+            let before = since.map(earlier).transpose()?.map(|before| before.named_as_in(&now));
             let before = before.as_ref();
 
             let rank = |amounts: fn(&Shares) -> &Amounts| ranked(amounts(&now), before.map(amounts));

@@ -7,6 +7,7 @@ use super::gallery::{Exhibit, Gallery, View};
 use super::tables::{Column, Table, summary, tables, tidy, title};
 use crate::Report;
 use crate::media::Rect;
+use crate::shipped::pictures::SpriteDifference;
 
 const MOST_ROWS: usize = 100;
 const MOST_SPRITES: usize = 6;
@@ -88,10 +89,14 @@ fn exhibit(exhibit: &Exhibit) -> String {
         let detail = |Rect { x, y, w, h }| format!(" Shown: the {w}×{h} at {x}, {y}.");
         html += &note(&format!("Pixels changed: {count}.{}", exhibit.detail.map(detail).unwrap_or_default()));
     }
-    let sprites = exhibit.sprites.iter().take(MOST_SPRITES);
-    let mut sprites = Vec::from_iter(sprites.map(|sprite| format!("{} {}", tidy(&sprite.name), sprite.change)));
-    if exhibit.sprites.len() > MOST_SPRITES {
-        sprites.push(format!("and {} more", exhibit.sprites.len() - MOST_SPRITES));
+    let (moved, others): (Vec<_>, Vec<_>) = exhibit.sprites.iter().partition(|it| it.change == SpriteDifference::Moved);
+    let named = others.iter().take(MOST_SPRITES);
+    let mut sprites = Vec::from_iter(named.map(|sprite| format!("{} {}", tidy(&sprite.name), sprite.change)));
+    if others.len() > MOST_SPRITES {
+        sprites.push(format!("{} more like these", others.len() - MOST_SPRITES));
+    }
+    if !moved.is_empty() {
+        sprites.push(format!("{} moved", moved.len()));
     }
     if !sprites.is_empty() {
         html += &format!("<p>{}</p>\n", escaped(&sprites.join(", ")));

@@ -35,11 +35,14 @@ impl Review {
     /// Of the build that leads from one inventory to the other.
     pub fn of(pair: Pair) -> Self {
         let shares = |inventory: &Inventory| Some(Catalogue::of(inventory, pair.store).ok()?.shares(|_| true));
-        let before = shares(pair.before).filter(|before| !before.files.is_empty());
-        let size = shares(pair.after).map(|now| Size {
-            total: now.total,
-            growth: before.as_ref().map(|before| now.total.bytes as i64 - before.total.bytes as i64),
-            sources: ranked(&now.sources, before.as_ref().map(|before| &before.sources)),
+        let size = shares(pair.after).map(|now| {
+            let before = shares(pair.before).filter(|before| !before.files.is_empty());
+            let before = before.map(|before| before.named_as_in(&now));
+            Size {
+                total: now.total,
+                growth: before.as_ref().map(|before| now.total.bytes as i64 - before.total.bytes as i64),
+                sources: ranked(&now.sources, before.as_ref().map(|before| &before.sources)),
+            }
         });
         Self { size, gallery: Gallery::default() }
     }

@@ -145,6 +145,7 @@ fn sizes(size: &Size, most: usize) -> Table {
     }
     let mut changed: Vec<&Share> = size.sources.iter().filter(|share| share.growth != 0).collect();
     changed.sort_by_key(|share| std::cmp::Reverse(share.growth.abs()));
+    let most = changed.iter().take(most).filter(|share| share.stands_out(changed[0])).count();
     table("Growth", [source, Column::Number("Growth"), Column::Number("Size")], &changed, most, |share| {
         [share.path.clone(), growth_in_words(share.growth), size_in_words(share.bytes)]
     })

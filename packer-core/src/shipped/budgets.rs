@@ -70,18 +70,21 @@ fn last_good(request: &Request) -> Option<(u64, Inventory)> {
 }
 
 fn blame(budget: &Budget, now: &Catalogue, good: Option<&(u64, Catalogue)>) -> String {
-    let sources = |catalogue: &Catalogue| catalogue.shares(|id| budget.ids.matches(id)).sources;
-    let now = sources(now);
+    let under_it = |catalogue: &Catalogue| catalogue.shares(|id| budget.ids.matches(id));
+    let now = under_it(now);
     if let Some((build, then)) = good {
-        let shares = ranked(&now, Some(&sources(then)));
-        let most = shares.first().map_or(0, |share| share.growth);
-        // A new layout shifts every share on its page a little.
-        let grown = shares.iter().take(NAMED).filter(|share| share.growth > 0 && share.growth >= most / 100);
+        let shares = ranked(&now.sources, Some(&under_it(then).named_as_in(&now).sources));
+        let grown = shares.iter().take(NAMED).filter(|share| share.growth > 0 && share.stands_out(&shares[0]));
         let named = Vec::from_iter(grown.map(|share| format!("{} ({})", share.path, growth_in_words(share.growth))));
-        if !named.is_empty() {
+        // If the whole has not grown by what it is over, the budget was lowered, and growth is not to blame.
+        let growth: i64 = shares.iter().map(|share| share.growth).sum();
+        if growth >= now.total.bytes.saturating_sub(budget.most) as i64 {
             return format!("what grew most since build {build}: {}", named.join(", "));
         }
     }
     let largest = |share: &Share| format!("{} ({})", share.path, size_in_words(share.bytes));
-    format!("the largest in it: {}", Vec::from_iter(ranked(&now, None).iter().take(NAMED).map(largest)).join(", "))
+    format!(
+        "the largest in it: {}",
+        Vec::from_iter(ranked(&now.sources, None).iter().take(NAMED).map(largest)).join(", ")
+    )
 }

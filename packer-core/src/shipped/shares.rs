@@ -7,12 +7,15 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ops::AddAssign;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::Serialize;
 
 pub use super::makeup::Catalogue;
 use super::makeup::{Output, Part, Picture, Relation};
+use crate::hash::Hash;
+use crate::report::Rename;
 
 /// Blocks that were built at different times may seem to take each other, so every descent has a limit.
 const MOST_DEPTH: usize = 256;
@@ -43,6 +46,8 @@ pub struct Shares {
     /// What is in no bundle is under the empty name.
     pub bundles: Amounts,
     pub files: Amounts,
+    /// Of every source.
+    hashes: HashMap<Arc<str>, Hash>,
 }
 
 /// How much of what ships is owed to one source, folder, block, bundle or file.
@@ -57,6 +62,13 @@ pub struct Share {
     pub gpu_bytes: u64,
     /// How many more `bytes` it has than in the build that it is compared with. With no such build it is 0.
     pub growth: i64,
+}
+
+impl Share {
+    /// Whether its growth is worth a line beside the greatest. A new layout shifts every share on its page a little.
+    pub fn stands_out(&self, greatest: &Self) -> bool {
+        self.growth != 0 && self.growth.abs() >= greatest.growth.abs() / 100
+    }
 }
 
 /// The largest first, or with `before` those that grew most. One that is gone is listed with no bytes.
@@ -149,7 +161,9 @@ impl<'c> Catalogue<'c> {
         let loads = self.loads(wanted);
         let resident = self.resident(&loads);
         let mut assets = BTreeMap::<usize, Amount>::new();
-        let mut shares = Shares::default();
+        let sources = self.outputs.iter().flat_map(|output| &output.parts).filter(|part| part.block.is_none());
+        let hashes = sources.map(|part| (part.name.clone(), part.hash)).collect();
+        let mut shares = Shares { hashes, ..Shares::default() };
         for Load { file, bundle, bytes, cargo } in loads {
             let mut amount = Amount { bytes, gpu_bytes: 0 };
             let block = match cargo {
@@ -195,6 +209,22 @@ fn add(amounts: &mut Amounts, name: &str, amount: Amount) {
 }
 
 impl Shares {
+    /// With each source that has been renamed since under its new name, so that a rename is no growth.
+    pub fn named_as_in(mut self, later: &Self) -> Self {
+        let only_in = |own: &Self, other: &Self| -> Vec<(Arc<str>, Hash)> {
+            let alone = own.hashes.iter().filter(|(name, _)| !other.hashes.contains_key(*name));
+            alone.map(|(name, &hash)| (name.clone(), hash)).collect()
+        };
+        let lists = [only_in(&self, later), only_in(later, &self)];
+        let [gone, come] = lists.each_ref().map(|list| list.iter().map(|(name, hash)| (&**name, hash)).collect());
+        for Rename { old, new } in Rename::find(&gone, &come) {
+            if let Some(amount) = self.sources.remove(old) {
+                self.sources.insert(new.to_owned(), amount);
+            }
+        }
+        self
+    }
+
     /// Every folder of sources, with all that is under it at any depth.
     pub fn folders(&self) -> Amounts {
         let mut folders = Amounts::new();
