@@ -69,18 +69,21 @@ fn widened(level: u32, width: u32) -> u8 {
 
 pub fn encode(block: &Block, effort: Effort, hidden: Hidden) -> Bits {
     if is_flat(block) {
-        return one_colour(block);
+        return one_colour(block, MODE_5);
     }
     let texels = Texels::new(block, hidden);
     let better = |a: Bits, b: Bits| if texels.error(&decode(b)) < texels.error(&decode(a)) { b } else { a };
     let mut bits = if texels.is_opaque() { opaque(block, effort) } else { written(CATALOGUE.search(&texels, effort)) };
-    if has_one_colour(block) {
-        bits = better(bits, one_colour(block));
-    }
     if effort == Effort::Best {
         let settings = if texels.is_opaque() { BC7Settings::opaque_basic() } else { BC7Settings::alpha_basic() };
         let thorough = fit(unbalanced(*block), CompressionVariant::BC7(settings));
         bits = better(bits, if texels.is_opaque() { kept_opaque(thorough) } else { thorough });
+    }
+    if has_one_colour(block) {
+        // The search would trade colour for alpha, and so give a flat shape a rim of another colour.
+        let faithful = better(one_colour(block, MODE_5), one_colour(block, MODE_4));
+        let is_near = |pixel: &Rgba| (0..ALPHA).all(|channel| pixel[channel].abs_diff(block[0][channel]) <= 1);
+        bits = if decode(bits).iter().all(is_near) { better(bits, faithful) } else { faithful };
     }
     bits
 }
@@ -102,27 +105,41 @@ fn kept_opaque(bits: Bits) -> Bits {
     if bits.trailing_zeros() == MODE_6.number { bits | SHARED_BITS } else { bits }
 }
 
-/// A block whose pixels differ in alpha at most. Mode 5 holds any colour exactly, as the first mix of two ends.
-fn one_colour(block: &Block) -> Bits {
-    static ENDS: LazyLock<[[u8; 2]; 256]> = LazyLock::new(|| from_fn(|sample| ends_around(sample as u8)));
+/// A block whose pixels differ in alpha at most, with its colour as the first mix of two ends. Mode 5 so holds any
+/// colour exactly. Mode 4 is off by 1 at most, and has finer steps of alpha.
+fn one_colour(block: &Block, code: Code) -> Bits {
+    static ENDS: LazyLock<[[[u8; 2]; 256]; 2]> =
+        LazyLock::new(|| [MODE_4, MODE_5].map(|code| from_fn(|sample| ends_around(sample as u8, code.colour))));
+    let pairs = &ENDS[usize::from(code.number == MODE_5.number)];
+    let [red, green, blue] = from_fn(|channel| pairs[usize::from(block[0][channel])]);
     let alphas = || block.iter().map(|pixel| pixel[ALPHA]);
-    let alpha = [alphas().min().unwrap_or(0), alphas().max().unwrap_or(0)];
-    let [red, green, blue] = from_fn(|channel| ENDS[usize::from(block[0][channel])]);
+    let alpha = [alphas().min(), alphas().max()].map(|end| stored(end.unwrap_or(0), code.alpha));
     let ends: [Rgba; 2] = from_fn(|end| [red[end], green[end], blue[end], alpha[end]]);
-    let nearest = |pixel: Rgba| (0..4).min_by_key(|&index| mixed(alpha, index).abs_diff(pixel[ALPHA])).unwrap_or(0);
-    let lines = [Fitted::whole(ends, [1; 16], 3), Fitted::whole(ends, block.map(nearest), 3)];
-    write(MODE_5, Partition::default(), lines)
+    let weights = WEIGHTS[code.indices[1] as usize - 2];
+    let top = weights.len() as u8 - 1;
+    let nearest = |pixel: Rgba| {
+        (0..=top).min_by_key(|&index| mixed(alpha, weights[usize::from(index)]).abs_diff(pixel[ALPHA])).unwrap_or(0)
+    };
+    let lines = [Fitted::whole(ends, [1; 16], 3), Fitted::whole(ends, block.map(nearest), top)];
+    write(code, Partition::default(), lines)
 }
 
-fn ends_around(sample: u8) -> [u8; 2] {
-    let near = || (sample.saturating_sub(4)..=sample.saturating_add(4)).map(|it| widened(u32::from(it) >> 1, 7));
+/// What comes back of a sample in a field of this width.
+fn stored(sample: u8, width: u32) -> u8 {
+    widened(u32::from(sample) >> (8 - width), width)
+}
+
+fn ends_around(sample: u8, width: u32) -> [u8; 2] {
+    let step = 1 << (8 - width);
+    let samples = sample.saturating_sub(2 * step)..=sample.saturating_add(2 * step);
+    let near = || samples.clone().step_by(step.into()).chain([sample]).map(|it| stored(it, width));
     let pairs = near().flat_map(|first| near().map(move |second| [first, second]));
-    pairs.min_by_key(|&ends| mixed(ends, 1).abs_diff(sample)).unwrap_or_default()
+    pairs.min_by_key(|&ends| mixed(ends, WEIGHTS[0][1]).abs_diff(sample)).unwrap_or_default()
 }
 
-/// For an index of 2 bits.
-fn mixed([first, second]: [u8; 2], index: u8) -> u8 {
-    let weight = u32::from(WEIGHTS[0][usize::from(index)]);
+/// With this many 64ths of the second.
+fn mixed([first, second]: [u8; 2], weight: u8) -> u8 {
+    let weight = u32::from(weight);
     (((64 - weight) * u32::from(first) + weight * u32::from(second) + 32) >> 6) as u8
 }
 

@@ -170,3 +170,18 @@ fn uastc_has_hints_that_make_good_etc2() {
     let found = psnr(transcoded);
     assert!(found > 22.0, "{found} dB");
 }
+
+#[test]
+fn bc7_keeps_one_colour_under_any_alpha() {
+    let mut rng = Rng::with_seed(4);
+    for sample in 0..=255 {
+        let colour = [sample, rng.u8(..), rng.u8(..)];
+        let block: Block = from_fn(|_| [colour[0], colour[1], colour[2], [0, 255, rng.u8(..)][rng.usize(..3)]]);
+        for effort in EFFORTS {
+            for (pixel, back) in block.iter().zip(through(Kind::Bc7, effort, Hidden::Free, &block)) {
+                assert!((0..3).all(|at| back[at].abs_diff(colour[at]) <= 1), "{pixel:?} came back as {back:?}");
+                assert!(!matches!(pixel[3], 0 | 255) || back[3] == pixel[3], "{pixel:?} came back as {back:?}");
+            }
+        }
+    }
+}
