@@ -24,7 +24,7 @@ pub(super) fn forgotten(build: Option<u64>) -> Error {
         Some(build) => Diagnostic::error("not_cached", format!("what build {build} made has left the cache"))
             .with_help("compare with a later build, or raise the project's `cache` limits to keep more"),
         None => Diagnostic::error("not_cached", "what the last build made has left the cache")
-            .with_help("run `whypack build`"),
+            .with_help("run `whypack build`, with `--force` if it finds nothing to do"),
     }
     .into()
 }

@@ -115,7 +115,7 @@ impl BlockState {
         for (group, trace) in groups {
             let trace = request.record.trace(trace, request.store).ok_or_else(|| {
                 Diagnostic::error("not_cached", format!("the last build of `{name}` has left the cache"))
-                    .with_help("run `whypack build`")
+                    .with_help("run `whypack build`, with `--force` if it finds nothing to do")
             })?;
             state.add_inputs(&trace, &definition.settings, trust);
             state.add_actions(&trace, if group.is_empty() { name } else { group });
