@@ -11,6 +11,8 @@ import { assets } from "./views/assets.js";
 import { atlases } from "./views/atlases.js";
 import { blocks } from "./views/blocks.js";
 import { diagnostics } from "./views/diagnostics.js";
+import { size } from "./views/size.js";
+import { timeline } from "./views/timeline.js";
 
 /** @typedef {{element: HTMLElement, update: () => unknown}} View */
 
@@ -20,6 +22,8 @@ const VIEWS = [
   { name: "assets", title: "Assets", icon: "image", make: assets },
   { name: "atlases", title: "Atlases", icon: "atlas", make: atlases },
   { name: "blocks", title: "Blocks", icon: "blocks", make: blocks },
+  { name: "size", title: "Size", icon: "size", make: size },
+  { name: "timeline", title: "Timeline", icon: "timeline", make: timeline },
 ];
 
 const [{ elements, mark }, main] = [shell(VIEWS), h("main")];

@@ -10,11 +10,15 @@ import { iconButton, prose } from "./parts/bits.js";
 import { problems } from "./parts/problems.js";
 
 const KEYS = [
-  ["1 2 3 4", "Go to a view"],
+  ["1 2 3 4 5 6", "Go to a view"],
   ["/", "Search assets"],
   ["↑ ↓ Home End", "Move in a list"],
+  ["Enter", "Open a row, or zoom to a span"],
+  ["Backspace", "Go up a folder"],
+  ["← → ↑ ↓", "Move in the timeline"],
   ["+ − 0", "Zoom in, zoom out, fit"],
   ["E", "Show a sprite as it is encoded"],
+  ["D", "Show the changed pixels"],
   ["B", "Build"],
   ["P", "Plan the next build"],
   ["T", "Light or dark"],

@@ -48,6 +48,32 @@ export async function call(method, params, signal) {
   return result;
 }
 
+/** @type {Map<string, Promise<unknown>>} When the last call of each method that takes turns will be over. */
+const turns = new Map();
+
+/**
+ * For a method that takes seconds in a large project. The bridge finishes a call even if nobody waits for it, so a key
+ * that is held down would pile them up. Here each waits for the one before, and is dropped if it is aborted by then.
+ * @template {keyof Params & keyof Results} M
+ * @param {M} method
+ * @param {Params[M]} params
+ * @param {AbortSignal} signal
+ * @returns {Promise<Results[M]>}
+ */
+export function callInTurn(method, params, signal) {
+  const before = turns.get(method) ?? Promise.resolve();
+  const answer = before.then(() => {
+    signal.throwIfAborted();
+    return call(method, params);
+  });
+  const over = answer.then(
+    () => {},
+    () => {},
+  );
+  turns.set(method, over);
+  return answer;
+}
+
 /**
  * Follows the events until the connection ends. `EventSource` cannot send the token.
  * @param {() => void} onOpen Also called after events were missed.

@@ -49,6 +49,14 @@ export const h = (tag, attributes = {}, ...children) =>
 export const svg = (tag, attributes, ...children) =>
   dress(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+/**
+ * For a control that is made anew with each answer, which must not cost the keyboard its place.
+ * @param {HTMLElement} control It has the id of the one that it replaces.
+ */
+export function inheritFocus(control) {
+  if (document.activeElement?.id === control.id) queueMicrotask(() => control.focus());
+}
+
 /** @param {HTMLCanvasElement} canvas */
 export const brush = (canvas) => /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 

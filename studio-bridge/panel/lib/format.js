@@ -17,6 +17,19 @@ export function bytes(value) {
   return `${value.toFixed(unit === 0 || value >= 99.95 ? 0 : 1)} ${units[unit]}`;
 }
 
+/** @param {number} change In bytes. */
+export const growth = (change) => (change === 0 ? "0 B" : `${change < 0 ? "−" : "+"}${bytes(Math.abs(change))}`);
+
+/**
+ * A time that may be far less than a millisecond, to three figures.
+ * @param {number} us
+ */
+export function micros(us) {
+  if (us < 999.5) return `${Math.round(us)} µs`;
+  if (us < 999_500) return `${Number((us / 1000).toPrecision(3))} ms`;
+  return us < 59_950_000 ? `${Number((us / 1e6).toPrecision(3))} s` : duration(us / 1000);
+}
+
 /** @param {number} ms */
 export function duration(ms) {
   if (ms < 999.5) return ms > 0 && ms < 1 ? "<1 ms" : `${Math.round(ms)} ms`;

@@ -18,13 +18,27 @@ export function link(view, choices = {}) {
   return `#/${view}${given.length > 0 ? "?" : ""}${new URLSearchParams(given)}`;
 }
 
+/** @param {Choices} changes */
+function changed(changes) {
+  const { view, choices } = route();
+  return link(view, { ...Object.fromEntries(choices), ...changes });
+}
+
 /**
  * Changes what is chosen in this view, with no new entry in the browser's history.
  * @param {Choices} changes
  */
 export function choose(changes) {
-  const { view, choices } = route();
-  history.replaceState(null, "", link(view, { ...Object.fromEntries(choices), ...changes }));
+  history.replaceState(null, "", changed(changes));
+  dispatchEvent(new HashChangeEvent("hashchange"));
+}
+
+/**
+ * The same, as a step that Back undoes.
+ * @param {Choices} changes
+ */
+export function visit(changes) {
+  history.pushState(null, "", changed(changes));
   dispatchEvent(new HashChangeEvent("hashchange"));
 }
 

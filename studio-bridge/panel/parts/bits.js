@@ -29,6 +29,16 @@ export function path(name) {
 export const figure = (label, value, note) =>
   h("div", "figure", h("dt", {}, label), h("dd", {}, h("b", {}, value), note && h("small", {}, note)));
 
+/** @param {Record<string, string | false | null | undefined>} facts Those with no value are left out. */
+export function pairs(facts) {
+  const known = Object.entries(facts).filter(([, value]) => value);
+  return h(
+    "dl",
+    "pairs",
+    known.map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]),
+  );
+}
+
 /**
  * @param {string} title
  * @param {Child[]} children
@@ -51,6 +61,15 @@ export const meter = (parts) =>
     parts.filter((part) => part.share > 0).map(({ tone, share }) => h("i", { class: tone, "--share": share })),
   );
 
+/** How many tones `seriesTone` has. */
+export const SERIES = 5;
+
+/**
+ * A tone that tells one of several things from its neighbours, and means nothing else.
+ * @param {number} at
+ */
+export const seriesTone = (at) => `series-${at % SERIES}`;
+
 /**
  * Text in which backticks mark code, as in whypack's messages.
  * @param {string} text
@@ -66,6 +85,9 @@ export const prose = (text) => text.split(/`([^`]+)`/).map((piece, at) => (at % 
 export const empty = (name, title, text = "", action) =>
   h("div", "empty", icon(name), h("h3", {}, title), h("p", {}, prose(text)), action);
 
+/** The most rows that one press of "Show more" adds. */
+const MOST_AT_ONCE = 800;
+
 /**
  * The first of many items, and a button for more.
  * @template T
@@ -78,7 +100,7 @@ export function some(items, render, tag = "li", most = 50) {
   const [shown, rest] = [items.slice(0, most).map(render), items.slice(most)];
   if (rest.length === 0) return shown;
   const onclick = () => {
-    const more = some(rest, render, tag, most * 4);
+    const more = some(rest, render, tag, Math.min(most * 4, MOST_AT_ONCE));
     row.replaceWith(...more);
     more[0].tabIndex = -1;
     more[0].focus();

@@ -29,7 +29,8 @@ export async function open({ kind, form, data, size, meta }, signal) {
 }
 
 /** @param {Uint8Array<ArrayBuffer>} file */
-const bitmap = (file) => createImageBitmap(new Blob([file]), { colorSpaceConversion: "none" }).catch(() => undefined);
+export const bitmap = (file) =>
+  createImageBitmap(new Blob([file]), { colorSpaceConversion: "none" }).catch(() => undefined);
 
 /**
  * @param {Uint8Array<ArrayBuffer>} file

@@ -13,8 +13,9 @@ let lists = 0;
  * @param {number} [how.rowHeight]
  * @param {(item: T) => Child} how.row
  * @param {(item: T) => void} how.onChoose
+ * @param {(item: T) => void} [how.onOpen] On Enter or a double click.
  */
-export function list({ label, rowHeight = 30, row, onChoose }) {
+export function list({ label, rowHeight = 30, row, onChoose, onOpen }) {
   /** @type {T[]} */
   let items = [];
   let current = -1;
@@ -30,11 +31,9 @@ export function list({ label, rowHeight = 30, row, onChoose }) {
     const inView = items.slice(first, first + Math.ceil(element.clientHeight / rowHeight) + 2 * SPARE);
     const option = (/** @type {T} */ item, /** @type {number} */ at) => {
       const aria = { "aria-selected": `${at === current}`, "aria-posinset": at + 1, "aria-setsize": items.length };
-      return h(
-        "div",
-        { role: "option", id: `${id}-${at}`, "--at": at, onmousedown: () => pick(at), ...aria },
-        row(item),
-      );
+      // The first press replaces the row, so no `dblclick` would reach it.
+      const onmousedown = (/** @type {MouseEvent} */ { detail }) => (detail === 2 && onOpen ? onOpen(item) : pick(at));
+      return h("div", { role: "option", id: `${id}-${at}`, "--at": at, onmousedown, ...aria }, row(item));
     };
     fill(
       rows,
@@ -61,6 +60,7 @@ export function list({ label, rowHeight = 30, row, onChoose }) {
 
   /** @param {KeyboardEvent} event */
   function steer(event) {
+    if (event.key === "Enter" && current >= 0) return onOpen?.(items[current]);
     const page = Math.max(1, Math.floor(element.clientHeight / rowHeight) - 1);
     const by = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page, Home: -Infinity, End: Infinity }[event.key];
     if (by === undefined) return;

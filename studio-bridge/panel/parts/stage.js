@@ -94,14 +94,16 @@ export function viewer(signal) {
     element.addEventListener("pointermove", (event) => {
       if (event.buttons === 1) element.scrollBy(-event.movementX, -event.movementY);
       const at = pixelAt(canvas, event);
-      readout.textContent = at ? `${at.x}, ${at.y}  ${colourAt(canvas, at)}` : "";
+      // The drawing may hold a second picture of the same size.
+      const seen = event.target instanceof HTMLCanvasElement ? event.target : canvas;
+      readout.textContent = at ? `${at.x}, ${at.y}  ${colourAt(seen, at)}` : "";
     });
     element.addEventListener("pointerleave", () => (readout.textContent = ""));
     onResize(element, () => requestAnimationFrame(layOut));
     stages.push({ element, canvas });
 
     /**
-     * @param {ImageBitmap} picture
+     * @param {ImageBitmap | HTMLCanvasElement} picture
      * @param {Element} [drawing] To lay over it.
      */
     function show(picture, drawing) {

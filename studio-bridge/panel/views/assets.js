@@ -1,7 +1,7 @@
 // Every source and output, and a live preview of the chosen one.
 
 /** @import {Asset, Feed} from "whypack-bridge" */
-import { call } from "../lib/api.js";
+import { callInTurn } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { bytes, moment, number } from "../lib/format.js";
 import { icon, iconOf } from "../lib/icons.js";
@@ -59,7 +59,7 @@ const feedTree = (feeds) =>
  */
 async function why(asset, signal) {
   if (!asset) return () => "";
-  const answer = await call("why", { asset }, signal).catch(() => undefined);
+  const answer = await callInTurn("why", { asset }, signal).catch(() => undefined);
   if (!answer) return () => empty("diagnostics", "Not built yet", "Its reasons show here after a build.");
   const { change, since, feeds } = answer;
   const last = change && [h("p", "line faint", badge(change.status), moment(change.time_ms)), tree(answer.tree)];
@@ -94,7 +94,9 @@ export function assets(lifetime) {
   const refreshWhy = loader(reasons, lifetime, (signal) => why(current?.name, signal));
 
   function update() {
-    const named = all.filter(({ name }) => name === chosen("name"));
+    // Reading the address is too slow to do for each asset.
+    const wanted = chosen("name");
+    const named = all.filter(({ name }) => name === wanted);
     const maker = named.find(({ block }) => block === chosen("block")) ?? named.at(0);
     const before = current;
     current =

@@ -142,8 +142,8 @@ export function atlases(lifetime) {
 
   function update() {
     const before = current;
-    current =
-      pages.find(({ name, block }) => name === chosen("name") && block === (chosen("block") ?? block)) ?? pages.at(0);
+    const wanted = chosen("name");
+    current = pages.find(({ name, block }) => name === wanted && block === (chosen("block") ?? block)) ?? pages.at(0);
     rows.show(pages, (page) => page === current);
     if (current && before?.name === current.name && before.block === current.block) return;
     view.fit();

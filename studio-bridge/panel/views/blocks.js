@@ -1,7 +1,7 @@
 // The graph of blocks, what the cache does for each, and what is in the packs.
 
 /** @import {BlockInfo, BlockStats, Stats} from "whypack-bridge" */
-import { call } from "../lib/api.js";
+import { call, callInTurn } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { bytes, count, duration, number, percent } from "../lib/format.js";
 import { choose, chosen } from "../lib/route.js";
@@ -113,7 +113,7 @@ export function blocks(lifetime) {
     );
 
   const refreshOverview = loader(overview, lifetime, async (signal) => {
-    const stats = await call("stats", {}, signal);
+    const stats = await callInTurn("stats", {}, signal);
     return () => {
       const all = studio.project?.blocks ?? [];
       known = stats.blocks;

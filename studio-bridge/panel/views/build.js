@@ -1,6 +1,6 @@
-// One build, or the difference of two.
+// One build: its outputs by cause, and the reasons of each.
 
-/** @import {Comparison, Counts, Explained, Explanation, Group} from "whypack-bridge" */
+/** @import {Counts, Explained, Explanation, Group} from "whypack-bridge" */
 import { fill, h } from "../lib/dom.js";
 import { bytes, count, duration, moment, number, percent } from "../lib/format.js";
 import { icon, iconOf } from "../lib/icons.js";
@@ -10,6 +10,7 @@ import { badge, empty, figure, path, section, some } from "../parts/bits.js";
 import { list } from "../parts/list.js";
 import { problems } from "../parts/problems.js";
 import { tree } from "../parts/tree.js";
+import { compareWith } from "./comparison.js";
 
 export const STATUSES = /** @type {const} */ (["failed", "built", "pending", "restored", "removed", "fresh"]);
 /** How many groups start open. */
@@ -30,24 +31,6 @@ export function unbuilt(title, text) {
   idle.classList.add("while-idle");
   busy.classList.add("while-building");
   return [idle, busy];
-}
-
-/** @param {number} shown */
-function compareWith(shown) {
-  const others = studio.builds.filter((it) => it.build !== shown);
-  const option = (/** @type {typeof others[number]} */ it) =>
-    h(
-      "option",
-      { value: it.build, selected: `${it.build}` === chosen("against") },
-      `Build ${it.build}, ${moment(it.time_ms)}`,
-    );
-  const select = h("select", { id: "against" }, h("option", { value: "" }, "Nothing"), others.map(option));
-  select.onchange = () => choose({ build: shown, against: select.value || undefined });
-  // The select is made anew with each answer, which must not cost the keyboard its place.
-  if (document.activeElement?.id === select.id) queueMicrotask(() => select.focus());
-  return (
-    others.length > 0 && h("div", "line end", h("label", { for: select.id, class: "faint" }, "Compare with"), select)
-  );
 }
 
 /** @param {Explanation} explanation */
@@ -97,7 +80,8 @@ export function explanation(answer, which, side) {
   };
 
   function showOutput() {
-    const isWanted = (/** @type {Explained} */ { id }) => id === chosen("output");
+    const wanted = chosen("output");
+    const isWanted = (/** @type {Explained} */ { id }) => id === wanted;
     const holder = groups.find(({ outputs }) => outputs.some(isWanted)) ?? groups.at(0);
     const output = holder?.outputs.find(isWanted) ?? holder?.outputs[0];
     lists.forEach((it, at) => it.show(groups[at].outputs, (other) => other === output));
@@ -135,34 +119,4 @@ export function explanation(answer, which, side) {
     section("Outputs by cause", h("div", "stack tight", some(groups, group, "div"), fresh)),
   );
   return { children, showOutput };
-}
-
-/**
- * @param {Comparison} answer
- * @param {HTMLElement} side Where the causes go.
- */
-export function comparison({ from, to, outputs, tree: causes }, side) {
-  const tones = { added: "built", changed: "restored", removed: "removed" };
-  const row = (/** @type {typeof outputs[number]} */ { id, block, change }) =>
-    h(
-      "li",
-      "line",
-      badge(tones[change], change),
-      h("a", { href: link("assets", { name: id, block }) }, path(id)),
-      h("span", "faint end", block),
-    );
-  const title = h("h3", "name", `From build ${from} to build ${to}`);
-  const none = empty("ok", "No source or setting differs");
-  fill(side, causes.length > 0 ? h("div", "padded stack", title, tree(causes)) : none);
-  const tally = Object.keys(tones).map((change) =>
-    figure(change[0].toUpperCase() + change.slice(1), number(outputs.filter((it) => it.change === change).length)),
-  );
-  const same = empty("ok", "The same bytes", "Every output of these two builds is identical.");
-  return h(
-    "div",
-    "page",
-    h("header", "title", h("h1", {}, `Build ${from} → build ${to}`), compareWith(to)),
-    h("dl", "figures", tally, figure("Causes", number(causes.length))),
-    outputs.length > 0 ? section("Outputs that differ", h("ul", "card lines", some(outputs, row))) : same,
-  );
 }

@@ -3,27 +3,16 @@
 /** @import {BuildSummary} from "whypack-bridge" */
 import { call } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
-import { duration, moment, number } from "../lib/format.js";
-import { icon } from "../lib/icons.js";
+import { number } from "../lib/format.js";
 import { choose, chosen } from "../lib/route.js";
 import { on, studio } from "../lib/studio.js";
 import { empty, meter } from "../parts/bits.js";
-import { list } from "../parts/list.js";
 import { loader } from "../parts/loader.js";
-import { STATUSES, comparison, countsInWords, explanation, unbuilt } from "./build.js";
-
-/** @param {BuildSummary} summary */
-function row({ build, ok, time_ms, duration_ms, counts, repeats }) {
-  const all = STATUSES.reduce((sum, status) => sum + counts[status], 0);
-  const words = countsInWords(counts) + (repeats > 1 ? `, ${number(repeats)} times` : "");
-  return h(
-    "div",
-    "build-row",
-    h("div", "line", icon(ok ? "ok" : "error"), h("b", {}, `Build ${build}`), h("span", "faint end", moment(time_ms))),
-    h("div", "line faint", h("span", "clip", words), h("span", "end", duration(duration_ms))),
-    meter(STATUSES.map((tone) => ({ tone, share: counts[tone] / all }))),
-  );
-}
+import { explanation, unbuilt } from "./build.js";
+import { RECORD, comparison } from "./comparison.js";
+import { buildList } from "./history.js";
+import { pictures } from "./pictures.js";
+import { loadRecord } from "./record.js";
 
 /** @param {AbortSignal} lifetime */
 export function diagnostics(lifetime) {
@@ -33,7 +22,7 @@ export function diagnostics(lifetime) {
   /** @param {BuildSummary} summary */
   const onChoose = ({ build }) =>
     choose({ build: build === studio.builds[0].build ? undefined : build, against: undefined, output: undefined });
-  const builds = list({ label: "Builds", rowHeight: 68, row, onChoose });
+  const builds = buildList(onChoose);
   let [shown, showOutput] = ["", () => {}];
 
   const forget = () => fill(side, empty("diagnostics", "No output chosen", "Choose one to see its tree of reasons."));
@@ -43,9 +32,17 @@ export function diagnostics(lifetime) {
     showOutput = forget;
     if (!build)
       return () => (forget(), unbuilt("No builds yet", "Each build shows here, with the reason for every output."));
+    if (chosen("against") === RECORD) {
+      showOutput = () => {};
+      return loadRecord(side, refresh, signal);
+    }
     if (against && build !== "plan") {
       const answer = await call("diff", { from: against, to: build }, signal);
-      return () => comparison(answer, side);
+      return () => {
+        const gallery = pictures(against, build, signal);
+        showOutput = gallery.update;
+        return comparison(answer, gallery.element, side);
+      };
     }
     const answer = await call("explain", build === "plan" ? {} : { build }, signal);
     return () => {
@@ -54,12 +51,13 @@ export function diagnostics(lifetime) {
       return made.children;
     };
   };
+  /** @type {() => Promise<void>} */
   const refresh = loader(centre, lifetime, load, forget);
 
   function update() {
     const summary = studio.builds.find(({ build }) => build === wanted());
     builds.show(studio.builds, (it) => it === summary);
-    const now = JSON.stringify([wanted(), chosen("against"), summary?.time_ms]);
+    const now = JSON.stringify([wanted(), chosen("against"), chosen("record"), summary?.time_ms]);
     if (now === shown) showOutput();
     else refresh();
     shown = now;

@@ -39,6 +39,12 @@ test("every method's answer, every event and an error fit the schema in specs", 
   for (const asset of ["sprites/hero.png", "game.wpak", "sprites/items/coin.gif#1"])
     await succeed("preview", { asset, display: true });
   await succeed("diff", { from: 1, to: 2 });
+  await succeed("size", { since: 1 });
+  await succeed("timeline", { build: 2 });
+  await succeed("pictures", { from: 1, to: 2 });
+  await succeed("picture", { from: 1, to: 2, id: "tiles.png" });
+  await game.run("build", "--record", "ci.json");
+  await succeed("diff_record", { file: "ci.json" });
   await succeed("pack", { id: "game.wpak" });
   const { content } = await succeed("preview", { asset: "tiles.png" });
   assert.deepEqual(Buffer.from(content.data, "base64"), fs.readFileSync(`${game.root}/dist/tiles.png`));

@@ -3,15 +3,7 @@ import fs from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { test } from "node:test";
 
-import { eventually, pixels, png, project, serve, studio } from "./support.mjs";
-
-const [RED, GREEN] = [
-  [255, 0, 0, 255],
-  [0, 255, 0, 255],
-];
-const picture = (page, name) => page.getByRole("img", { name, exact: true });
-const region = (page, name) => page.getByRole("region", { name, exact: true });
-const shows = (scope, text) => scope.getByText(text).first().waitFor();
+import { GREEN, RED, eventually, picture, pixels, png, project, region, serve, shows, studio } from "./support.mjs";
 
 test("an edited sprite refreshes its preview, and its page and pack show the reason", async (t) => {
   const game = project(t);
@@ -70,9 +62,10 @@ test("the form tries settings live, offers RON that builds, and never writes the
   await shows(region(page, "Output"), "8 × 4 · ktx2-bc1");
   await shows(region(page, "Output"), "16 B on GPU");
   assert.deepEqual(await pixels(picture(page, "Output")), [8, 4, RED.join()]);
+  await page.getByRole("switch", { name: "with no effect" }).check();
   await page.getByLabel("quality", { exact: true }).fill("0");
   await shows(region(page, "Output"), "must be from 1 to 100");
-  await page.getByRole("button", { name: "Back to None" }).last().click();
+  await page.getByRole("button", { name: "Back to 90" }).click();
   await page.getByRole("button", { name: "Copy RON" }).click();
   await shows(page, "Copied");
   const ron = await page.evaluate(() => navigator.clipboard.readText());

@@ -26,6 +26,12 @@ test("names, contents and messages are shown as text in every view", async (t) =
     ["assets", { name: `${MARKUP}.nothing` }, ".empty"],
     ["atlases", {}, "[aria-label=Frames]"],
     ["blocks", {}, ".entries"],
+    ["diagnostics", { build: 2, against: 1 }, "[aria-label=Sprites]"],
+    ["diagnostics", { against: "record", record: MARKUP }, ".problem"],
+    ["size", {}, "[aria-label=Shares]"],
+    ["size", { name: `${MARKUP}.png` }, ".share"],
+    ["size", {}, ".treemap"],
+    ["timeline", {}, ".costs-list"],
   ]) {
     await go(view, choices);
     await page.locator(where).getByText(MARKUP).first().waitFor({ state: "attached" });

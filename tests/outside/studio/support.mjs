@@ -25,11 +25,33 @@ const onPath = (name) =>
 let browser;
 after(async () => (await browser)?.close());
 
+export const RED = [255, 0, 0, 255];
+export const GREEN = [0, 255, 0, 255];
+export const BLUE = [0, 0, 255, 255];
+
+export const picture = (page, name) => page.getByRole("img", { name, exact: true });
+export const region = (page, name) => page.getByRole("region", { name, exact: true });
+export const shows = (scope, text) => scope.getByText(text).first().waitFor();
+
+/** The words of each element, with single spaces. */
+export const texts = async (locator) => (await locator.allInnerTexts()).map((it) => it.replace(/\s+/g, " ").trim());
+
+/** The words of each row of a list that is drawn. */
+export const rows = (page, name) => texts(page.getByRole("listbox", { name, exact: true }).getByRole("option"));
+
+/** Changes what one of the bridge's methods answers, for a state that a test cannot bring about in good time. */
+export const amend = (page, method, change) =>
+  page.route("**/api", async (route) => {
+    if (route.request().postDataJSON().method !== method) return route.fallback();
+    const answer = await (await route.fetch()).json();
+    return route.fulfill({ json: { ...answer, result: change(answer.result) } });
+  });
+
 /** A PNG of one colour. */
 export function png(width, height, colour) {
-  const picture = new PNG({ width, height });
-  picture.data.fill(Buffer.from(colour));
-  return PNG.sync.write(picture);
+  const image = new PNG({ width, height });
+  image.data.fill(Buffer.from(colour));
+  return PNG.sync.write(image);
 }
 
 /** The example game, or with `blocks` a project that has only those. */
