@@ -26,19 +26,30 @@ export function list({ label, rowHeight = 30, row, onChoose, onOpen }) {
     rows,
   );
 
+  /** @type {Map<number, HTMLElement>} The rows that exist, by index. They stay while in view, which spares a layout. */
+  const drawn = new Map();
+
+  /** @param {number} at */
+  function option(at) {
+    const place = { id: `${id}-${at}`, "--at": at, "aria-posinset": at + 1, "aria-setsize": items.length };
+    const ondblclick = () => onOpen?.(items[at]);
+    return h("div", { role: "option", onmousedown: () => pick(at), ondblclick, ...place }, row(items[at]));
+  }
+
   function draw() {
     const first = Math.max(0, Math.floor(element.scrollTop / rowHeight) - SPARE);
-    const inView = items.slice(first, first + Math.ceil(element.clientHeight / rowHeight) + 2 * SPARE);
-    const option = (/** @type {T} */ item, /** @type {number} */ at) => {
-      const aria = { "aria-selected": `${at === current}`, "aria-posinset": at + 1, "aria-setsize": items.length };
-      // The first press replaces the row, so no `dblclick` would reach it.
-      const onmousedown = (/** @type {MouseEvent} */ { detail }) => (detail === 2 && onOpen ? onOpen(item) : pick(at));
-      return h("div", { role: "option", id: `${id}-${at}`, "--at": at, onmousedown, ...aria }, row(item));
-    };
-    fill(
-      rows,
-      inView.map((item, offset) => option(item, first + offset)),
-    );
+    const end = Math.min(items.length, first + Math.ceil(element.clientHeight / rowHeight) + 2 * SPARE);
+    for (const [at, old] of drawn) {
+      if (at >= first && at < end) continue;
+      old.remove();
+      drawn.delete(at);
+    }
+    // From the last up, so that each new row has the next to go before.
+    for (let at = end - 1; at >= first; at--) {
+      const shown = drawn.get(at) ?? rows.insertBefore(option(at), drawn.get(at + 1) ?? null);
+      shown.ariaSelected = `${at === current}`;
+      drawn.set(at, shown);
+    }
     element.setAttribute("aria-activedescendant", current < 0 ? "" : `${id}-${current}`);
   }
 
@@ -70,7 +81,7 @@ export function list({ label, rowHeight = 30, row, onChoose, onOpen }) {
 
   element.addEventListener("keydown", steer);
   element.addEventListener("scroll", draw, { passive: true });
-  // The row under the pointer is replaced as it is pressed, so the browser would move the focus nowhere.
+  // The row under the pointer may be replaced as it is pressed, so the browser would move the focus nowhere.
   element.addEventListener("mousedown", (event) => {
     if (event.target === element) return;
     event.preventDefault();
@@ -82,12 +93,17 @@ export function list({ label, rowHeight = 30, row, onChoose, onOpen }) {
     element,
     steer,
     /**
-     * @param {T[]} all
+     * @param {T[]} all If it is the array that is shown already, its rows are not drawn again.
      * @param {(item: T) => boolean} isChosen
      */
     show(all, isChosen) {
       const before = current;
-      [items, current] = [all, all.findIndex(isChosen)];
+      if (all !== items) {
+        drawn.clear();
+        fill(rows);
+      }
+      items = all;
+      current = all.findIndex(isChosen);
       element.style.setProperty("--count", `${items.length}`);
       if (current !== before) requestAnimationFrame(() => reveal(element.clientHeight / 2));
       draw();
