@@ -36,7 +36,7 @@ export function costSections({ work_ms: work, costliest, critical_path: chain },
   if (costliest.length === 0) return h("p", "faint", "The cache holds no finished work to tell the costs from.");
   const least = sum(chain.map((cost) => cost.ms));
   const listed = sum(costliest.map((cost) => cost.ms));
-  const ofChain = `Each needs the one before, so no number of cores builds from nothing in under ${time(least)}.`;
+  const ofChain = `Each needs the one before, so more cores do little for these ${time(least)} of a build from nothing.`;
   const share = percent(listed / (work || 1));
   const assets = count(costliest.length, "asset");
   const ofAssets = `A build from nothing is ${time(work)} of work, ${share} of it on the ${assets} listed.`;

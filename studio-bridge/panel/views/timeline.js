@@ -26,12 +26,10 @@ const wanted = () =>
   studio.builds.at(0);
 
 /**
- * A cost is named for what an action made, and a span on a whole block, such as a pack's, for that block.
  * @param {Span} span
  * @param {Cost} cost
  */
-const isOf = (span, cost) =>
-  span.name === cost.action && span.block === cost.block && (span.asset === cost.asset || span.asset === span.block);
+const isOf = (span, cost) => span.name === cost.action && span.block === cost.block && span.asset === cost.asset;
 
 /**
  * @param {BuildSummary} summary
