@@ -31,6 +31,21 @@ pub fn is_precious(packer: &Packer, file: &Path, options: &Options) -> Option<&'
     is_source.then_some("in the source folder, which is read-only")
 }
 
+/// Where a file is, if that is a folder which a build writes.
+pub fn is_whypacks(packer: &Packer, file: &Path, options: &Options) -> Option<&'static str> {
+    let is_in = |folder: &Path| real_place(file).zip(real_place(folder)).is_some_and(|(file, it)| file.starts_with(it));
+    if is_in(&packer.root().join(".whypack")) {
+        return Some("among whypack's own files");
+    }
+    is_in(&packer.describe(options).ok()?.output).then_some("in the output folder, where it could replace an output")
+}
+
+/// With no link in the part of it that exists.
+fn real_place(path: &Path) -> Option<PathBuf> {
+    let plain = std::path::absolute(path).ok()?;
+    plain.ancestors().find_map(|start| Some(start.canonicalize().ok()?.join(plain.strip_prefix(start).ok()?)))
+}
+
 /// Whether a link under a folder leads to a file or to a folder above it. `followed` ends loops.
 fn is_linked_from(folder: &Path, file: &Path, followed: &mut BTreeSet<PathBuf>) -> bool {
     let leads_there = |entry: fs::DirEntry| match entry.file_type() {

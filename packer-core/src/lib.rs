@@ -35,6 +35,7 @@ mod packer;
 mod plan;
 mod platform;
 mod portable;
+mod private;
 mod project;
 mod publish;
 mod record;

@@ -193,11 +193,12 @@ impl Trace {
     /// For each node, what a person would say that it works on: its one input, or else its output, or else `group`.
     pub fn assets<'a>(&'a self, group: &'a str) -> Vec<&'a str> {
         let mut assets = vec![group; self.nodes.len()];
-        for (id, &node) in &self.outputs {
+        for (id, &node) in self.outputs.iter().rev() {
             assets[node as usize] = id;
         }
         for (asset, node) in assets.iter_mut().zip(&self.nodes) {
-            if !node.inputs.is_empty() && node.reads.is_empty() && !matches!(node.carries, Carries::Pack(_)) {
+            let own = node.inputs.iter().filter(|&&input| self.inputs[input as usize].role == Role::Input);
+            if own.count() == 1 && !matches!(node.carries, Carries::Pack(_)) {
                 *asset = self.subject(node);
             }
         }

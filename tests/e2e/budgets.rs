@@ -58,3 +58,10 @@ fn a_budget_that_cannot_work_is_pointed_at() {
     let cases = [r#""game.wpk": "1MB""#, r#""game.wpak": "lots""#, r#""../x": "1MB""#, r#""game.wpak": 5000"#];
     assert_snapshot!(String::from_iter(cases.map(|budgets| project(budgets).show(&["build -q"]))));
 }
+
+#[test]
+fn growth_is_not_counted_from_a_build_of_another_profile() {
+    let game = project(r#""game.wpak": "2kB""#);
+    game.edit("budgets:", r#"profiles: {"small": {"game": (codec: Zstd)}}, budgets:"#).build(&["--profile", "small"]);
+    assert!(complaint(&game, &[]).contains("; the largest in it: large.txt"));
+}

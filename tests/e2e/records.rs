@@ -51,13 +51,18 @@ fn line_ends_and_a_pointer_of_git_lfs_are_told_from_an_edit() {
     let diff = here.ask("diff ci.json");
     assert_eq!(texts(items(&diff["causes"]), "path"), ["levels/one.txt", "levels/two.txt", "units/orcs/grunt.png"]);
     let line_ends = "it differs only by line ends: CR LF in the record, and LF here";
-    assert_eq!(warnings(&diff), [line_ends, "in the record it is a Git LFS pointer, and here the file"]);
+    let failed = "the build in the record failed in `game`, `units`, so it lacks outputs";
+    assert_eq!(warnings(&diff), [failed, line_ends, "in the record it is a Git LFS pointer, and here the file"]);
 
     fetch_record(&there, &here, &[]);
     let line_ends = "it differs only by line ends: LF in the record, and CR LF here";
     assert_eq!(
         warnings(&there.ask("diff ci.json")),
-        [line_ends, "here it is a Git LFS pointer, and in the record the file"]
+        [
+            "the build here failed in `game`, `units`, so it lacks outputs",
+            line_ends,
+            "here it is a Git LFS pointer, and in the record the file"
+        ]
     );
 }
 
@@ -67,7 +72,25 @@ fn a_block_that_one_side_has_not_built_is_left_out_with_a_warning() {
     fetch_record(&here, &Project::small_game(), &["cards", "units", "levels"]);
     let diff = here.ask("diff ci.json");
     assert_eq!([&diff["causes"], &diff["outputs"]], [&json!([]); 2]);
-    assert_eq!(warnings(&diff), ["the block `game` is left out, since it is not built in the record"]);
+    assert_eq!(warnings(&diff), ["the block `game` is not compared, since the last build in the record left it out"]);
+
+    here.write("assets/levels/one.txt", "another").build(&["levels", "units", "cards", "--record", "ci.json"]);
+    here.build(&[]);
+    let diff = here.ask("diff ci.json");
+    assert_eq!((&diff["outputs"], warnings(&diff).len()), (&json!([]), 1));
+}
+
+#[test]
+fn an_output_that_failed_is_not_compared_by_the_bytes_that_an_earlier_build_left() {
+    let game = Project::small_game();
+    game.edit(r#""levels": ("#, r#""levels": (cache: Off, "#).build(&["--record", "ci.json"]);
+    game.write("assets/cards/ace.png", "broken").run(&["build"]).exits(1);
+    let diff = game.ask("diff ci.json");
+    assert_eq!(texts(items(&diff["outputs"]), "id"), ["cards/ace.png", "cards/ace@0.5x.png", "game.wpak"]);
+    assert_eq!(warnings(&diff), ["the build here failed in `cards`, `game`, so it lacks outputs"]);
+
+    game.edit("padding", "pading").run(&["build", "--record", "ci.json"]).exits(2);
+    assert!(!game.exists("ci.json"));
 }
 
 /// Changes a record as another machine would have written it.

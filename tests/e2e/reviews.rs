@@ -46,3 +46,29 @@ fn a_page_stays_under_5_mb_when_6000_files_change() {
     assert!(page.len() < 5_000_000 && page.matches("<img").count() >= 8, "{} bytes", page.len());
     assert!(page.contains("And 5900 more."));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_changed_secret_is_named_and_not_shown() {
+    let game = Project::new(
+        r#""tool": (inputs: ["*"], step: Command(run: ["echo"], env: {"TOKEN": "swordfish"}, stdout: true, outputs: ["x"]))"#,
+    );
+    game.write("assets/a.txt", "a").build(&[]);
+    game.edit("swordfish", "hunter2").build(&["--html", "page.html", "--markdown", "summary.md"]);
+    for text in [game.text("page.html"), game.text("summary.md")] {
+        assert!(text.contains("env ") && !text.contains("swordfish") && !text.contains("hunter2"), "{text}");
+    }
+}
+
+#[test]
+fn a_review_says_when_the_build_before_it_failed() {
+    let game = Project::small_game();
+    let summary = || {
+        game.build(&["--markdown", "summary.md"]);
+        game.text("summary.md")
+    };
+    game.write("assets/cards/ace.png", "broken").run(&["build"]).exits(1);
+    game.write("assets/cards/ace.png", png(1, 8, 8));
+    assert!(summary().contains("The build before this one failed"));
+    assert!(!summary().contains("failed"));
+}

@@ -61,8 +61,24 @@ fn no_report_is_written_over_a_source_or_the_project_file_and_one_that_fails_is_
         game.run(&["build", flag, "assets/levels/one.txt"]).exits(2);
         game.run(&["build", flag, "whypack.ron"]).exits(2);
         game.run(&["build", "--dry-run", flag, "out"]).exits(2);
-        assert_eq!(game.run(&["build", "--json", flag, "dist"]).exits(1).report().codes(), ["io"]);
+        game.run(&["build", flag, "dist/game.wpak"]).exits(2);
+        game.run(&["build", flag, ".whypack/history/x"]).exits(2);
+        assert_eq!(
+            game.write("folder/a", "").run(&["build", "--json", flag, "folder"]).exits(1).report().codes(),
+            ["io"]
+        );
     }
     game.run(&["build", "--html", "out", "--trace", "out"]).exits(2);
     assert_eq!(game.text("assets/levels/one.txt"), "level one");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_tool_that_runs_once_for_its_block_is_named_by_its_output() {
+    let game = Project::new(
+        r#""all": (inputs: ["*"], step: Command(run: ["echo"], per_file: false, stdout: true, outputs: ["all.txt"]))"#,
+    );
+    game.write("assets/a.txt", "a").write("assets/b.txt", "b").build(&["--trace", "trace.json"]);
+    assert_eq!(texts(&events(&game, "action"), "name"), ["command all.txt"]);
+    assert_eq!(texts(items(&game.ask("stats")["costs"]["costliest"]), "asset"), ["all.txt"]);
 }

@@ -4,7 +4,7 @@ use packer_core::{Diagnostic, Error, Options, Packer, Shard};
 
 use crate::args::Work;
 use crate::context::{Context, Outcome};
-use crate::precious::is_precious;
+use crate::precious::{is_precious, is_whypacks};
 
 /// Bring the output folder up to date, and say why each output changed
 #[derive(clap::Args)]
@@ -68,7 +68,9 @@ impl Files {
         let named = Vec::from_iter(flags.into_iter().filter_map(|(flag, file)| Some((flag, file.as_ref()?))));
         for (at, (flag, file)) in named.iter().enumerate() {
             let twice = named[..at].iter().any(|(_, other)| other == file).then_some("named twice");
-            if let Some(what) = twice.or_else(|| is_precious(packer, file, options)) {
+            if let Some(what) =
+                twice.or_else(|| is_precious(packer, file, options)).or_else(|| is_whypacks(packer, file, options))
+            {
                 let error = Diagnostic::error("usage", format!("{} is {what}", file.display()));
                 return Err(Error::usage(error.with_help(format!("give another file to --{flag}"))));
             }

@@ -51,7 +51,8 @@ fn moved_folders(text: &mut Text, outputs: &mut Vec<&Output>) {
     for crowd in moves.values() {
         let causes: Vec<&Reason> = crowd.iter().flat_map(|output| output.causes()).collect();
         let first = causes[0].to_string();
-        if causes.iter().any(|cause| cause.to_string() != first) {
+        let is_of_several_sources = causes.iter().any(|cause| cause.to_string() != first);
+        if is_of_several_sources && crowd.iter().any(|output| output.status != Status::Removed) {
             text.label(NOTE, "moved").plain(words::count(crowd.len(), "output"));
             text.spaces(3).add(DIM, Reason::in_words(causes)).end();
             told.extend(crowd.iter().map(|output| &output.id));

@@ -177,6 +177,7 @@ fn check_budgets(session: &Session, record: &BuildRecord, outputs: &[Output]) ->
         is_whole: options.blocks.is_empty() && !has(&[Status::Failed]),
         last: &session.last().record,
         history: &History::of(&project.state),
+        profile: options.profile.as_deref(),
         store,
     })
 }

@@ -1,7 +1,7 @@
 //! The files that a build writes about itself on request: its trace, its record, and its review as a page or a summary.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::session::Session;
 use crate::portable::{self, Snapshot};
@@ -11,7 +11,7 @@ use crate::scan::{Reach, Scan};
 use crate::shipped::Inventory;
 use crate::shipped::pictures::Pair;
 use crate::timeline::{Span, chrome_trace};
-use crate::{Diagnostic, Error, Options, Report};
+use crate::{Diagnostic, Error, Options, Report, disk};
 
 /// What they need from the store, which is closed by the time that there is a report.
 #[derive(Default)]
@@ -38,7 +38,7 @@ impl ReportFiles {
         if options.html_file.is_some() || options.markdown_file.is_some() {
             let [before, after] = [&*session.last().record, record].map(Inventory::of);
             let pair = Pair { before: &before, after: &after, project, store };
-            files.review = Review::of(pair);
+            files.review = Review::of(pair, &session.last().record);
             if options.html_file.is_some() {
                 files.review.add_pictures(pair);
             }
@@ -72,8 +72,13 @@ pub(super) fn snapshot(session: &Session, record: &BuildRecord, profile: Option<
     Ok(Snapshot::take(&portable::Request { project, record, store, scan, profile })?)
 }
 
-/// A build that could not start still has a page and a summary, which give its errors.
+/// A build that could not start still has a page and a summary, which give its errors. It has no record, and an
+/// earlier build's must not pass for one.
 pub fn tell_of(mut error: Error, options: &Options) -> Error {
+    let is_a_record = |path: &&PathBuf| disk::read(path, u64::MAX).is_ok_and(|bytes| Snapshot::parse(&bytes).is_ok());
+    if let Some(path) = options.record_file.as_ref().filter(is_a_record) {
+        error.diagnostics.extend(disk::remove(path).err().map(|cause| Diagnostic::io("remove", path, &cause)));
+    }
     if options.html_file.is_some() || options.markdown_file.is_some() {
         let report = Report::from(error.clone());
         error.diagnostics.extend(write_review(&Review::default(), &report, options));

@@ -18,7 +18,8 @@ pub struct RecordComparison {
     pub there: Machine,
     /// Where the latest build was made.
     pub here: Machine,
-    /// Warnings of sources that differ only by `line_ends` or as an `lfs_pointer`, and of blocks `not_compared`.
+    /// Warnings of sources that differ only by `line_ends` or as an `lfs_pointer`, of blocks `not_compared`, and that
+    /// a `build_failed`.
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -42,7 +43,7 @@ pub fn compare(there: &Snapshot, here: &Snapshot) -> Differences {
     for name in keys_of(&there.blocks, &here.blocks) {
         if there.unbuilt.contains(name) || here.unbuilt.contains(name) {
             let side = if here.unbuilt.contains(name) { "here" } else { "in the record" };
-            let message = format!("the block `{name}` is left out, since it is not built {side}");
+            let message = format!("the block `{name}` is not compared, since the last build {side} left it out");
             diagnostics.push(Diagnostic::warning("not_compared", message));
             continue;
         }
@@ -61,6 +62,7 @@ pub fn compare(there: &Snapshot, here: &Snapshot) -> Differences {
             [_, None] => causes.push(Reason::blocks_changed(Some(name), None)),
         }
     }
+    diagnostics.extend(of_failures(there, "in the record").into_iter().chain(of_failures(here, "here")));
     // Many blocks have one codec.
     let mut seen = BTreeSet::new();
     causes.retain(|cause| seen.insert(format!("{cause:?}")));
@@ -76,6 +78,13 @@ pub fn compare(there: &Snapshot, here: &Snapshot) -> Differences {
     let outputs = keys_of(old, new).into_iter().filter_map(change).collect();
     let comparison = RecordComparison { there: there.machine.clone(), here: here.machine.clone(), diagnostics };
     Differences { causes, outputs, comparison }
+}
+
+fn of_failures(snapshot: &Snapshot, side: &str) -> Option<Diagnostic> {
+    let failed = snapshot.blocks.iter().filter(|(_, block)| block.has_failed);
+    let failed = Vec::from_iter(failed.map(|(name, _)| format!("`{name}`")));
+    let message = format!("the build {side} failed in {}, so it lacks outputs", failed.join(", "));
+    (!failed.is_empty()).then(|| Diagnostic::warning("build_failed", message))
 }
 
 fn config(setting: &str, old: Value, new: Value, origin: String) -> Reason {

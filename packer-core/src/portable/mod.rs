@@ -5,7 +5,6 @@
 
 mod compare;
 mod file;
-mod private;
 mod take;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -24,7 +23,7 @@ pub struct Snapshot {
     /// Its number in the history there, or 0.
     pub build: u64,
     blocks: BTreeMap<String, BlockState>,
-    /// The blocks of the project file that have not been built.
+    /// The blocks of the project file that have not been built, or not since another one changed.
     unbuilt: BTreeSet<String>,
     /// For each source of text that has CR LF in it, the hash that it would have with LF.
     with_lf: BTreeMap<String, String>,
@@ -54,12 +53,14 @@ struct BlockState {
     versions: BTreeSet<String>,
     inputs: Vec<String>,
     publish: bool,
+    /// Whether it could not make all its outputs.
+    has_failed: bool,
     settings: Values,
     /// For each input whose settings are not the block's, those that differ.
     overrides: BTreeMap<String, Values>,
     /// The hash of each source, tool and program that it reads.
     sources: BTreeMap<String, String>,
-    /// The hash of each output, if they are published.
+    /// The hash of each output that it made, if they are published.
     outputs: BTreeMap<String, String>,
     /// The hash of each action's result, by that of its recipe and its inputs.
     results: BTreeMap<String, String>,

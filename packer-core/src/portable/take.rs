@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::private::{self, Trust};
 use super::{Action, BlockState, Machine, Snapshot, Values};
 use crate::hash::{Digest, Hash};
+use crate::private::{self, Trust};
 use crate::project::Project;
 use crate::record::{BlockRecord, BuildRecord};
 use crate::scan::Scan;
@@ -46,11 +46,12 @@ impl Snapshot {
             profile: request.profile.clone(),
         };
         let mut snapshot = Self { machine, ..Self::default() };
-        for (name, block) in &record.blocks {
+        for (name, block) in record.blocks.iter().filter(|(_, block)| block.behind.is_none()) {
             snapshot.blocks.insert(name.clone(), BlockState::take(request, name, block)?);
         }
         let declared = project.blocks.iter().map(|block| &block.name);
-        snapshot.unbuilt = declared.filter(|name| !record.blocks.contains_key(*name)).cloned().collect();
+        let unbuilt = declared.filter(|name| !snapshot.blocks.contains_key(*name)).cloned().collect();
+        snapshot.unbuilt = unbuilt;
 
         let hashes: BTreeMap<&String, &String> = snapshot.blocks.values().flat_map(|block| &block.sources).collect();
         let files: Vec<_> =
@@ -97,20 +98,21 @@ impl BlockState {
     fn take(request: &Request, name: &str, block: &BlockRecord) -> Result<Self, Diagnostic> {
         let definition = &block.definition;
         let step = definition.contract.split(' ').next().unwrap_or_default();
-        let is_harmless = steps::built_in().iter().any(|kind| kind.name == step && kind.trials);
-        let trust = if is_harmless { Trust::BuiltIn } else { Trust::Unknown };
+        let trust = Trust::in_step(step);
         let mut state = Self {
             step: step.to_owned(),
             versions: versions(&definition.contract).map(str::to_owned).collect(),
             inputs: definition.inputs.clone(),
             publish: block.is_published,
+            has_failed: block.id.is_none(),
             settings: values(&definition.settings, trust),
             ..Self::default()
         };
-        for output in block.outputs.iter().filter(|_| block.is_published) {
+        // What failed keeps an earlier build's bytes, which say nothing of this one.
+        let current = block.outputs.iter().filter(|output| output.behind.is_none());
+        for output in current.clone().filter(|_| block.is_published) {
             state.outputs.insert(output.version.id.to_string(), brief(output.version.hash));
         }
-        let current = block.outputs.iter().filter(|output| output.behind.is_none());
         let groups: BTreeSet<_> = current.map(|output| (&output.version.group, output.version.trace)).collect();
         for (group, trace) in groups {
             let trace = request.record.trace(trace, request.store).ok_or_else(|| {
@@ -120,7 +122,7 @@ impl BlockState {
             state.add_inputs(&trace, &definition.settings, trust);
             state.add_actions(&trace, if group.is_empty() { name } else { group });
         }
-        if block.id.is_none() {
+        if state.has_failed {
             state.add_sources_of_failures(request, name);
         }
         Ok(state)

@@ -8,9 +8,14 @@ mod html;
 mod markdown;
 mod tables;
 
+use std::collections::BTreeSet;
+
 use self::gallery::Gallery;
 pub use self::html::html;
 pub use self::markdown::markdown;
+use crate::Reason;
+use crate::private::{self, Trust};
+use crate::record::BuildRecord;
 use crate::shipped::Inventory;
 use crate::shipped::pictures::Pair;
 use crate::shipped::shares::{Amount, Catalogue, Share, ranked};
@@ -21,6 +26,10 @@ pub struct Review {
     /// None if the build could not start.
     size: Option<Size>,
     gallery: Gallery,
+    /// Whether the build before left some outputs unmade, which then seem new.
+    follows_a_failure: bool,
+    /// The settings that may hold a program's arguments or environment.
+    private_settings: BTreeSet<String>,
 }
 
 struct Size {
@@ -32,8 +41,8 @@ struct Size {
 }
 
 impl Review {
-    /// Of the build that leads from one inventory to the other.
-    pub fn of(pair: Pair) -> Self {
+    /// Of the build that leads from one inventory to the other. `last` is the record of the first.
+    pub fn of(pair: Pair, last: &BuildRecord) -> Self {
         let shares = |inventory: &Inventory| Some(Catalogue::of(inventory, pair.store).ok()?.shares(|_| true));
         let size = shares(pair.after).map(|now| {
             let before = shares(pair.before).filter(|before| !before.files.is_empty());
@@ -44,7 +53,26 @@ impl Review {
                 sources: ranked(&now.sources, before.as_ref().map(|before| &before.sources)),
             }
         });
-        Self { size, gallery: Gallery::default() }
+        let unknown = pair.project.blocks.iter().filter(|block| Trust::in_step(block.kind.name) == Trust::Unknown);
+        Self {
+            size,
+            gallery: Gallery::default(),
+            follows_a_failure: last.blocks.values().any(|block| block.id.is_none()),
+            private_settings: unknown.flat_map(|block| block.settings.values.keys().cloned()).collect(),
+        }
+    }
+
+    /// `Reason::in_words`, with no value that may be a credential.
+    fn in_words<'a>(&self, reasons: impl IntoIterator<Item = &'a Reason>) -> String {
+        let discreet = |reason: &Reason| match reason.clone() {
+            Reason::ConfigChanged { setting, old, new, origin } => {
+                let trust = if self.private_settings.contains(&setting) { Trust::Unknown } else { Trust::BuiltIn };
+                let [old, new] = [old, new].map(|value| private::setting(value, trust));
+                Reason::ConfigChanged { setting, old, new, origin }
+            }
+            other => other,
+        };
+        Reason::in_words(&Vec::from_iter(reasons.into_iter().map(discreet)))
     }
 
     /// Adds what only the page has.

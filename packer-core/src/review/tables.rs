@@ -86,6 +86,11 @@ pub fn summary(review: &Review, report: &Report) -> Vec<String> {
             sentences.push(format!("Its pictures take up to {} of video memory.", size_in_words(total.gpu_bytes)));
         }
     }
+    if review.follows_a_failure {
+        sentences.push(
+            "The build before this one failed, so what it could not make may count as added and as growth.".into(),
+        );
+    }
     sentences
 }
 
@@ -94,9 +99,9 @@ pub fn tables(review: &Review, report: &Report, most: usize) -> Vec<Table> {
     let (errors, warnings): (Vec<&Diagnostic>, Vec<&Diagnostic>) =
         report.diagnostics.iter().partition(|it| it.is_error());
     let changed = Vec::from_iter(report.outputs.iter().filter(|output| output.status != Status::Fresh));
-    let mut tables = vec![diagnostics("Errors", &errors, most), causes(&changed, most)];
+    let mut tables = vec![diagnostics("Errors", &errors, most), causes(review, &changed, most)];
     tables.extend(review.size.as_ref().map(|size| sizes(size, most.min(25))));
-    tables.extend([diagnostics("Warnings", &warnings, most), outputs(&changed, most)]);
+    tables.extend([diagnostics("Warnings", &warnings, most), outputs(review, &changed, most)]);
     tables.retain(|table| !table.rows.is_empty());
     tables
 }
@@ -118,7 +123,7 @@ struct Cause<'a> {
 }
 
 /// The ones that reach the most outputs first.
-fn causes(changed: &[&Output], most: usize) -> Table {
+fn causes(review: &Review, changed: &[&Output], most: usize) -> Table {
     let mut by_words = BTreeMap::<String, Cause>::new();
     for output in changed {
         for reason in output.causes() {
@@ -133,7 +138,7 @@ fn causes(changed: &[&Output], most: usize) -> Table {
     let mut causes = Vec::from_iter(by_words.into_values());
     causes.sort_by_key(|cause| std::cmp::Reverse(cause.outputs.len()));
     table("Causes", [Column::Text("Cause"), Column::Number("Outputs")], &causes, most, |cause| {
-        [Reason::in_words(cause.reasons.iter().copied()), cause.outputs.len().to_string()]
+        [review.in_words(cause.reasons.iter().copied()), cause.outputs.len().to_string()]
     })
 }
 
@@ -152,12 +157,12 @@ fn sizes(size: &Size, most: usize) -> Table {
 }
 
 /// Failures first, and then the largest.
-fn outputs(changed: &[&Output], most: usize) -> Table {
+fn outputs(review: &Review, changed: &[&Output], most: usize) -> Table {
     let mut outputs = changed.to_vec();
     outputs.sort_by_key(|output| (output.status != Status::Failed, std::cmp::Reverse(output.size)));
     let columns = [Column::Text("Output"), Column::Number("Status"), Column::Number("Size"), Column::Text("Cause")];
     table("Outputs", columns, &outputs, most, |output| {
         let size = output.size.map(size_in_words).unwrap_or_default();
-        [output.id.clone(), output.status.to_string(), size, Reason::in_words(output.causes())]
+        [output.id.clone(), output.status.to_string(), size, review.in_words(output.causes())]
     })
 }

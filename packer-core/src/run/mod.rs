@@ -16,7 +16,6 @@ use crate::meter::Meter;
 use crate::step::host::Call;
 use crate::step::{Decoded, Job};
 use crate::store::{ActionEntry, BlockCache, Warnings};
-use crate::trace::Carries;
 use crate::workers::guarded;
 use crate::{Diagnostic, faults, plan};
 
@@ -71,10 +70,9 @@ impl plan::Runner for Runner<'_> {
     }
 }
 
-/// What a person would say that an action works on: its one input, or else its output or its group.
+/// What a person would say that an action works on.
 fn asset_of<'a>(call: &Call<'a>, place: plan::Place<'a>) -> &'a str {
-    let is_of_one = call.parts.is_empty() && !matches!(call.lineage.carries, Carries::Pack(_));
-    let input = call.inputs.first().filter(|_| is_of_one).map(|input| input.name());
+    let input = call.inputs.first().map(|input| input.name());
     let group = if place.group.is_empty() { place.block } else { place.group };
-    input.or(call.lineage.output.as_deref()).unwrap_or(group)
+    call.lineage.output.as_deref().or(input).unwrap_or(group)
 }

@@ -3,7 +3,7 @@
 use super::Inventory;
 use super::shares::{Catalogue, Share, ranked};
 use crate::Diagnostic;
-use crate::history::History;
+use crate::history::{BuildSummary, History};
 use crate::project::Budget;
 use crate::record::BuildRecord;
 use crate::store::Store;
@@ -20,6 +20,7 @@ pub struct Request<'a> {
     /// The record before this build, and the builds up to that one.
     pub last: &'a BuildRecord,
     pub history: &'a History,
+    pub profile: Option<&'a str>,
     pub store: &'a Store,
 }
 
@@ -62,10 +63,11 @@ fn total(record: &BuildRecord, budget: &Budget) -> Option<u64> {
     published.filter(|output| budget.ids.matches(&output.version.id)).map(|output| output.size).reduce(|a, b| a + b)
 }
 
-/// The latest build with no error, so that the blame stays the same while builds keep failing.
+/// The latest build of this profile with no error, so that the blame stays the same while builds keep failing.
 fn last_good(request: &Request) -> Option<(u64, Inventory)> {
     let history = request.history;
-    let build = history.numbers().into_iter().rev().find(|&it| history.summary(it).is_some_and(|it| it.ok))?;
+    let is_good = |summary: BuildSummary| summary.ok && summary.profile.as_deref() == request.profile;
+    let build = history.numbers().into_iter().rev().find(|&build| history.summary(build).is_some_and(is_good))?;
     Some((build, Inventory::of(request.last).rewound_to(build, history).ok()?))
 }
 

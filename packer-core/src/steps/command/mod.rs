@@ -173,7 +173,10 @@ impl Step for Command {
             subject: if self.per_file { group.name.to_owned() } else { format!("@{}", group.block) },
         };
         let program = cx.needed(&Need::Program(self.run[0].clone()));
-        let task = Task::new(action).deriving("program", &["run"]).deriving("run", &["outputs"]);
+        let mut task = Task::new(action).deriving("program", &["run"]).deriving("run", &["outputs"]);
+        if group.inputs.len() != 1 {
+            task = task.for_output(outputs.iter().min().map_or(group.block, String::as_str));
+        }
         let outcome = cx.run(task.variant(self.outputs.join("/")).inputs(group.inputs).inputs(tools).inputs(program));
         let ids = if outputs.is_empty() { &outcome.as_ref()?.facts } else { &outputs };
         for (part, id) in ids.iter().enumerate() {

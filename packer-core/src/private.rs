@@ -1,9 +1,10 @@
-//! Keeps paths of this machine and credentials out of a record. What may hold one is replaced by a short hash, which
-//! still tells whether two machines have the same.
+//! Keeps paths of this machine and credentials out of the files that are made to be passed around. What may hold one
+//! is replaced by a short hash, which still tells whether two are the same.
 
 use serde_json::Value;
 
 use crate::hash::Hash;
+use crate::steps;
 
 /// How far a step's settings are known to be harmless.
 #[derive(Clone, Copy, PartialEq)]
@@ -12,6 +13,13 @@ pub enum Trust {
     BuiltIn,
     /// They may be a program's arguments or environment, and all text is hidden.
     Unknown,
+}
+
+impl Trust {
+    pub fn in_step(name: &str) -> Self {
+        let is_harmless = steps::built_in().iter().any(|kind| kind.name == name && kind.trials);
+        if is_harmless { Self::BuiltIn } else { Self::Unknown }
+    }
 }
 
 fn is_absolute(text: &str) -> bool {
