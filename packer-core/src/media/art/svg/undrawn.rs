@@ -106,6 +106,10 @@ impl Walk<'_, '_> {
         if self.is_animated(element) {
             self.note(element, Loss::Animation);
         }
+        // A browser drops such an element's own opacity, transform and effects. The renderer keeps them.
+        if element.value("display") == Some("contents") {
+            self.note(element, Loss::Declaration("display: contents".into()));
+        }
         let is_clear = element.value("opacity").is_some_and(|opacity| opacity.parse() == Ok(0.0));
         if is_clear || element.value("display") == Some("none") || is_for_another_reader(element) {
             return;

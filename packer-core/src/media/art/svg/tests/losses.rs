@@ -36,6 +36,7 @@ const LOST: &[(&str, &str)] = &[
     ("<rect style='mix-blend-mode:plus-darker'/>", "`mix-blend-mode: plus-darker`"),
     ("<rect style='clip-path:circle(40%)'/>", "`clip-path: circle(40%)`"),
     ("<rect transform='scale(2)' style='transform-box:fill-box'/>", "`transform-box: fill-box`"),
+    ("<g style='display:contents' opacity='0'><rect/></g>", "`display: contents`"),
     ("<rect style='stroke-width:calc(1px + 1%)'/>", "`stroke-width: calc(1px + 1%)`"),
     ("<rect fill='device-cmyk(0 1 1 0)'/>", "bad_color: the colour in `fill: device-cmyk(0 1 1 0)` cannot be read"),
     ("<circle r='1rem'/>", "`r=\"1rem\"`"),
