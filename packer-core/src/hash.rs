@@ -83,39 +83,29 @@ impl Digest {
         self
     }
 
-    /// The hash of the parts of all these, as if they had been added to one.
-    pub fn finish_all<'d>(digests: impl Iterator<Item = &'d Self>) -> Hash {
-        // BLAKE3 is several times as fast on long runs of whole chunks.
-        const RUN: usize = 64 << 10;
-        let mut hasher = blake3::Hasher::new();
-        let mut run = Vec::with_capacity(2 * RUN);
-        for digest in digests {
-            run.extend_from_slice(&digest.0);
-            let whole = run.len() / RUN * RUN;
-            hasher.update(&run[..whole]);
-            run.drain(..whole);
-        }
-        Hash(*hasher.update(&run).finalize().as_bytes())
-    }
-
     pub fn finish(&self) -> Hash {
         Hash::of(&self.0)
+    }
+}
+
+/// A map whose keys are hashes already.
+pub type HashedMap<K, V> = std::collections::HashMap<K, V, std::hash::BuildHasherDefault<Prehashed>>;
+
+/// Takes eight bytes of a key as its hash.
+#[derive(Default)]
+pub struct Prehashed(u64);
+
+impl std::hash::Hasher for Prehashed {
+    fn finish(&self) -> u64 {
+        self.0
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.iter().take(8).rfold(0, |number, &byte| number << 8 | u64::from(byte));
     }
 }
 
 #[test]
 fn moving_a_boundary_changes_the_digest() {
     assert_ne!(Digest::new("").text("ab").text("c").finish(), Digest::new("").text("a").text("bc").finish());
-}
-
-#[test]
-fn digests_that_are_finished_together_hash_as_one() {
-    let mut whole = Digest::default();
-    let mut parts = Vec::new();
-    for length in [0, 7, 70_000, 200_000, 3] {
-        let bytes = Vec::from_iter((0..length).map(|at| (at % 251) as u8));
-        whole.bytes(&bytes);
-        parts.push_mut(Digest::default()).bytes(&bytes);
-    }
-    assert_eq!(Digest::finish_all(parts.iter()), whole.finish());
 }

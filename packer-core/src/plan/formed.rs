@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 use super::Request;
 use super::inputs::{self, Group};
 use super::keys::{self, CHUNK};
-use crate::hash::{Digest, Hash};
+use crate::hash::Hash;
 use crate::mutex::lock;
 use crate::project::{Block, Project};
 use crate::source::Source;
@@ -26,7 +26,7 @@ pub struct Formed {
     /// The sources within its reach.
     sources: Vec<Arc<Source>>,
     /// What each chunk of those adds to its key.
-    pub(super) parts: Vec<Digest>,
+    pub(super) parts: Vec<Hash>,
     pub(super) groups: Vec<Group>,
     pub(super) unmatched: Vec<Diagnostic>,
 }

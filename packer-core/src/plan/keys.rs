@@ -22,6 +22,9 @@ pub struct StandIn<'a> {
 }
 
 /// How many sources at a time go through every stage of keying, while they are in the CPU's cache.
+///
+/// Each chunk is hashed apart, so that an edit in a watch hashes one. A new source of another block, among this one's,
+/// may so change its key. Its groups are then looked up one by one, and are all hits.
 pub const CHUNK: usize = 32;
 
 /// A block's sources, and its key, which they and its settings decide.
@@ -51,7 +54,7 @@ impl KeyedSources {
 
 /// Fingerprints those of these sources that a block takes, and gives what they add to its key. It makes no `Input`s,
 /// which a block that is a hit never needs.
-pub fn key_chunk(request: Request, block: &Block, sources: &[Arc<Source>]) -> Result<Digest, Error> {
+pub fn key_chunk(request: Request, block: &Block, sources: &[Arc<Source>]) -> Result<Hash, Error> {
     let mut part = Digest::with_room(sources.len() * 128);
     for source in sources {
         if let Some(Placement { base, settings, folder_settings }) = Placement::of_source(block, &source.name)? {
@@ -60,23 +63,23 @@ pub fn key_chunk(request: Request, block: &Block, sources: &[Arc<Source>]) -> Re
             add_parts(&mut part, &source.name, source.content().hash, &settings, folder_settings).number(base as u64);
         }
     }
-    Ok(part)
+    Ok(part.finish())
 }
 
 /// The same for many, with a part of the key for each chunk.
-pub fn key_in_chunks(request: Request, block: &Block, sources: &[Arc<Source>]) -> Result<Vec<Digest>, Error> {
+pub fn key_in_chunks(request: Request, block: &Block, sources: &[Arc<Source>]) -> Result<Vec<Hash>, Error> {
     sources.par_chunks(CHUNK).with_max_len(1).map(|chunk| key_chunk(request, block, chunk)).collect()
 }
 
-fn block_key(request: Request, block: &Block, parts: &[Digest]) -> Hash {
-    let mut start = Digest::new("block");
-    start.text(&block.name).hash(block.settings.hash);
-    let mut needs = Digest::default();
+fn block_key(request: Request, block: &Block, parts: &[Hash]) -> Hash {
+    let mut key = Digest::new("block");
+    key.text(&block.name).hash(block.settings.hash).number(parts.len() as u64);
+    parts.iter().for_each(|&part| _ = key.hash(part));
     for source in block.needs.iter().flat_map(|need| &request.scan.needs[need]).flatten() {
         request.fingerprinter.take(source);
-        needs.text(&source.name).hash(source.content().hash);
+        key.text(&source.name).hash(source.content().hash);
     }
-    Digest::finish_all(std::iter::once(&start).chain(parts).chain([&needs]))
+    key.finish()
 }
 
 fn add_input<'d>(digest: &'d mut Digest, input: &Input) -> &'d mut Digest {

@@ -3,12 +3,11 @@
 //! Every build loads all of it, so it is rows of a fixed size that need no parsing. They are in the scan's order, which
 //! is the order that they are looked up in.
 
-use std::collections::HashMap;
 use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::hash::Hash;
+use crate::hash::{Hash, HashedMap};
 use crate::platform::Stamp;
 
 /// A name's key and the four numbers of its stamp.
@@ -19,7 +18,7 @@ const ROW: usize = size_of::<Head>() + size_of::<Hash>();
 #[derive(Default, Clone)]
 pub struct Fingerprints {
     rows: Vec<[u8; ROW]>,
-    row_of_key: HashMap<u64, u32>,
+    row_of_key: HashedMap<u64, u32>,
 }
 
 /// FNV-1a, which is the same in every release.

@@ -2,21 +2,20 @@
 
 use std::array::from_fn;
 
-use packer_blocks::{Bits, Block, Kind, Recipe};
+use packer_blocks::{Bits, Block, Kind};
 
-use super::memo::{Digest, Known, Learnt};
+use super::memo::Encoder;
 use crate::media::{Pixels, Rect, par};
 
 /// The rows of blocks in one piece of parallel work. A small image is not worth a thread.
 const BAND: usize = 16;
 
-/// The blocks in rows from the top, each in `length` bytes. Those that are `known` are not encoded again.
-pub fn compress(image: &Pixels, recipe: Recipe, length: usize, known: &Known, learnt: &mut Learnt) -> Vec<u8> {
+/// The blocks in rows from the top, each in `length` bytes.
+pub fn compress(image: &Pixels, encoder: &Encoder, length: usize) -> Vec<u8> {
     let width = image.width as usize;
     let height = image.height as usize;
     let bands = par::map(height.div_ceil(4 * BAND), |band| {
         let mut bytes = Vec::with_capacity(width.div_ceil(4) * BAND * length);
-        let mut learnt = Learnt::default();
         // Much of a page is empty or flat, so the last flat block is kept.
         let mut flat: Option<(Block, Bits)> = None;
         for top in (band * 4 * BAND..height).step_by(4).take(BAND) {
@@ -24,25 +23,15 @@ pub fn compress(image: &Pixels, recipe: Recipe, length: usize, known: &Known, le
                 let block = block_at(image, left, top);
                 let bits = match flat {
                     Some((last, bits)) if last == block => bits,
-                    _ if block == [block[0]; 16] => flat.insert((block, recipe.encode(block))).1,
-                    _ => {
-                        let digest = Digest::of(&block);
-                        let bits = known.get(digest).unwrap_or_else(|| recipe.encode(block));
-                        learnt.add(digest, bits);
-                        bits
-                    }
+                    _ if block == [block[0]; 16] => flat.insert((block, encoder.recipe.encode(block))).1,
+                    _ => encoder.encode(block),
                 };
                 bytes.extend_from_slice(&bits.to_le_bytes()[..length]);
             }
         }
-        (bytes, learnt)
+        bytes
     });
-    let mut level = Vec::with_capacity(bands.iter().map(|(bytes, _)| bytes.len()).sum());
-    for (bytes, of_band) in bands {
-        level.extend(bytes);
-        learnt.append(of_band);
-    }
-    level
+    bands.concat()
 }
 
 /// One that hangs over an edge repeats the edge's pixels.

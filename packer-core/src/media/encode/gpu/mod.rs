@@ -13,7 +13,7 @@ use std::borrow::Cow;
 
 use packer_blocks::{Hidden, Kind, Recipe};
 
-use self::memo::{Known, Learnt};
+use self::memo::Encoder;
 use self::mips::Curve;
 use super::format::left_out;
 use super::{Effort, Format, Gpu, Memo, Options};
@@ -70,16 +70,14 @@ impl Texture {
             Effort::Normal => packer_blocks::Effort::Normal,
             Effort::Smallest => packer_blocks::Effort::Best,
         };
-        let recipe = Recipe { kind: block_kind(kind)?, effort, hidden };
-        let known = Known::read(memo, recipe);
-        let mut learnt = Learnt::default();
+        let encoder = Encoder::new(Recipe { kind: block_kind(kind)?, effort, hidden }, memo);
 
         let blending = Curve::new(srgb);
-        let mut compress = |level: &Pixels| {
+        let compress = |level: &Pixels| {
             // BC1 needs no multiplying: its pixels are opaque, or clear and black.
             let is_multiplied = premultiplied && kind != Gpu::Bc1;
             let level = if is_multiplied { Cow::Owned(blending.premultiplied(level)) } else { Cow::Borrowed(level) };
-            blocks::compress(&level, recipe, kind.block_bytes(), &known, &mut learnt)
+            blocks::compress(&level, &encoder, kind.block_bytes())
         };
         let mut levels = vec![compress(&image)];
         if options.mipmaps {
@@ -92,7 +90,7 @@ impl Texture {
                 levels.push(compress(&level));
             }
         }
-        *memo = learnt.into_memo(recipe);
+        *memo = encoder.into_memo();
         let is_opaque = image.is_opaque();
         Ok(Self { kind, width: image.width, height: image.height, srgb, premultiplied, is_opaque, is_flipped, levels })
     }
