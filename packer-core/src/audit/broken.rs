@@ -38,7 +38,8 @@ pub fn check(request: Request, known: &KnownPaths, warnings: &mut Vec<Diagnostic
         return known.clone();
     }
     let delivered = delivered(request);
-    let files: Vec<Naming> = delivered.iter().filter_map(|&output| Naming::of(request, output)).collect();
+    let files: Vec<Naming> =
+        delivered.par_iter().with_min_len(512).filter_map(|&output| Naming::of(request, output)).collect();
     let paths = |file: &Naming| {
         let key = Hash::brief_of(&(file.content.hash, file.format, references::VERSION));
         let read = || Some(file.format.paths(&file.read(request)?).unwrap_or_default().into());

@@ -118,9 +118,12 @@ impl Packer {
 fn build_once(session: &Session, attempt: &Attempt, selected: &[bool]) -> Result<Option<Built>, Error> {
     let Session { project, options, ref store, now, .. } = *session;
     let last = &*session.last().record;
-    let look = || (Ledger::load(&project.output), options.follows_watcher.then(|| Glance::take(project, last)));
+    let look = || {
+        let ledger = Ledger::load(&project.output);
+        let glance = Glance::take(project, last, &ledger);
+        (ledger, glance)
+    };
     let (plan, (ledger, glance)) = rayon::join(|| attempt.plan(Wanted::Blocks(selected)), look);
-    let glance = glance.as_ref();
     let plan = plan?;
     if attempt.will_be_repeated() {
         return Ok(None);
@@ -137,7 +140,7 @@ fn build_once(session: &Session, attempt: &Attempt, selected: &[bool]) -> Result
         scan: attempt.scan,
         plan: &plan,
         last,
-        glance,
+        glance: &glance,
         store,
         blobs: attempt.blobs,
         options,

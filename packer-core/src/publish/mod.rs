@@ -42,7 +42,7 @@ pub struct Request<'a> {
     pub scan: &'a Scan,
     pub plan: &'a Plan,
     pub last: &'a BuildRecord,
-    pub glance: Option<&'a Glance<'a>>,
+    pub glance: &'a Glance<'a>,
     pub store: &'a Store,
     pub blobs: &'a Blobs<'a>,
     pub options: &'a Options,

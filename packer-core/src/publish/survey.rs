@@ -46,6 +46,14 @@ pub struct Survey<'a> {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+/// How the ledger stands to the rows that are published.
+#[derive(Clone, Copy, PartialEq)]
+enum Claims {
+    /// As after most edits: it claims each for this project, and nothing else. So nothing is stale, or another's.
+    AreTheRows,
+    MayDiffer,
+}
+
 impl Row<'_> {
     /// The bytes that it is to be given, if it is to be written.
     pub fn due(&self) -> Option<&Content> {
@@ -57,19 +65,29 @@ impl Row<'_> {
 impl<'a> Survey<'a> {
     pub fn new(request: Request<'a>, ledger: Ledger) -> Self {
         let ownership = Ownership::new(request.project, request.last);
-        let rows = request.plan.outputs().map(|output| row(request, output)).collect();
+        let outputs = Vec::from_iter(request.plan.outputs());
+        let rows = outputs.into_par_iter().with_min_len(256).map(|output| row(request, output)).collect();
         let mut survey = Self { rows, stale: Vec::new(), ledger, ownership, diagnostics: Vec::new() };
         if survey.ledger.is_damaged {
             let message = "the ledger in the output folder is damaged, so some stale outputs may stay";
             survey.diagnostics.push(Diagnostic::warning("ledger_invalid", message).with_path(".whypack-ledger"));
         }
-        survey.recover_claims(request);
-        survey.recognise_moves();
+        let claims = survey.compare_claims(request);
+        if claims == Claims::MayDiffer {
+            survey.recover_claims(request);
+            survey.recognise_moves();
+        }
         survey.inspect_files(request);
-        let left_alone = survey.find_stale(request);
+        let left_alone = if claims == Claims::MayDiffer { survey.find_stale(request) } else { Vec::new() };
         survey.check_names(request, &left_alone);
-        survey.check_ownership(request);
+        survey.check_ownership(request, claims);
         survey
+    }
+
+    fn compare_claims(&self, request: Request) -> Claims {
+        let published = || self.rows.iter().filter(|row| row.block.publish);
+        let has_same_ids = published().all(|row| row.is_as_named) && published().count() == self.ledger.claims.len();
+        if request.glance.matches_ledger && has_same_ids { Claims::AreTheRows } else { Claims::MayDiffer }
     }
 
     /// A ledger may have been lost, but a file that still has the bytes that whypack gave it is whypack's.
@@ -101,7 +119,7 @@ impl<'a> Survey<'a> {
     fn inspect_files(&mut self, request: Request) {
         let Self { rows, ledger, ownership, .. } = self;
         let folder = Folder(&request.project.output);
-        let glance = request.glance.filter(|glance| glance.is_new() && !request.options.rehash);
+        let glance = Some(request.glance).filter(|glance| glance.is_new() && !request.options.rehash);
         rows.par_iter_mut().filter(|row| row.block.publish).for_each(|row| {
             let Some(made) = row.output.made else { return };
             let unchanged = row.last.filter(|last| last.version.hash == made.content.hash);
@@ -179,7 +197,7 @@ impl<'a> Survey<'a> {
     fn check_names(&mut self, request: Request, left_alone: &[(Arc<str>, &Block)]) {
         let has_no_new_name =
             left_alone.is_empty() && self.rows.iter().all(|row| row.is_as_named || !row.block.publish);
-        if has_no_new_name && request.glance.is_some_and(|glance| glance.has_sound_names) {
+        if has_no_new_name && request.glance.has_sound_names {
             return self.diagnostics.extend(request.scan.warnings.iter().cloned());
         }
         let mut claimants: Vec<_> = left_alone.iter().map(|(id, block)| Claimant { id, block, group: "" }).collect();
@@ -204,13 +222,16 @@ impl<'a> Survey<'a> {
     }
 
     /// Refuses each row that would cost someone else's file.
-    fn check_ownership(&mut self, request: Request) {
+    fn check_ownership(&mut self, request: Request, claims: Claims) {
         let folder = Folder(&request.project.output);
         // Where letter case is ignored, a stale `a.png` and a wanted `A.png` are one file, which is about to go.
         let doomed = self.stale.iter().filter(|stale| stale.fate != Fate::Keep);
         let doomed: HashMap<String, &str> = doomed.map(|stale| (names::folded(&stale.id), &*stale.id)).collect();
         let mut safe_folders = HashSet::new();
         for row in self.rows.iter_mut().filter(|row| !row.is_refused && row.found.is_some()) {
+            if claims == Claims::AreTheRows && row.found == Some(FileState::Right) {
+                continue;
+            }
             let id = row.output.id;
             let twin = if doomed.is_empty() { None } else { doomed.get(&names::folded(id)) };
             if twin.is_some_and(|twin| folder.stamp(twin) == folder.stamp(id)) {

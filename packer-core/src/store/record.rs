@@ -39,7 +39,7 @@ pub enum Level {
 }
 
 /// An entry, in an envelope that holds all that GC needs.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Record {
     pub level: Level,
     /// When it was made.
@@ -74,9 +74,26 @@ impl Record {
 
     pub fn decode(id: Id, bytes: &[u8]) -> Option<Self> {
         let (body, _) = bytes.split_last_chunk().filter(|(body, sum)| checksum(id, body) == **sum)?;
-        let (record, entry) = postcard::take_from_bytes(body).ok()?;
-        Some(Self { entry: entry.to_vec(), ..record })
+        let ((level, time, owner), rest) = postcard::take_from_bytes(body).ok()?;
+        let (children, rest) = take_hashes(rest)?;
+        let (blobs, entry) = take_hashes(rest)?;
+        let children = children.iter().map(|&hash| Id(Hash(hash))).collect();
+        Some(Self {
+            level,
+            time,
+            owner,
+            children,
+            blobs: blobs.iter().copied().map(Hash).collect(),
+            entry: entry.to_vec(),
+        })
     }
+}
+
+/// A list of hashes as postcard writes it, and the rest. An atlas's group has thousands, and serde reads a byte at a time.
+fn take_hashes(bytes: &[u8]) -> Option<(&[[u8; 32]], &[u8])> {
+    let (count, rest) = postcard::take_from_bytes::<usize>(bytes).ok()?;
+    let (hashes, rest) = rest.split_at_checked(count.checked_mul(32)?)?;
+    Some((hashes.as_chunks().0, rest))
 }
 
 fn checksum(id: Id, bytes: &[u8]) -> [u8; 16] {
