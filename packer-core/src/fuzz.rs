@@ -6,6 +6,8 @@ use std::fs;
 use std::path::Path;
 use std::sync::{LazyLock, Mutex};
 
+use packer_reader::{Pack, Patch};
+
 use crate::hash::Hash;
 use crate::media::art::{self, Art};
 use crate::media::data::{self, Syntax};
@@ -29,13 +31,16 @@ const PROJECT: &str = r#"(
     profiles: { "release": { "*": (level: 19), "a": (format: Ktx2(Bc1)) } },
 )"#;
 
-const ART: [&[u8]; 4] = [
+const ART: [&[u8]; 6] = [
     include_bytes!("../../assets-fixtures/assets/sprites/monsters/ghost.aseprite"),
     include_bytes!("../../assets-fixtures/assets/sprites/items/coin.gif"),
     include_bytes!("../../assets-fixtures/assets/ui/panel.9.png"),
     br##"<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"><style>@media screen{:root{--a:red}}
     g>*{fill:color-mix(in lch,var(--a,#123) 9%,rgb(from blue r calc(g + 1) b))!important;transform:rotate(1turn)}</style>
     <g id="a" style="filter:blur(1px) url(#b)"><path d="M0 0L8 8H0z"/></g><use href="#a" style="--a:tan"/></svg>"##,
+    include_bytes!("../../assets-fixtures/assets/title/emblem.ora"),
+    // A Photoshop document of 2×1 in grey, packed in runs.
+    b"8BPS\0\x01\0\0\0\0\0\0\0\x01\0\0\0\x01\0\0\0\x02\0\x08\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\0\x02\xff\x07",
 ];
 
 /// The profiles are in formats that neither compress them nor keep a checksum.
@@ -72,7 +77,7 @@ static SCRATCH: LazyLock<Mutex<tempfile::TempDir>> = LazyLock::new(|| Mutex::new
 type Parser = (&'static str, fn(&[u8]));
 
 /// A sample starts with its parser's position here.
-const PARSERS: [Parser; 12] = [
+const PARSERS: [Parser; 13] = [
     ("pack", pack),
     ("segment", segment),
     ("entry", entry),
@@ -85,6 +90,7 @@ const PARSERS: [Parser; 12] = [
     ("sound", sound),
     ("text", text),
     ("remote", store::fuzz_remote),
+    ("patch", patch),
 ];
 
 fn picked_by(bytes: &[u8]) -> Option<Parser> {
@@ -129,6 +135,7 @@ pub fn samples() -> Vec<Vec<u8>> {
         (7, "a.palette=Some(\"p.gpl\")".into()),
         (11, "s3+https://me:p%40@[::1]:8/bucket/my game".into()),
         (9, include_bytes!("../../assets-fixtures/assets/sounds/coin.wav")[..600].to_vec()),
+        (12, include_bytes!("../../tests/fixtures/patch-1/update.wpatch").to_vec()),
         (10, include_bytes!("../../assets-fixtures/assets/data/items.json").to_vec()),
         (10, include_bytes!("../../assets-fixtures/assets/data/monsters.ron").to_vec()),
         (10, include_bytes!("../../assets-fixtures/assets/palettes/hollow.gpl").to_vec()),
@@ -143,16 +150,31 @@ pub fn samples() -> Vec<Vec<u8>> {
     samples.into_iter().map(|(which, bytes)| [vec![which], bytes].concat()).collect()
 }
 
-fn pack(bytes: &[u8]) {
+/// A pack or a patch, with the hash of its header made right.
+fn with_header_hash(bytes: &[u8]) -> Vec<u8> {
     let mut bytes = bytes.to_vec();
     let length = bytes.get(8..16).map_or(0, |length| u64::from_le_bytes(length.try_into().unwrap()));
     if let Some(hash) = bytes.get(32..).and_then(|rest| rest.get(..length as usize)).map(Hash::of) {
         bytes[24..32].copy_from_slice(&hash.0[..8]);
     }
+    bytes
+}
+
+fn open_pack(bytes: &[u8]) -> Result<Pack, packer_reader::Error> {
     let mut limits = packer_reader::Limits::default();
     limits.decoded_size = MEMORY;
-    let Ok(pack) = packer_reader::Pack::from_bytes_with(bytes, limits) else { return };
+    Pack::from_bytes_with(with_header_hash(bytes), limits)
+}
+
+fn pack(bytes: &[u8]) {
+    let Ok(pack) = open_pack(bytes) else { return };
     let _ = (pack.verify(), pack.read_preloaded());
+}
+
+fn patch(bytes: &[u8]) {
+    let base = open_pack(include_bytes!("../../tests/fixtures/patch-1/old.wpak")).unwrap();
+    let Ok(pack) = Patch::from_bytes(with_header_hash(bytes)).and_then(|patch| base.patched(patch)) else { return };
+    let _ = (pack.verify(), pack.read_preloaded(), pack.write_to(std::io::sink()));
 }
 
 fn segment(bytes: &[u8]) {
@@ -169,7 +191,7 @@ fn segment(bytes: &[u8]) {
 }
 
 fn entry(bytes: &[u8]) {
-    let _ = (postcard::from_bytes::<Record>(bytes), postcard::from_bytes::<ActionEntry>(bytes));
+    let _ = (Record::from_body(bytes), postcard::from_bytes::<ActionEntry>(bytes));
     let groups: Vec<GroupEntry> = postcard::from_bytes(bytes).unwrap_or_default();
     for group in groups.into_iter().chain(postcard::from_bytes(bytes)) {
         let _ = (group.blobs().count(), group.warnings.list());

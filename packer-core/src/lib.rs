@@ -32,6 +32,7 @@ mod mutex;
 mod names;
 mod options;
 mod packer;
+mod patch;
 mod plan;
 mod platform;
 mod portable;
@@ -79,6 +80,7 @@ pub mod answer {
     pub use crate::packer::doctor::Checkup;
     pub use crate::packer::extract::Extracted;
     pub use crate::packer::history::{History, Timeline};
+    pub use crate::packer::patching::Patched;
     pub use crate::packer::pictures::{Availability, PictureDiff, PictureState, Pictures};
     pub use crate::packer::preview::{Listed, Outputs, PageOrigin, Preview};
     pub use crate::packer::size::Size;
@@ -96,3 +98,4 @@ pub mod answer {
 
 pub use init::init;
 pub use packer::extract::extract;
+pub use packer::patching::{apply, patch};

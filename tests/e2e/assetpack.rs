@@ -14,7 +14,7 @@ fn project(fields: &str) -> Project {
     let imports = "import { pixiPipes } from '@assetpack/core/pixi';
         import { texturePacker } from '@assetpack/core/texture-packer';
         import { pixiManifest } from '@assetpack/core/manifest';
-        import { msdfFont } from '@assetpack/core/webfont';";
+        import { msdfFont, sdfFont } from '@assetpack/core/webfont';";
     game.write(
         ".assetpack.js",
         format!("{imports}\nexport default {{ entry: './raw', output: './dist/', {fields} }};"),
@@ -124,6 +124,25 @@ fn what_has_no_equal_is_named_in_a_warning_and_in_a_comment() {
     assert!(warnings.iter().all(|warning| game.text("whypack.ron").contains(&format!("// - {warning}\n"))));
     assert_snapshot!(warnings.join("\n"));
     game.build(&[]);
+}
+
+#[test]
+fn fonts_of_distances_and_avif_are_imported() {
+    let game = project(
+        "pipes: [sdfFont(), msdfFont({ font: { fontSize: 20, charset: 'AB' } }),
+            ...pixiPipes({ cacheBust: false, compression: { avif: true } })]",
+    );
+    let font = fs::read(Project::example_root().join("assets/fonts/lantern.ttf")).unwrap();
+    import(game.write("raw/a{sdf}.ttf", &font).write("raw/fonts{msdf}/b.ttf", &font).write("raw/c.png", sprite(1)));
+    assert_eq!(game.build(&[]).codes(), [""; 0]);
+    for (id, words) in [
+        ("a.fnt", [r#"face="a" size="42""#, r#"fieldType="sdf""#]),
+        ("fonts/b.fnt", [r#"face="b" size="20""#, r#"<chars count="3">"#]),
+    ] {
+        assert!(words.iter().all(|it| game.text(&format!("dist/{id}")).contains(it)), "{id}");
+    }
+    let offered = offered(&game, "dist/manifest.json");
+    assert!(["a.fnt", "b.fnt", "c.avif", "ui.avif.json"].iter().all(|it| offered.contains(it)), "{offered}");
 }
 
 #[test]

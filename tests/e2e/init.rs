@@ -240,3 +240,32 @@ fn git_lfs_pointers_must_be_pulled_first() {
     assert_snapshot!(project.write("assets/hero.png", crate::bad_assets::LFS_POINTER).show(&["init"]));
     assert!(!project.exists("whypack.ron"));
 }
+
+#[test]
+fn layered_art_is_an_image_unless_it_has_been_exported() {
+    let layered = std::fs::read(Project::example_root().join("assets/title/emblem.ora")).unwrap();
+    let project = Project::empty();
+    project.write("assets/ui/lamp.ora", &layered).write("assets/drafts/ok.ora", &layered);
+    assert_builds_all_but(project.write("assets/ui/ok.png", sprite(1)), &["drafts/ok.ora"]);
+    assert!(project.text("dist/ui.json").contains("ui/lamp.ora"));
+}
+
+#[cfg(all(feature = "audio", feature = "font"))]
+#[test]
+fn each_block_that_is_offered_in_a_comment_builds() {
+    let project = Project::empty();
+    for (name, bytes) in tree(&Project::example_root().join("assets")) {
+        if ["fonts/", "maps/", "sounds/"].iter().any(|folder| name.starts_with(folder)) {
+            project.write(&format!("assets/{name}"), bytes);
+        }
+    }
+    project.write("assets/hero.atlas", "hero.png\nsize: 16, 12\n").write("assets/hero.png", sprite(1));
+    project.run(&["init", "--no-pack"]).success();
+    let text = project.text("whypack.ron");
+    assert_eq!(text.matches("// \"").count(), 4, "{text}");
+    let moved = text.replace("// \"", "\"").replace(r#""**","#, r#""**", "!**/*.{atlas,tmx,tsx}","#);
+    let report = project.write("whypack.ron", moved).build(&[]);
+    let makers = ["fonts/lantern.fnt", "maps/hollow.tmx", "hero.atlas", "audio-sprite.json"];
+    let makers = makers.map(|id| report.output(id)["block"].as_str().unwrap());
+    assert_eq!(makers, ["bitmap-fonts", "tilemaps", "spine", "audio-sprite"]);
+}

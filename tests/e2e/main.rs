@@ -24,6 +24,7 @@ mod memos;
 mod names;
 mod ownership;
 mod packs;
+mod patches;
 mod pictures;
 mod previews;
 mod project_file;

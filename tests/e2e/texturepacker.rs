@@ -251,14 +251,29 @@ fn a_palette_is_dithered_if_it_was() {
 }
 
 #[test]
+fn the_sheets_of_starling_cocos_unity_and_css_go_where_the_game_looks() {
+    for (format, data, frame) in [
+        ("sparrow", "res/city.xml", r#"name="cars/bus.png""#),
+        ("cocos2d-x", "res/city.plist", "<key>cars/bus.png</key>"),
+        ("unity-texture2d", "res/city.tpsheet", "\ncars-bus;"),
+        ("css", "res/city.css", "\n.cars-bus {"),
+    ] {
+        let tps = Tps::new(format, data, &["city"]).with("allowRotation", "<true/>");
+        let game = game("city.tps", &tps, &["city/cars/bus.png"]);
+        switch(&game);
+        assert!(game.text(data).contains(frame) && game.exists("res/city.png"), "{}", game.text(data));
+    }
+}
+
+#[test]
 fn a_format_with_no_equal_is_named_and_leaves_the_games_files_alone() {
-    let tps = Tps::new("cocos2d-x", "res/city.plist", &["city"])
+    let tps = Tps::new("melonjs", "res/city.json", &["city"])
         .with("contentProtection", &keyed("struct", &[("key", "<string>0123abcd</string>")]))
         .with("textureFormat", "<enum>pvr3ccz</enum>");
     let game = game("city.tps", &tps, &["city/bus.png"]);
     game.write("res/city.png", "the old page");
     let warnings = switch(&game).join("\n");
-    for option in ["`dataFormat: cocos2d-x`", "`contentProtection`", "`textureFormat: pvr3ccz`"] {
+    for option in ["`dataFormat: melonjs`", "`contentProtection`", "`textureFormat: pvr3ccz`"] {
         assert!(warnings.contains(option), "{option} in {warnings}");
     }
     assert!(!game.text("whypack.ron").contains("0123abcd"));

@@ -1,5 +1,6 @@
 //! The commands, a file for each. The comment on a command's `Args` is its help.
 
+mod apply;
 mod bridge;
 mod build;
 mod clean;
@@ -14,6 +15,7 @@ mod init;
 mod invalidate;
 mod ls;
 mod outputs;
+mod patch;
 mod preview;
 mod size;
 mod stats;
@@ -45,6 +47,8 @@ pub enum Command {
     Doctor(doctor::Args),
     Ls(ls::Args),
     Extract(extract::Args),
+    Patch(patch::Args),
+    Apply(apply::Args),
     Bridge(bridge::Args),
     Completions(completions::Args),
 }
@@ -71,6 +75,8 @@ impl Command {
             Self::Doctor(args) => doctor::run(args, context),
             Self::Ls(args) => ls::run(args, context),
             Self::Extract(args) => extract::run(args, context),
+            Self::Patch(args) => patch::run(args, context),
+            Self::Apply(args) => apply::run(args, context),
             Self::Bridge(args) => bridge::run(args, context),
             Self::Completions(args) => completions::run(args, context),
         }

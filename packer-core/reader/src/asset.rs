@@ -26,6 +26,13 @@ pub struct Asset {
     pub(crate) range: Range<u64>,
 }
 
+impl Asset {
+    /// Where its stored bytes start in the pack's file.
+    pub fn offset(&self) -> u64 {
+        self.range.start
+    }
+}
+
 /// A value in [`Asset::meta`].
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]

@@ -57,4 +57,19 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// The bytes do not start with `WPAT`.
+    #[error("this is not a patch: it does not start with `WPAT`")]
+    NotAPatch,
+    /// The patch is damaged, cut short, or of a version that this crate does not know. Holds the cause.
+    #[error("the patch cannot be used: {0}")]
+    BadPatch(String),
+    /// The patch was made for another pack, or another patch must come before it.
+    #[error("the patch is for another pack: it needs the one with the id {needed:.16}, and this is {actual:.16}")]
+    #[non_exhaustive]
+    WrongBase {
+        /// The [`Pack::id`](crate::Pack::id) that the patch starts from.
+        needed: String,
+        /// That of the pack.
+        actual: String,
+    },
 }

@@ -1,19 +1,19 @@
-//! Reads and checks the prelude and the JSON header.
+//! Reads and checks a pack's header.
 
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use crate::prelude::Head;
 use crate::source::Source;
-use crate::{Asset, Error, Limits, Value, limits};
-
-const MAGIC: &[u8] = b"WPAK";
-const PRELUDE: u64 = 32;
+use crate::{Asset, Error, Limits, Value};
 
 /// A checked header: names are sorted and distinct, every asset lies inside the pack, and every preloaded name exists.
 pub(crate) struct Header {
     pub assets: Vec<Asset>,
     pub preload: Vec<String>,
+    /// Of its text, in hex. That covers every asset's hash and place, so it tells one pack from another.
+    pub hash: String,
 }
 
 #[derive(Deserialize)]
@@ -38,13 +38,13 @@ struct Entry {
 
 impl Header {
     pub fn read(source: &Source, limits: Limits) -> Result<Self, Error> {
-        let (json, payload) = read_json(source, limits)?;
+        let Head::<Json> { json, hash, payload } = Head::read(source, b"WPAK", limits)?.ok_or(Error::NotAPack)?;
         let assets = json.assets.into_iter().map(|entry| entry.locate(payload)).collect::<Result<Vec<_>, _>>()?;
         if let Some(pair) = assets.windows(2).find(|pair| pair[0].name >= pair[1].name) {
             return Err(Error::DamagedHeader(format!("{:?} is repeated or out of order", pair[1].name)));
         }
         source.check_end(assets.iter().map(|asset| asset.range.end).fold(payload, u64::max))?;
-        let header = Self { assets, preload: json.preload };
+        let header = Self { assets, preload: json.preload, hash: hash.to_string() };
         match header.preload.iter().find(|name| header.asset(name).is_none()) {
             Some(name) => Err(Error::DamagedHeader(format!("it preloads {name:?}, which the pack lacks"))),
             None => Ok(header),
@@ -54,34 +54,6 @@ impl Header {
     pub fn asset(&self, name: &str) -> Option<&Asset> {
         self.assets.binary_search_by(|asset| asset.name.as_str().cmp(name)).ok().map(|index| &self.assets[index])
     }
-}
-
-/// The parsed header and the payload's offset.
-fn read_json(source: &Source, limits: Limits) -> Result<(Json, u64), Error> {
-    let prelude = source.read(0..source.len().min(PRELUDE))?;
-    if !prelude.starts_with(MAGIC) {
-        return Err(Error::NotAPack);
-    }
-    let ([[_, _, _, _, version @ ..], length, payload, hash], _) = prelude.as_chunks::<8>() else {
-        return Err(Error::Truncated { needed: PRELUDE, actual: source.len() });
-    };
-    let version = u32::from_le_bytes(*version);
-    let length = u64::from_le_bytes(*length);
-    if version != 1 {
-        return Err(Error::UnsupportedVersion(version));
-    }
-    limits::check("the header", length, limits.header_size)?;
-    let end = PRELUDE.saturating_add(length);
-    let payload = u64::from_le_bytes(*payload);
-    let text = source.read(PRELUDE..end)?;
-    if !blake3::hash(&text).as_bytes().starts_with(hash) {
-        return Err(Error::DamagedHeader("it does not match its hash".into()));
-    }
-    if payload < end {
-        return Err(Error::DamagedHeader("the payload starts inside it".into()));
-    }
-    let json = serde_json::from_slice(&text).map_err(|cause| Error::DamagedHeader(cause.to_string()))?;
-    Ok((json, payload))
 }
 
 impl Entry {

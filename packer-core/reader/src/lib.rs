@@ -10,7 +10,7 @@
 //! ```
 //!
 //! Every read checks the asset's hash, and no bytes make this crate panic. The features `zstd` and `lz4`, both on
-//! by default, bring the decompressors.
+//! by default, bring the decompressors. Patches need `zstd`.
 
 mod asset;
 mod decode;
@@ -18,9 +18,14 @@ mod error;
 mod header;
 mod limits;
 mod pack;
+#[cfg(feature = "zstd")]
+mod patch;
+mod prelude;
 mod source;
 
 pub use asset::{Asset, Value};
 pub use error::Error;
 pub use limits::Limits;
 pub use pack::Pack;
+#[cfg(feature = "zstd")]
+pub use patch::Patch;

@@ -60,8 +60,15 @@ pub struct Wishes<'a> {
     pub pack: bool,
 }
 
-/// The blocks, and a warning for each source that is not treated as its extension suggests.
-pub fn choose(Survey { files, closed, mut warnings }: Survey, wishes: Wishes) -> (Vec<Block>, Vec<Diagnostic>) {
+pub struct Chosen {
+    pub blocks: Vec<Block>,
+    /// The lines of a comment with more blocks.
+    pub offers: Vec<String>,
+    /// One for each source that is not treated as its extension suggests.
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub fn choose(Survey { files, closed, mut warnings }: Survey, wishes: Wishes) -> Chosen {
     let Wishes { roots, inner_output, pack } = wishes;
     let mut claims = Claims::default();
     let files = roles::assign(files, roots, &mut claims, &mut warnings);
@@ -87,7 +94,9 @@ pub fn choose(Survey { files, closed, mut warnings }: Survey, wishes: Wishes) ->
         let all = blocks.iter().map(|block| format!("@{}", block.name)).collect();
         blocks.push(Block::new(&name, "Pack", about, all, None));
     }
-    (blocks, warnings)
+    let pictures = blocks.iter().find(|block| block.step == "Image").map(|block| &*block.name);
+    let offers = super::offers::lines(&files, pictures);
+    Chosen { blocks, offers, warnings }
 }
 
 /// The fewest globs for the files of a role.

@@ -78,6 +78,13 @@ impl FileText {
         self.blocks.push(vec![comment(why)]);
     }
 
+    /// A comment of several lines after the blocks so far, unless it has none.
+    pub fn remark(&mut self, lines: &[String]) {
+        if !lines.is_empty() {
+            self.blocks.push(lines.iter().map(|line| comment(line)).collect());
+        }
+    }
+
     /// The profile `release`, with these settings for every block.
     pub fn release_profile(&mut self, settings: &str) {
         self.profiles.push(comment("`whypack build --profile release` takes longer, for smaller files."));

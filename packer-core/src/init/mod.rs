@@ -8,6 +8,7 @@ mod folders;
 mod globs;
 mod layout;
 mod named;
+mod offers;
 mod roles;
 mod rules;
 mod survey;
@@ -86,12 +87,12 @@ pub fn init(folder: &Path, source: Option<&Path>, options: &Options) -> Result<I
         return Err(cancelled());
     }
     let inner_output = sources.is_the_project().then_some(&*output);
-    let (blocks, mut warnings) =
+    let blocks::Chosen { blocks, offers, mut warnings } =
         blocks::choose(survey, blocks::Wishes { roots: &sources.roots, inner_output, pack: !options.no_pack });
     warnings.extend(sources.warnings);
     warnings.extend(passed_over);
     let source = sources.folder;
-    let text = text::project_file(&source, &output, &blocks);
+    let text = text::project_file(&source, &output, &blocks, &offers);
     if !options.dry_run {
         let folder = root.join(&source);
         disk::create_folder(&folder).map_err(|cause| Diagnostic::io("create", &folder, &cause))?;

@@ -1,5 +1,6 @@
 //! What each source is. Every one that a step would decode is decoded here, so that the first build has no errors.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -11,7 +12,7 @@ use super::roles::{Role, set_aside};
 use crate::media::art::{self, Art};
 use crate::media::data::{self, Syntax};
 use crate::media::resize::Filter;
-use crate::references::Format;
+use crate::references::{self, Format};
 use crate::run::Budget;
 use crate::scan::{Scan, Unreachable};
 use crate::source::Source;
@@ -23,8 +24,9 @@ const IMAGES: &[&str] =
 /// Sounds that lose nothing by being encoded once. Lossy ones would lose more each time, and are copied.
 const LOSSLESS_SOUNDS: &[&str] = &["wav", "aif", "aiff", "aifc", "flac"];
 /// What editors save and no game reads.
-const WORKING_FILES: &[&str] =
-    &["psd", "psb", "xcf", "kra", "ai", "afdesign", "afphoto", "clip", "blend", "aup3", "flp"];
+const WORKING_FILES: &[&str] = &["xcf", "ai", "afdesign", "afphoto", "clip", "blend", "aup3", "flp"];
+/// The same, but whypack reads them. One is an image unless it has been exported, or holds no picture.
+const LAYERED: &[&str] = &["psd", "psb", "kra", "ora"];
 /// A larger file is copied, unread.
 const MOST_BYTES: u64 = 1 << 30;
 
@@ -89,10 +91,12 @@ impl Survey {
         let done = AtomicU64::new(0);
         let total = sources.len() as u64;
         let budget = Budget::default();
+        let is_export = |source: &&Arc<Source>| IMAGES.contains(&&*extension(&source.name));
+        let exported: HashSet<String> = sources.iter().filter(is_export).map(|source| bare(&source.name)).collect();
         let examine = |source: &Arc<Source>| {
             let mut file = Surveyed { name: source.name.clone(), kind: Kind::Other, paths: Vec::new() };
             if !options.is_cancelled() {
-                file.kind = kind(source, &budget);
+                file.kind = kind(source, &exported, &budget);
                 file.paths = paths(source).unwrap_or_default();
             }
             options.tell(|| Event::Progress { done: done.fetch_add(1, Relaxed) + 1, total });
@@ -129,16 +133,31 @@ fn paths(source: &Source) -> Option<Vec<String>> {
     format.paths(&disk::read(&source.path(), MOST_BYTES).ok()?).ok()
 }
 
-fn kind(source: &Source, budget: &Budget) -> Kind {
+/// A file's name with no folder or extension, which an export most often shares with its working file.
+fn bare(name: &str) -> String {
+    names::folded(names::split_extension(references::file_name(name)).0)
+}
+
+fn kind(source: &Source, exported: &HashSet<String>, budget: &Budget) -> Kind {
+    let extension = &*extension(&source.name);
+    let is_layered = LAYERED.contains(&extension);
+    if WORKING_FILES.contains(&extension) || (is_layered && exported.contains(&bare(&source.name))) {
+        return Kind::Working;
+    }
+    match decoded_kind(source, budget) {
+        image @ Kind::Image { .. } => image,
+        _ if is_layered => Kind::Working,
+        kind => kind,
+    }
+}
+
+fn decoded_kind(source: &Source, budget: &Budget) -> Kind {
     let name = &*source.name;
     let path = source.path();
     let extension = &*extension(name);
-    if WORKING_FILES.contains(&extension) {
-        return Kind::Working;
-    }
     let syntax = Syntax::of(extension);
     let is_sound = cfg!(feature = "audio") && LOSSLESS_SOUNDS.contains(&extension);
-    let converts = IMAGES.contains(&extension) || is_sound || syntax.is_some();
+    let converts = IMAGES.contains(&extension) || LAYERED.contains(&extension) || is_sound || syntax.is_some();
     let read = || {
         source.error().map_or(Ok(()), |error| Err(error.clone()))?;
         if let Some(why) = names::unsafe_because(name) {

@@ -10,9 +10,10 @@ A block takes its inputs through one step. An input is a glob under the source f
 `@block` for that block's outputs. A file that no block takes is not built.
 `whypack config @BLOCK` lists a block's settings, and `whypack build --set BLOCK.SETTING=VALUE` tries one.";
 
-pub fn project_file(source: &str, output: &str, blocks: &[Block]) -> String {
+pub fn project_file(source: &str, output: &str, blocks: &[Block], offers: &[String]) -> String {
     let mut file = FileText::new(HEAD, source, output);
     blocks.iter().for_each(|block| file.block(&text_of(block)));
+    file.remark(offers);
     file.release_profile("effort: Smallest, tries: 100, level: 19");
     file.finish()
 }

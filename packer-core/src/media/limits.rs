@@ -54,6 +54,25 @@ pub const OGG_RATE: u32 = 200_000;
 /// The bytes of one font, once unpacked: the most that Chromium loads.
 #[cfg(feature = "font")]
 pub const FONT_BYTES: u64 = 128 << 20;
+/// The pixels in all the glyphs of one drawn font.
+#[cfg(feature = "font")]
+pub const FONT_PIXELS: u64 = 1 << 27;
+/// The pairs of edges, edges and pixels, and glyphs that are compared to draw one font: about half a minute's work.
+#[cfg(feature = "font")]
+pub const FONT_STEPS: u64 = 1 << 33;
+/// The kerning pairs of one drawn font.
+#[cfg(feature = "font")]
+pub const KERNING_PAIRS: u64 = 1 << 20;
+/// The bytes of one map, tileset or template of Tiled or LDtk.
+pub const MAP_BYTES: u64 = 64 << 20;
+/// The cells in all the packed layers of one map that is unpacked.
+pub const MAP_CELLS: u64 = 1 << 24;
+/// The bytes of a sheet's template.
+pub const TEMPLATE_BYTES: u64 = 1 << 20;
+/// The instructions that it runs for one sheet. Making a long text or list counts as many, so this bounds memory too.
+pub const TEMPLATE_STEPS: u64 = 10_000_000;
+/// How deep its macros and loops call one another.
+pub const TEMPLATE_DEPTH: usize = 100;
 /// The bytes of one JSON or RON file.
 pub const DATA_BYTES: u64 = 256 << 20;
 /// The brackets around one JSON or RON value.

@@ -12,6 +12,7 @@ pub mod environment;
 mod error;
 #[cfg(feature = "font")]
 pub mod font;
+pub mod grid;
 pub mod jpeg;
 pub mod limits;
 pub mod par;
@@ -22,6 +23,7 @@ pub mod show;
 pub mod text;
 pub mod transfer;
 pub mod versions;
+pub mod xml;
 
 pub use error::{MediaError, Result, refuse_placeholder, refuse_pointer};
 pub use pixels::{Pixels, Rect};

@@ -24,9 +24,10 @@ struct Samples {
     blended_as_light: bool,
 }
 
-/// A PNG, JPEG or WebP of the first frame of a picture file, if these bytes are one.
+/// A PNG, JPEG or WebP of the first frame of a picture file, if these bytes are one. An AVIF file is given as it is.
 pub fn file(bytes: &[u8]) -> Option<Vec<u8>> {
-    if matches!(decode::format_of(bytes), Some(ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::WebP)) {
+    let is_avif = bytes.get(4..12) == Some(b"ftypavif");
+    if is_avif || matches!(decode::format_of(bytes), Some(ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::WebP)) {
         return Some(bytes.to_vec());
     }
     Some(png::encode(&first_frame(bytes)?))

@@ -11,6 +11,12 @@ pub const VORBIS: &str = "aotuv_lancer_vorbis_sys 0.1.6, ogg_next_sys 0.1.5, vor
 pub const MP3: &str = "rusty_mp3 1.0.5";
 #[cfg(feature = "font")]
 pub const WOFF2: &str = "brotli 9.1.6, skrifa 0.50.0, ttf2woff2 0.14.1, wuff 0.2.10";
+#[cfg(feature = "font")]
+pub const SUBSET: &str = "skera 0.10.0";
+#[cfg(feature = "font")]
+pub const GLYPHS: &str = "ab_glyph_rasterizer 0.1.10, skrifa 0.50.0, wuff 0.2.10";
+pub const AVIF: &str = "avif-serialize 0.8.9, rav1e 0.8.1, ravif 0.13.0";
+pub const TEMPLATE: &str = "minijinja 3.1.0";
 pub const DECODE: &str =
     "gif 0.14.2, image 0.25.10, image-webp 0.2.5, jpeg-decoder 0.3.2, png 0.18.1, zune-jpeg 0.5.15";
 pub const COLOUR: &str = "moxcms 0.8.2";

@@ -60,7 +60,7 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
-    /// If it is a picture, its first frame as a PNG, JPEG or WebP.
+    /// If it is a picture, its first frame as a PNG, JPEG, WebP or AVIF.
     pub fn picture(&self) -> Option<Vec<u8>> {
         show::file(&self.bytes)
     }

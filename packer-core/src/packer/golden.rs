@@ -73,6 +73,7 @@ fn the_example_keeps_its_bytes() {
     compare("assets-fixtures/whypack.ron", "tests/fixtures/example.pins");
 }
 
+#[cfg(feature = "avif")]
 #[test]
 fn every_format_keeps_its_bytes() {
     compare("tests/fixtures/formats.ron", "tests/fixtures/formats.pins");

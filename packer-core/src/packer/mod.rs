@@ -13,6 +13,7 @@ mod feeds;
 mod golden;
 pub mod history;
 mod past;
+pub mod patching;
 pub mod pictures;
 pub mod preview;
 mod report_files;

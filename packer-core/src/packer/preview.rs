@@ -46,7 +46,7 @@ pub struct PageOrigin {
 }
 
 impl Preview {
-    /// If it is a picture, its pixels as a PNG, JPEG or WebP. Indices into a palette need `Options::inspect`.
+    /// If it is a picture, its pixels as a PNG, JPEG, WebP or AVIF. Indices into a palette need `Options::inspect`.
     pub fn picture(&self) -> Option<Vec<u8>> {
         self.stored().and_then(|stored| show::texture(&self.bytes, &stored)).or_else(|| show::file(&self.bytes))
     }

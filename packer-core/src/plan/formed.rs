@@ -13,6 +13,7 @@ use crate::hash::Hash;
 use crate::mutex::lock;
 use crate::project::{Block, Project};
 use crate::source::Source;
+use crate::step::Grouping;
 use crate::{Diagnostic, Error};
 
 /// For one project. A build that does not stand must not pass it on, since its sources may lack their fingerprints.
@@ -38,10 +39,10 @@ impl Kept {
         earlier.filter(|kept| kept.outline == project.outline).unwrap_or_else(empty)
     }
 
-    /// A block as it is now. None if more than its sources enter its keys.
+    /// A block as it is now. None if more than its sources enter its keys, or if one can be in several groups.
     pub(super) fn form(&self, request: Request, index: usize) -> Result<Option<Arc<Formed>>, Error> {
         let block = &request.project.blocks[index];
-        if !block.upstream.is_empty() || !block.needs.is_empty() {
+        if !block.upstream.is_empty() || !block.needs.is_empty() || block.grouping() == Grouping::EachWithShared {
             return Ok(None);
         }
         let sources = inputs::within_reach(block, &request.scan.sources);

@@ -108,6 +108,7 @@ pub fn groups(block: &Block, inputs: Vec<Input>) -> Vec<Group> {
     match block.grouping() {
         Grouping::EachInput => inputs.into_iter().map(Group::of_one).collect(),
         Grouping::ByName => by_name(block, inputs, |input| input.settings.step.group_of(&input.name)),
+        Grouping::EachWithShared => with_shared(&inputs),
         Grouping::ByFolder => by_name(block, inputs, |input| {
             input.name[input.base..].split_once('/').map_or("", |(folder, _)| folder).into()
         }),
@@ -136,6 +137,21 @@ fn by_name(block: &Block, inputs: Vec<Input>, group_of: fn(&Input) -> Cow<str>) 
         Group { name: name.into(), inputs, settings, id: OnceLock::new() }
     };
     groups.into_iter().map(group).collect()
+}
+
+fn with_shared(inputs: &[Input]) -> Vec<Group> {
+    let is_shared = |input: &&Input| input.settings.step.is_shared(input);
+    let shared = Vec::from_iter(inputs.iter().filter(is_shared).cloned());
+    let subjects = Vec::from_iter(inputs.iter().filter(|input| input.settings.step.is_subject(input)));
+    let group = |namesakes: &[&Input]| {
+        let mut group = Group::of_one(namesakes[0].clone());
+        group.inputs = shared.clone();
+        let at = shared.partition_point(|other| other.name < group.name);
+        group.inputs.splice(at..at, namesakes.iter().copied().filter(|input| !is_shared(input)).cloned());
+        group
+    };
+    // Two inputs of one name stay together, and are refused as in any other group.
+    subjects.chunk_by(|a, b| a.name == b.name).map(group).collect()
 }
 
 pub fn blobs_of(inputs: &[Input]) -> InputBlobs {

@@ -27,7 +27,7 @@ use serde::Serialize;
 
 use self::document::Document;
 use self::mention::Mention;
-pub use self::paths::{Index, file_name, marked, resolve, unmarked};
+pub use self::paths::{Index, file_name, marked, relative, resolve, unmarked};
 use crate::media::{MediaError, Result};
 use crate::names;
 

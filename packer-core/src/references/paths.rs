@@ -27,6 +27,14 @@ pub fn resolve(from: &str, path: &str) -> Option<String> {
     Some(names::normal(&parts.join("/")).into_owned())
 }
 
+/// The path by which the file `from` names another.
+pub fn relative(from: &str, name: &str) -> String {
+    let folders = Vec::from_iter(from.split('/').rev().skip(1));
+    let parts = Vec::from_iter(name.split('/'));
+    let shared = folders.iter().rev().zip(&parts[..parts.len() - 1]).take_while(|(a, b)| a == b).count();
+    "../".repeat(folders.len() - shared) + &parts[shared..].join("/")
+}
+
 /// The last part of a path from any system.
 pub fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)

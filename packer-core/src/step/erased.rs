@@ -21,6 +21,8 @@ pub trait AnyStep: Any + Send + Sync {
     fn grouping(&self) -> Grouping;
     fn folders(&self) -> &[String];
     fn group_of<'n>(&self, input: &'n str) -> Cow<'n, str>;
+    fn is_subject(&self, input: &Input) -> bool;
+    fn is_shared(&self, input: &Input) -> bool;
     fn renames(&self, input: &Input) -> bool;
     fn list(&self, group: &Group<'_>) -> Listing;
     fn run(&self, cx: &mut Context<'_>) -> Result<(), Stop>;
@@ -60,6 +62,12 @@ impl<S: Step> AnyStep for S {
     }
     fn group_of<'n>(&self, input: &'n str) -> Cow<'n, str> {
         Step::group_of(self, input)
+    }
+    fn is_subject(&self, input: &Input) -> bool {
+        Step::is_subject(self, input)
+    }
+    fn is_shared(&self, input: &Input) -> bool {
+        Step::is_shared(self, input)
     }
     fn renames(&self, input: &Input) -> bool {
         Step::renames(self, input)

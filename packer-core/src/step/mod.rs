@@ -95,6 +95,16 @@ pub trait Step: Serialize + DeserializeOwned + Default + Send + Sync + 'static {
         input.into()
     }
 
+    /// With [`Grouping::EachWithShared`], whether an input has a group of its own.
+    fn is_subject(&self, _input: &Input) -> bool {
+        true
+    }
+
+    /// With [`Grouping::EachWithShared`], whether an input is in every group.
+    fn is_shared(&self, _input: &Input) -> bool {
+        false
+    }
+
     /// Whether it gives this input again under another name only. A preview of that name then looks upstream first.
     fn renames(&self, _input: &Input) -> bool {
         false
@@ -159,6 +169,9 @@ pub enum Grouping {
     /// A group for each name that [`Step::group_of`] gives. An override may set anything, so a step takes each input's
     /// settings from that input. It takes the place of `EachInput` in all of a block if one override asks for it.
     ByName,
+    /// A group for each input that is a [`Step::is_subject`], named after it. Every group also holds each input that
+    /// [`Step::is_shared`], as each map has all the tilesets.
+    EachWithShared,
 }
 
 /// Inputs that a step works on together.

@@ -127,11 +127,17 @@ impl Audio {
 }
 
 /// Refuses a number that is set, and is none of those that MP3 can state.
-fn unless_mp3_has(setting: &'static str, value: Option<u32>, allowed: &[u32]) -> Result<(), BadSetting> {
+pub fn unless_mp3_has(setting: &'static str, value: Option<u32>, allowed: &[u32]) -> Result<(), BadSetting> {
     let Some(value) = value.filter(|value| !allowed.contains(value)) else { return Ok(()) };
     let allowed: Vec<String> = allowed.iter().map(u32::to_string).collect();
     let bad = BadSetting::new(setting, format!("`{setting}` is {value}, which MP3 cannot hold"));
     Err(bad.with_help(format!("use one of {}", allowed.join(", "))))
+}
+
+/// Whether a source of this name gives the same bytes on every machine in these formats.
+pub fn is_portable(input: &str, formats: &[Format]) -> bool {
+    let extension = names::split_extension(input).1;
+    NEVER_VORBIS.iter().any(|it| extension.eq_ignore_ascii_case(it)) && !formats.iter().any(|it| it.is_lossy())
 }
 
 fn id(name: &str, format: Format) -> String {
@@ -162,9 +168,7 @@ impl Step for Audio {
     }
 
     fn is_portable(&self, input: &str) -> bool {
-        let extension = names::split_extension(input).1;
-        NEVER_VORBIS.iter().any(|it| extension.eq_ignore_ascii_case(it))
-            && !self.formats().into_iter().any(Format::is_lossy)
+        is_portable(input, &self.formats())
     }
 
     fn list(&self, group: &Group) -> Listing {
@@ -279,7 +283,7 @@ impl Action for Convert {
     }
 }
 
-fn warn_of(losses: &[MediaError], job: &mut Job) {
+pub fn warn_of(losses: &[MediaError], job: &mut Job) {
     for loss in losses {
         job.warn(Diagnostic { severity: Severity::Warning, ..loss.clone().into() });
     }

@@ -4,8 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::notes::Notes;
+use super::placed;
 use crate::media::data::{self, Syntax};
-use crate::media::{MediaError, text, versions};
+use crate::media::versions;
 use crate::step::{About, Action, Context, Group, Job, Listing, Step, Stop, Task};
 use crate::{Diagnostic, names};
 
@@ -87,16 +88,4 @@ impl Action for Minify {
         job.emit(&minified);
         Ok(())
     }
-}
-
-/// The error, with the line that is at fault.
-fn placed(error: MediaError, bytes: &[u8]) -> Diagnostic {
-    let (Some(line), Some(column), Ok(text)) = (error.line, error.column, text::decode(bytes)) else {
-        return error.into();
-    };
-    let start: usize = text.split_inclusive('\n').take(line as usize - 1).map(str::len).sum();
-    let mut chars = text[start..].char_indices().map(|(at, c)| start + at..start + at + c.len_utf8());
-    let span = chars.nth((column as usize).saturating_sub(1)).unwrap_or(text.len()..text.len());
-    let message = error.message.trim_start_matches(&format!("line {line}, column {column}: ")).to_owned();
-    Diagnostic::from(MediaError { message, ..error }).with_place(&text, span)
 }

@@ -22,6 +22,14 @@ pub enum Engine {
     LibGdx,
     /// Godot 4. An atlas has an AtlasTexture for each frame, and a SpriteFrames of the animations.
     Godot,
+    /// Starling, Sparrow and the many that read their XML. An atlas has one such file for each page.
+    Starling,
+    /// Cocos2d-x and Axmol. An atlas has a property list for each page.
+    Cocos,
+    /// Unity with the TexturePacker Importer. An atlas has a `.tpsheet` for each page.
+    Unity,
+    /// A web page. An atlas has a style sheet for each page, with a class for each frame.
+    Css,
 }
 
 impl Engine {
@@ -32,11 +40,17 @@ impl Engine {
             Self::Phaser | Self::Phaser3 | Self::Phaser4 => "phaser",
             Self::LibGdx => "libgdx",
             Self::Godot => "godot",
+            Self::Starling => "starling",
+            Self::Cocos => "cocos",
+            Self::Unity => "unity",
+            Self::Css => "css",
         }
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        [Self::Pixi, Self::Phaser, Self::LibGdx, Self::Godot].into_iter().find(|engine| engine.name() == name)
+        let all =
+            [Self::Pixi, Self::Phaser, Self::LibGdx, Self::Godot, Self::Starling, Self::Cocos, Self::Unity, Self::Css];
+        all.into_iter().find(|engine| engine.name() == name)
     }
 
     /// The name that messages use.
@@ -46,6 +60,10 @@ impl Engine {
             Self::Phaser | Self::Phaser3 | Self::Phaser4 => "Phaser",
             Self::LibGdx => "libGDX",
             Self::Godot => "Godot",
+            Self::Starling => "Starling",
+            Self::Cocos => "Cocos",
+            Self::Unity => "Unity",
+            Self::Css => "CSS",
         }
     }
 
@@ -53,14 +71,29 @@ impl Engine {
         matches!(self, Self::Phaser | Self::Phaser3 | Self::Phaser4)
     }
 
-    /// The extensions of the images that it decodes itself, the smallest files first.
+    /// Whether it takes every image that it decodes to have straight alpha.
+    pub fn multiplies_as_it_loads(self) -> bool {
+        self.is_phaser() || matches!(self, Self::Starling | Self::Css)
+    }
+
+    /// Whether it loads the sheets that are written for an engine.
+    pub fn reads_sheets_of(self, other: Self) -> bool {
+        self == other || (self.is_phaser() && other == Self::Starling)
+    }
+
+    /// The extensions of the images that it decodes itself, the smallest files first, and last those that older
+    /// browsers lack.
     pub fn image_extensions(self) -> &'static [&'static str] {
-        if self == Self::LibGdx { &["png", "jpg"] } else { &["webp", "png", "jpg"] }
+        match self {
+            Self::LibGdx | Self::Unity => &["png", "jpg"],
+            Self::Godot | Self::Starling | Self::Cocos => &["webp", "png", "jpg"],
+            Self::Pixi | Self::Phaser | Self::Phaser3 | Self::Phaser4 | Self::Css => &["webp", "png", "jpg", "avif"],
+        }
     }
 
     pub fn loads(self, format: Format) -> bool {
         match format {
-            Format::Ktx(_) => self != Self::LibGdx,
+            Format::Ktx(_) => self.is_phaser() || matches!(self, Self::Pixi | Self::Godot),
             Format::Dds(_) | Format::Ktx2(Gpu::Uastc) => matches!(self, Self::Pixi | Self::Godot),
             Format::Ktx2(_) => self == Self::Godot,
             _ => self.image_extensions().contains(&format.extension()),
@@ -70,9 +103,11 @@ impl Engine {
     /// The same in words.
     pub fn what_it_loads(self) -> &'static str {
         match self {
-            Self::Pixi => "Png, Jpeg, Webp, Ktx, Dds and Ktx2(Uastc)",
-            Self::Phaser | Self::Phaser3 | Self::Phaser4 => "Png, Jpeg, Webp and Ktx",
-            Self::LibGdx => "Png and Jpeg",
+            Self::Pixi => "Png, Jpeg, Webp, Avif, Ktx, Dds and Ktx2(Uastc)",
+            Self::Phaser | Self::Phaser3 | Self::Phaser4 => "Png, Jpeg, Webp, Avif and Ktx",
+            Self::LibGdx | Self::Unity => "Png and Jpeg",
+            Self::Starling | Self::Cocos => "Png, Jpeg and Webp",
+            Self::Css => "Png, Jpeg, Webp and Avif",
             Self::Godot => "Png, Jpeg, Webp, Ktx, Dds and Ktx2",
         }
     }

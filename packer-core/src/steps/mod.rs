@@ -3,6 +3,8 @@
 pub(crate) mod atlas;
 #[cfg(feature = "audio")]
 mod audio;
+#[cfg(feature = "audio")]
+mod audio_sprite;
 mod command;
 mod copy;
 mod data;
@@ -17,8 +19,10 @@ mod pack;
 pub(crate) mod picture;
 mod spine;
 mod text;
+pub(crate) mod tilemap;
 
 use crate::Diagnostic;
+use crate::media::MediaError;
 use crate::step::erased::StepKind;
 
 pub fn built_in() -> Vec<StepKind> {
@@ -27,6 +31,8 @@ pub fn built_in() -> Vec<StepKind> {
         StepKind::of::<command::Command>(),
         #[cfg(feature = "audio")]
         StepKind::of::<audio::Audio>(),
+        #[cfg(feature = "audio")]
+        StepKind::of::<audio_sprite::AudioSprite>(),
         StepKind::of::<copy::Copy>(),
         StepKind::of::<data::Data>(),
         #[cfg(feature = "font")]
@@ -35,6 +41,7 @@ pub fn built_in() -> Vec<StepKind> {
         StepKind::of::<manifest::Manifest>(),
         StepKind::of::<pack::Pack>(),
         StepKind::of::<spine::Spine>(),
+        StepKind::of::<tilemap::Tilemap>(),
     ]
 }
 
@@ -48,4 +55,16 @@ fn misnamed(format: &str) -> Diagnostic {
 fn schema_of<S: schemars::JsonSchema>() -> Option<serde_json::Value> {
     let settings = schemars::generate::SchemaSettings::default().with(|it| it.inline_subschemas = true);
     Some(settings.into_generator().into_root_schema_for::<S>().to_value())
+}
+
+/// The error, with the line that is at fault.
+fn placed(error: MediaError, bytes: &[u8]) -> Diagnostic {
+    let (Some(line), Some(column), Ok(text)) = (error.line, error.column, crate::media::text::decode(bytes)) else {
+        return error.into();
+    };
+    let start: usize = text.split_inclusive('\n').take(line as usize - 1).map(str::len).sum();
+    let mut chars = text[start..].char_indices().map(|(at, c)| start + at..start + at + c.len_utf8());
+    let span = chars.nth((column as usize).saturating_sub(1)).unwrap_or(text.len()..text.len());
+    let message = error.message.trim_start_matches(&format!("line {line}, column {column}: ")).to_owned();
+    Diagnostic::from(MediaError { message, ..error }).with_place(&text, span)
 }

@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::engine::Engine;
 use crate::media::encode::{Format, Gpu};
+use crate::media::grid::Regridded;
 use crate::step::About;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -21,7 +22,7 @@ pub struct Notes {
     /// The source or the folder that it was made from, where that has tags which its id has lost. The engine adds it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tagged: Option<String>,
-    /// The atlas whose companions are on this page.
+    /// The atlas that it is part of, where it is an asset of its own: a page of companions, or a later page's sheet.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub companion_of: Option<String>,
     /// The extension of a sheet's pages.
@@ -39,6 +40,15 @@ pub struct Notes {
     /// The scale of an image's source, if a game should see that size at every scale.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub drawn_at: Option<f64>,
+    /// Where a tileset's tiles were, and are.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grid: Option<Regridded>,
+    /// Whether a file of a level editor is a map, and no tileset or template.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_map: bool,
+    /// The spans of an audio sprite, as the loader of @pixi/sound takes them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sprites: Option<Value>,
     /// Whether it holds the animations of its asset, and is no alternative for it.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub animations: bool,

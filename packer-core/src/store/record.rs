@@ -74,6 +74,11 @@ impl Record {
 
     pub fn decode(id: Id, bytes: &[u8]) -> Option<Self> {
         let (body, _) = bytes.split_last_chunk().filter(|(body, sum)| checksum(id, body) == **sum)?;
+        Self::from_body(body)
+    }
+
+    /// From its bytes without their checksum.
+    pub fn from_body(body: &[u8]) -> Option<Self> {
         let ((level, time, owner), rest) = postcard::take_from_bytes(body).ok()?;
         let (children, rest) = take_hashes(rest)?;
         let (blobs, entry) = take_hashes(rest)?;

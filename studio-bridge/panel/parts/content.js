@@ -1,4 +1,4 @@
-// A file's bytes, as whatever suits them: a picture, a sound, text or a dump.
+// A file's bytes, as whatever suits them: a picture, a sound, a font, text or a dump.
 
 /** @import {Content} from "whypack-bridge" */
 import { decode } from "../lib/api.js";
@@ -9,6 +9,10 @@ import { empty } from "./bits.js";
 const MOST_TEXT = 100_000;
 const MOST_DUMP = 1024;
 const BARS = 120;
+const FONT_MARKS = ["\0\x01\0\0", "true", "OTTO", "wOFF", "wOF2"];
+const SPECIMEN = "ABCDEFGHIJKLM\nNOPQRSTUVWXYZ\nabcdefghijklm\nnopqrstuvwxyz\n0123456789 .,!?";
+
+let fontCount = 0;
 
 /** @typedef {{picture?: ImageBitmap, element?: HTMLElement, facts: string[]}} Opened */
 
@@ -25,7 +29,8 @@ export async function open({ kind, form, data, size, meta }, signal) {
     const facts = [`${picture.width} × ${picture.height}`, meta.format, meta.premultiplied && "premultiplied"];
     return { picture, facts: facts.filter(Boolean).map(String) };
   }
-  return (kind === "audio" && (await sound(file, meta, signal))) || text(file) || dump(file);
+  const played = kind === "audio" && (await sound(file, meta, signal));
+  return played || (await font(file, meta, signal)) || text(file) || dump(file);
 }
 
 /** @param {Uint8Array<ArrayBuffer>} file */
@@ -60,6 +65,26 @@ async function sound(file, meta, signal) {
   const rate = typeof meta.rate === "number" ? [`${number(meta.rate)} Hz`] : [];
   const element = h("div", "sound", svg("svg", shape, svg("path", { d })), h("audio", { controls: true, src }));
   return { element, facts: [duration(decoded.duration * 1000), layout, ...rate] };
+}
+
+/**
+ * Lines that are set in a font. A character that it lacks, or that was left out of it, is drawn in the panel's own.
+ * @param {Uint8Array<ArrayBuffer>} file
+ * @param {Content["meta"]} meta
+ * @param {AbortSignal} signal
+ */
+async function font(file, meta, signal) {
+  if (!FONT_MARKS.includes(String.fromCharCode(...file.subarray(0, 4)))) return undefined;
+  fontCount += 1;
+  const family = `specimen-${fontCount}`;
+  const face = await new FontFace(family, file).load().catch(() => undefined);
+  if (!face || signal.aborted) return undefined;
+  document.fonts.add(face);
+  signal.addEventListener("abort", () => document.fonts.delete(face));
+  const properties = { class: "specimen", contenteditable: "plaintext-only", spellcheck: "false" };
+  const element = h("div", { ...properties, role: "textbox", "aria-label": "Text to try the font on" }, SPECIMEN);
+  element.style.fontFamily = `${family}, monospace`;
+  return { element, facts: [meta.family, meta.weight, meta.italic && "italic"].filter(Boolean).map(String) };
 }
 
 /** @param {Uint8Array} file */

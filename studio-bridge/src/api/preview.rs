@@ -61,7 +61,7 @@ impl Content {
 pub struct GetSource {
     /// Its path under the source folder.
     asset: String,
-    /// Give a picture of any format as a PNG, JPEG or WebP.
+    /// Give a picture of any format as a PNG, JPEG, WebP or AVIF.
     #[serde(default)]
     display: bool,
 }
@@ -86,7 +86,7 @@ pub struct GetPreview {
     /// If these rename the output, as another format does, the nearest id of their block is made.
     #[serde(default)]
     trial: Vec<Trial>,
-    /// Give a picture of any format as a PNG, JPEG or WebP, a page with its frames, and a pack as a list.
+    /// Give a picture of any format as a PNG, JPEG, WebP or AVIF, a page with its frames, and a pack as a list.
     #[serde(default)]
     display: bool,
     /// Give a PNG of what the format gives back. A sprite is cut from its encoded page, and put in its whole frame.

@@ -194,7 +194,7 @@ impl Subject<'_> {
                 ("Image", "filter") => may_shrink(self.old) || may_shrink(self.new),
                 ("Pack", "level") => may_use_zstd(self.old) || may_use_zstd(self.new),
                 ("Atlas", "format" | "animations") => is_sheet(block, self.id),
-                ("Atlas", "bleed") => is_picture(self.id),
+                ("Atlas", "bleed" | "colors") => is_picture(self.id),
                 // One action reads a sprite's source and trims it.
                 ("Atlas", "trim" | "trim_margin") => self.changes().iter().any(|other| self.is_own_sprite(other)),
                 _ => false,

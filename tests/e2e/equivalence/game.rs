@@ -17,6 +17,10 @@ pub const BLOCKS: &[Block] = &[
     Block { name: "levels", step: "Copy", inputs: r#""levels/**""# },
     Block { name: "sounds", step: "Audio", inputs: r#""sounds/*""# },
     Block { name: "data", step: "Data", inputs: r#""data/*""# },
+    Block { name: "fonts", step: "Font", inputs: r#""fonts/*.ttf""# },
+    Block { name: "effects", step: "AudioSprite", inputs: r#""effects/*""# },
+    Block { name: "tiles", step: "Image", inputs: r#""tiles/*""# },
+    Block { name: "maps", step: "Tilemap", inputs: r#""maps/*", "@tiles""# },
     Block { name: "list", step: "Manifest", inputs: r#""@units", "@sounds", "@data""# },
     Block { name: "inner", step: "Pack", inputs: r#""@levels", "@sounds", "@data""# },
     Block { name: "game", step: "Pack", inputs: r#""@units", "@icons", "@inner""# },
@@ -43,7 +47,11 @@ impl Block {
 
     /// The one block that reads a source.
     pub fn reading(source: &str) -> &'static Self {
-        Self::named(source.split_once('/').map_or("cards", |(folder, _)| folder))
+        match source.split_once('/') {
+            Some((folder, _)) => Self::named(folder),
+            None if source == "colors.hex" => Self::named("cards"),
+            None => Self::named("units"),
+        }
     }
 
     /// The group that a source or an output of this block belongs to, which fails on its own.
@@ -114,6 +122,9 @@ pub const CHOICES: &[Choice] = &[
             "formats: [Ktx(Etc2), Ktx(Bc3)]; sheet: Phaser4",
             "sheet: LibGdx",
             "sheet: Godot",
+            "sheet: Starling",
+            "sheet: Cocos",
+            r#"template: "sheet.txt.jinja""#,
             "frame_names: Relative; frame_extension: false",
             "trim_margin: 1",
             "source_scale: 2.0",
@@ -130,6 +141,7 @@ pub const CHOICES: &[Choice] = &[
             "scales: [0.25]",
             "max_size: 12",
             "formats: [Png, Jpeg]",
+            "formats: [Png, Avif]",
             "formats: [Png, Webp, Dds(Bc3)]",
             r#"formats: [Png, Indexed4]; palette: "colors.hex"; nearest_color: true"#,
             "formats: [Png, Ktx(Etc2)]; kind_in_name: true; engine: Pixi; scales: [1.0, 0.5]",
@@ -142,6 +154,10 @@ pub const CHOICES: &[Choice] = &[
     choice("levels", Field, &["", r#"inputs: "!levels/two.txt""#]),
     choice("game", Step, &["", "codec: Zstd", "codec: None", r#"preload: ["inner.wpak"]"#]),
     choice("sounds", Step, &["format: Wav", "format: Pcm16; rate: 8000", "normalize: -3.0; quality: 20"]),
+    choice("fonts", Step, &["format: Bitmap", "format: Msdf; size: 12", "format: Bitmap; size: 16"]),
+    choice("effects", Step, &["", "gap_ms: 5", "sheet: Howler", "rate: 8000"]),
+    choice("tiles", Step, &["extrude: 1", "extrude: 2"]),
+    choice("maps", Step, &["", "engine: Phaser"]),
     choice("list", Step, &["targets: [Rust]", "targets: [TypeScript, Rust]", "targets: [Rust]; hash: true"]),
     choice("notes", Field, &["blocks: absent", ""]),
 ];
@@ -149,6 +165,9 @@ pub const CHOICES: &[Choice] = &[
 const FIXED: &[Choice] = &[
     choice("units", Step, &["per_folder: true"]),
     choice("icons", Step, &["max_size: 256"]),
+    choice("fonts", Step, &[r#"characters: "A"; characters_from: ["fonts/*.txt"]"#]),
+    choice("effects", Step, &["formats: [Wav]"]),
+    choice("tiles", Step, &["cell: (4, 4)"]),
     choice("inner", Step, &["codec: Lz4"]),
     choice("inner", Field, &["publish: false"]),
 ];

@@ -9,7 +9,8 @@ use super::game::{CHOICES, PROFILES, Profile, blocks_text, written};
 use super::journal::Event;
 use super::referee::{Referee, Request};
 use super::state::State;
-use crate::support::pictures::{decode, encode, noise};
+use crate::support::pictures::{decode, encode, noise, png};
+use crate::support::sounds::saw;
 use crate::support::{Project, Report, tree};
 
 /// Sources of every kind that the example game has, and where each may be put.
@@ -17,11 +18,17 @@ const BORROWED: &[(&str, &str)] = &[
     ("sprites/monsters/ghost.aseprite", "units/orcs/ghost.aseprite"),
     ("sprites/items/coin.gif", "units/elves/coin.gif"),
     ("ui/panel.9.png", "units/ui/panel.9.png"),
+    ("title/emblem.ora", "units/elves/emblem.ora"),
     ("data/monsters.ron", "data/monsters.ron"),
 ];
 
 const SVG: &str =
     r#"<svg xmlns="http://www.w3.org/2000/svg" width="20" height="14"><circle cx="9" cy="7" r="$r"/></svg>"#;
+
+const TEMPLATE: &str = "$r {{ pages | tojson }} {{ animations | tojson }}";
+const MAP: &str = r#"<map width="1" height="1" tilewidth="4" tileheight="4">
+    <tileset firstgid="1" name="a" tilewidth="4" tileheight="4"><image source="../tiles/set.png"/></tileset>
+    <layer name="a" width="1" height="1"><data encoding="csv">$r</data></layer></map>"#;
 
 pub struct Player {
     game: Project,
@@ -39,6 +46,13 @@ impl Player {
         let game = Project::small_game();
         game.write("assets/notes/todo.txt", "more orcs").write("assets/sounds/hum.wav", hum(0));
         game.write("assets/data/rules.json", "[0]").write("assets/colors.hex", "000000\nffffff\n");
+        game.write("assets/sheet.txt.jinja", TEMPLATE).write("assets/maps/cave.tmx", MAP.replace("$r", "0"));
+        game.write(
+            "assets/fonts/face.ttf",
+            fs::read(Project::example_root().join("assets/fonts/lantern.ttf")).unwrap(),
+        );
+        game.write("assets/fonts/words.txt", "B").write("assets/tiles/set.png", png(0, 8, 8));
+        game.write("assets/effects/jump.wav", hum(0)).write("assets/effects/land.wav", hum(1));
         let player = Self {
             game,
             rng: Rng::with_seed(seed),
@@ -144,7 +158,8 @@ impl Player {
     }
 
     fn any_png(&mut self) -> String {
-        self.any("assets", |path| path.ends_with(".png") && !path.ends_with(".9.png")).unwrap()
+        let is_plain = |path: &str| !path.ends_with(".9.png") && !path.starts_with("tiles/");
+        self.any("assets", |path| path.ends_with(".png") && is_plain(path)).unwrap()
     }
 
     /// Only files that the test added may go, so that no block is ever left with nothing.
@@ -190,7 +205,7 @@ impl Player {
         let new_png = format!("{stem}.png");
         let kind = self.pick(&[
             "add", "add", "paint", "paint", "paint", "resize", "resave", "copy", "move", "delete", "undo", "borrow",
-            "draw", "disguise", "other", "other",
+            "draw", "disguise", "other", "other", "other", "other",
         ]);
         match (kind, self.any_added()) {
             ("paint", _) => {
@@ -236,9 +251,15 @@ impl Player {
     fn edit_other_source(&mut self) {
         let number = self.rng.u8(..3);
         let spaces = " ".repeat(self.rng.usize(..3));
-        match self.rng.u8(..3) {
+        let count = u32::from(number) + 1;
+        match self.rng.u8(..8) {
             0 => self.write("edit", "assets/sounds/hum.wav", hum(number)),
             1 => self.write("edit", "assets/data/rules.json", format!("[{spaces}{number}]")),
+            2 => self.write("edit", "assets/sheet.txt.jinja", TEMPLATE.replace("$r", &number.to_string())),
+            3 => self.write("edit", "assets/maps/cave.tmx", MAP.replace("$r", &number.to_string())),
+            4 => self.write("edit", "assets/tiles/set.png", png(spaces.len() as u64, 8, 4 * count)),
+            5 => self.write("edit", "assets/fonts/words.txt", format!("{spaces}{number}")),
+            6 => self.write("edit", "assets/effects/jump.wav", saw(16_000, 256 * count, 20 + spaces.len() as u32)),
             _ => self.write("edit", "assets/colors.hex", format!("000000\nffffff\n{number}04080\n")),
         }
     }
@@ -325,11 +346,8 @@ fn assert_foreseen(plan: &Report, report: &Report) {
     }
 }
 
-/// A short WAV file: mono, 16 bits, 16,000 Hz.
 fn hum(pitch: u8) -> Vec<u8> {
-    let head = b"RIFF\x24\x04\0\0WAVEfmt \x10\0\0\0\x01\0\x01\0\x80\x3e\0\0\0\x7d\0\0\x02\0\x10\0data\0\x04\0\0";
-    let samples = (0..512i16).flat_map(|at| (at % (20 + i16::from(pitch)) * 500).to_le_bytes());
-    head.iter().copied().chain(samples).collect()
+    saw(16_000, 512, 20 + u32::from(pitch))
 }
 
 /// Gives a file other bytes under its old size, time and inode.

@@ -97,6 +97,7 @@ impl State {
     pub fn input(&self, path: &str) -> Option<&[u8]> {
         let taken = match path {
             "colors.hex" => self.value("cards", "palette").is_some(),
+            "sheet.txt.jinja" => self.value("units", "template").is_some(),
             "levels/two.txt" => self.value("levels", "inputs").is_none(),
             "notes/todo.txt" => self.value("notes", "blocks").is_none(),
             _ => true,
@@ -109,6 +110,7 @@ impl State {
 pub fn gate(path: &str) -> Option<Change> {
     match path {
         "colors.hex" => Some(Change::Setting { block: "cards", name: "palette" }),
+        "sheet.txt.jinja" => Some(Change::Setting { block: "units", name: "template" }),
         "levels/two.txt" => Some(Change::Setting { block: "levels", name: "inputs" }),
         "notes/todo.txt" => Some(Change::Setting { block: "notes", name: "blocks" }),
         _ => None,

@@ -60,3 +60,54 @@ fn no_damage_to_a_font_is_a_crash() {
     let expected = ["bad_font", "not_font", "unsupported_font", "encode_failed"];
     assert!(report.codes().iter().all(|code| expected.contains(code)), "{}", report["diagnostics"]);
 }
+
+fn with_texts(settings: &str) -> Project {
+    let step = format!(r#"Font(characters: "", characters_from: ["text/*"], {settings})"#);
+    let game = Project::new(&format!(r#""all": (inputs: ["*.ttf"], step: {step}),"#));
+    game.write("assets/a.ttf", fixture("fonts/lantern.ttf"));
+    game.write("assets/text/en.json", r#"{"key": "AB"}"#).write("assets/text/fr.po", "BA");
+    game
+}
+
+#[test]
+fn a_new_letter_rebuilds_a_font_and_names_its_file_and_a_reworded_line_does_not() {
+    for (format, id) in [("Woff2", "a.woff2"), ("Bitmap", "a.fnt"), ("Msdf", "a.png")] {
+        let game = with_texts(&format!("format: {format}"));
+        game.build(&[]);
+        let report = game.write("assets/text/fr.po", "ABBA").build(&[]);
+        assert_eq!((report.changed(), report.work("decoded")), (vec![], 0));
+        let report = game.write("assets/text/en.json", r#"{"key": "\u00c9"}"#).build(&[]);
+        assert_eq!(crate::support::texts(report.reasons(id), "path"), ["text/en.json"]);
+        game.assert_clean_bytes(&[]);
+    }
+}
+
+#[test]
+fn a_missing_glyph_is_a_warning_that_names_the_text() {
+    let game = with_texts("format: Bitmap");
+    assert_complains(
+        game.write("assets/text/ja.txt", "勇"),
+        0,
+        "a.ttf: it has no glyph for 勇 (U+52C7), from text/ja.txt",
+    );
+}
+
+#[test]
+fn phaser_is_offered_no_font_that_it_cannot_draw() {
+    assert_complains(&with_manifest(with_texts("format: Sdf"), "Phaser"), 1, "a font of distances");
+    assert_complains(&with_manifest(with_texts("format: Bitmap, max_size: 30"), "Phaser"), 1, "several pages");
+}
+
+#[test]
+fn no_damage_to_a_font_that_is_drawn_or_cut_down_is_a_crash() {
+    for step in ["Font(format: Msdf, size: 8)", r#"Font(characters: "A")"#] {
+        let game = project(step);
+        for at in 0..FONT.len() {
+            let mut damaged = FONT.to_vec();
+            damaged[at] ^= 0xf0;
+            game.write(&format!("assets/{at}.ttf"), damaged);
+        }
+        let report = game.run(&["build", "--json"]).exits(1).report();
+        assert!(!report.codes().contains(&"crash"), "{}", report["diagnostics"]);
+    }
+}

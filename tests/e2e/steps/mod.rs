@@ -4,6 +4,8 @@ mod animated;
 mod atlas;
 #[cfg(feature = "audio")]
 mod audio;
+#[cfg(feature = "audio")]
+mod audio_sprite;
 mod channels;
 mod companions;
 mod data;
@@ -12,6 +14,7 @@ mod font;
 mod formats;
 mod frame_names;
 mod images;
+mod layered;
 mod manifest;
 mod pack;
 mod scaling;
@@ -20,8 +23,10 @@ mod source_scale;
 mod sources;
 mod spine;
 mod tags;
+mod templates;
 #[cfg(all(feature = "astc", feature = "etc2", feature = "uastc", feature = "webp"))]
 mod textures;
+mod tilemaps;
 
 use std::collections::BTreeMap;
 

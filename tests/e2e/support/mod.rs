@@ -7,6 +7,7 @@ mod project;
 mod report;
 mod run;
 mod running;
+pub mod sounds;
 
 pub use self::pictures::sprite;
 pub use self::project::{Project, tree};

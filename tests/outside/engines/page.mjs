@@ -9,7 +9,7 @@ import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
 const MODULES = fileURLToPath(new URL("../node_modules", import.meta.url));
-const TYPES = { ".js": "text/javascript", ".wasm": "application/wasm" };
+const TYPES = { ".css": "text/css", ".js": "text/javascript", ".wasm": "application/wasm" };
 const START = `<!doctype html><link rel="icon" href="data:,">
   <script type="importmap">{"imports": {"three": "/node_modules/three/build/three.module.js"}}</script>`;
 
@@ -45,6 +45,33 @@ function keepTextureExtensions(kept) {
   }
 }
 
+/** Gives the page `addScript`, `pixelsOf` and `phaserScene`. */
+function addHelpers() {
+  window.addScript = (path) =>
+    new Promise((onload, onerror) => {
+      document.head.append(Object.assign(document.createElement("script"), { src: path, onload, onerror }));
+    });
+  window.pixelsOf = (image) => {
+    const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
+    context.drawImage(image, 0, 0);
+    return [...context.getImageData(0, 0, image.width, image.height).data];
+  };
+  // A scene that has loaded `dist/manifest.pack.json`. Its `shot` gives the pixels of the next frame.
+  window.phaserScene = (config) =>
+    new Promise((resolve) => {
+      const scene = {
+        preload() {
+          this.load.setBaseURL("dist/").pack("assets", "manifest.pack.json");
+        },
+        create() {
+          this.shot = () => new Promise((done) => this.renderer.snapshot((image) => done(window.pixelsOf(image))));
+          resolve(this);
+        },
+      };
+      new window.Phaser.Game({ type: window.Phaser.WEBGL, banner: false, scene, ...config });
+    });
+}
+
 /**
  * The same in a new page for each device. The page can load what is under `/node_modules/` too.
  * @template Argument, Result
@@ -54,9 +81,10 @@ function keepTextureExtensions(kept) {
  * @param {(argument: Argument) => Promise<Result>} work
  * @param {Argument} argument
  * @param {RegExp} [expected]
+ * @param {(page: import("playwright-core").Page) => Promise<Result>} [look] gives the result in the place of `work`
  * @returns {Promise<Result[]>}
  */
-export async function onDevices(devices, root, script, work, argument, expected) {
+export async function onDevices(devices, root, script, work, argument, expected, look) {
   const problems = [];
   const server = createServer(async (request, response) => {
     const path = decodeURIComponent(new URL(request.url, "http://localhost").pathname);
@@ -88,8 +116,10 @@ export async function onDevices(devices, root, script, work, argument, expected)
       const crash = new Promise((_, reject) => page.on("pageerror", reject));
       await page.goto(`http://127.0.0.1:${server.address().port}/`);
       if (device) await page.evaluate(keepTextureExtensions, device);
+      await page.evaluate(addHelpers);
       if (script) await page.addScriptTag({ path: join(MODULES, script) });
-      results.push(await Promise.race([page.evaluate(work, argument), crash]));
+      const result = await Promise.race([page.evaluate(work, argument), crash]);
+      results.push(look ? await look(page) : result);
       assert.deepEqual(problems, []);
       await page.close();
     }

@@ -98,9 +98,10 @@ test("the form spells every setting of the example game as whypack reads it", as
   assert.deepEqual(tried, written);
 });
 
-test("sounds, data, sheets, packs and raw formats each get a view that suits them", async (t) => {
+test("sounds, fonts, data, sheets, packs and raw formats each get a view that suits them", async (t) => {
   const game = project(t);
   const blocks = `"raw": (inputs: ["tiles/grass.png"], step: Image(format: Indexed8, palette: "palettes/hollow.gpl", nearest_color: true)),
+    "web": (inputs: ["fonts/*"], step: Font()), "avif": (inputs: ["tiles/dirt.png"], step: Image(format: Avif)),
     "gdx": (inputs: ["tiles/*.png"], step: Atlas(sheet: LibGdx)), "levels":`;
   game.edit(`"levels":`, blocks);
   const { page, go } = await studio(t, game);
@@ -111,6 +112,12 @@ test("sounds, data, sheets, packs and raw formats each get a view that suits the
     ["tiles/grass.idx8", "16 × 16 · indexed8"],
     ["sprites/monsters/ghost.aseprite", "as it goes on the page"],
     ["game.wpak", "of which the header and padding are"],
+    ["maps/hollow.tmj", "tilesets"],
+    ["title/emblem.png", "32 × 32"],
+    ["fonts/lantern.fnt", "<kerning"],
+    ["fonts/lantern.woff2", "ABCDEFGHIJKLM"],
+    ["tiles/dirt.avif", "16 × 16 · avif"],
+    ["effects.mp3", "Hz"],
     ["sounds/wind.ogg", "Hz"],
   ]) {
     await go("assets", { name });

@@ -8,7 +8,7 @@ use super::pictures::{Compression, Packing, Scales, unscaled};
 use super::pipes::{self, Pipes};
 use super::tagged::Tagged;
 use super::tree::Tree;
-use super::{globs, taken};
+use super::{fonts, globs, taken};
 use crate::Diagnostic;
 use crate::glob::Pattern;
 use crate::init::layout::{list, quoted};
@@ -32,6 +32,8 @@ pub fn choose(pipes: &Pipes, tagged: &Tagged, tree: &Tree) -> Vec<Block> {
     #[cfg(feature = "audio")]
     loose.extend(sounds(pipes, tagged));
     loose.extend(fonts(pipes, tagged));
+    loose.extend(distance_fonts(pipes, tagged, pipes::SDF, "Sdf"));
+    loose.extend(distance_fonts(pipes, tagged, pipes::MSDF, "Msdf"));
     loose.extend(data(pipes));
 
     let mut rest = Block::new("files", "Copy", Settings::default(), vec!["**".to_owned()]);
@@ -193,6 +195,12 @@ fn sounds(pipes: &Pipes, tagged: &Tagged) -> Option<Block> {
 fn fonts(pipes: &Pipes, tagged: &Tagged) -> Option<Block> {
     pipes.table(pipes::WEBFONT)?;
     Some(Block::new("fonts", "Font", Settings::default(), of_kinds(&tagged.globs("wf"), &["ttf", "otf"])))
+}
+
+fn distance_fonts(pipes: &Pipes, tagged: &Tagged, pipe: &str, format: &str) -> Option<Block> {
+    let settings = fonts::settings(pipes.table(pipe)?, format);
+    let tag = format.to_lowercase();
+    Some(Block::new(&format!("{tag}-fonts"), "Font", settings, of_kinds(&tagged.globs(&tag), &["ttf"])))
 }
 
 fn data(pipes: &Pipes) -> Option<Block> {

@@ -83,6 +83,7 @@ impl Maker<'_> {
             "Spine" if has_several => formats.iter().map(|format| id(&format!("{}.{own}", word(format)))).collect(),
             "Spine" => vec![id(own)],
             "Data" if own.eq_ignore_ascii_case("json5") => vec![id("json")],
+            "Font" if self.settings.get("format").is_some() => vec![id("fnt"), id("png")],
             "Font" => vec![id("woff2")],
             _ => vec![name.clone()],
         }
@@ -142,6 +143,7 @@ pub fn ending(format: &str) -> &'static str {
     match format {
         "Jpeg" => "jpg",
         "Webp" | "WebpLossless" => "webp",
+        "Avif" => "avif",
         "Ogg" => "ogg",
         "Mp3" => "mp3",
         "Wav" => "wav",

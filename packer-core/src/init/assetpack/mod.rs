@@ -10,6 +10,7 @@ mod clashes;
 mod config;
 mod denials;
 mod draft;
+mod fonts;
 mod globs;
 mod makers;
 mod manifest;

@@ -110,6 +110,8 @@ pub struct Compression {
     webp: Option<&'static str>,
     webp_quality: u32,
     alpha_quality: u32,
+    /// The quality of AVIF, if that is made.
+    avif: Option<u32>,
     textures: Textures,
 }
 
@@ -124,6 +126,7 @@ impl Compression {
         webp: None,
         webp_quality: QUALITY,
         alpha_quality: 100,
+        avif: None,
         textures: Textures::NONE,
     };
 
@@ -134,7 +137,7 @@ impl Compression {
         compression.read_jpeg(&mut table);
         compression.read_webp(&mut table);
         compression.textures = Textures::read(&mut table);
-        table.allow("avif", false);
+        compression.read_avif(&mut table);
         compression
     }
 
@@ -161,7 +164,13 @@ impl Compression {
     /// A sheet names pages in another format only if a pipe of its own says so.
     fn named_by(self, pipes: &Pipes, pipe: &str) -> Self {
         let names_webp = pipes.has(pipe) && pipes.peek(pipe, "webp").is_none_or(|webp| webp != false);
-        Self { webp: self.webp.filter(|_| names_webp), textures: self.textures.named_by(pipes, pipe), ..self }
+        let names_avif = pipes.peek(pipe, "avif").is_some_and(|avif| avif != false);
+        Self {
+            webp: self.webp.filter(|_| names_webp),
+            avif: self.avif.filter(|_| names_avif),
+            textures: self.textures.named_by(pipes, pipe),
+            ..self
+        }
     }
 
     fn read_png(&mut self, table: &mut Table) {
@@ -195,9 +204,23 @@ impl Compression {
         self.webp = Some(format).filter(|_| cfg!(feature = "webp"));
     }
 
+    fn read_avif(&mut self, table: &mut Table) {
+        if !cfg!(feature = "avif") {
+            return table.allow("avif", false);
+        }
+        if table.has_table("avif") || table.flag("avif") == Some(true) {
+            self.avif = Some(table.table("avif").whole("quality", 1..=100).unwrap_or(QUALITY));
+        }
+    }
+
+    /// One quality serves both, and the scales of their encoders differ, so it is WebP's if that is made.
+    fn quality_of_others(&self) -> Option<u32> {
+        self.webp.map(|_| self.webp_quality).or(self.avif)
+    }
+
     fn formats(&self, own: Own, format: &'static str) -> String {
-        let own = Some(format).filter(|_| own != Own::Dropped || self.webp.is_none());
-        list(own.into_iter().chain(self.webp).chain(self.textures.formats()))
+        let own = Some(format).filter(|_| own != Own::Dropped || self.quality_of_others().is_none());
+        list(own.into_iter().chain(self.webp).chain(self.avif.map(|_| "Avif")).chain(self.textures.formats()))
     }
 
     pub fn png_formats(&self) -> String {
@@ -210,7 +233,7 @@ impl Compression {
     }
 
     pub fn of_png(&self) -> Settings {
-        let quality = self.webp.map_or_else(|| "None".to_owned(), |_| self.webp_quality.to_string());
+        let quality = self.quality_of_others().map_or_else(|| "None".to_owned(), |quality| quality.to_string());
         let psnr = self.palette_psnr.filter(|_| self.png == Own::Compressed);
         Settings::default()
             .with("formats", self.png_formats(), "[]")
@@ -224,7 +247,7 @@ impl Compression {
     /// One quality serves both formats, so it is the higher.
     pub fn of_jpeg(&self) -> Settings {
         let of_jpeg = Some(self.jpeg_quality).filter(|_| self.jpeg == Own::Compressed);
-        let quality = of_jpeg.max(self.webp.map(|_| self.webp_quality));
+        let quality = of_jpeg.max(self.quality_of_others());
         let quality = quality.map_or_else(|| "None".to_owned(), |quality| quality.to_string());
         Settings::default()
             .with("formats", self.formats(self.jpeg, "Jpeg"), "[]")

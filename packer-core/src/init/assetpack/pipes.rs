@@ -16,8 +16,10 @@ pub const HASH: &str = "cache-buster";
 pub const JSON: &str = "json";
 pub const MANIFEST: &str = "pixi-manifest";
 pub const MIPMAP: &str = "mipmap";
+pub const MSDF: &str = "msdf-font";
 /// No pipe, but the options of `pixiPipes` that go to none.
 pub const PIXI: &str = "pixiPipes";
+pub const SDF: &str = "sdf-font";
 pub const SPINE_COMPRESS: &str = "spine-atlas-compress";
 pub const SPINE_MIPMAP: &str = "mipmap-spine-atlas";
 pub const WEBFONT: &str = "webfont";
@@ -73,12 +75,9 @@ impl<'a> Pipes<'a> {
         let is_sound = name == AUDIO || (name == FFMPEG && takes_only_sounds(&options));
         let is_imported = IMPORTED.contains(&name)
             || (is_sound && cfg!(feature = "audio"))
-            || (name == WEBFONT && cfg!(feature = "font"));
+            || ([WEBFONT, SDF, MSDF].contains(&name) && cfg!(feature = "font"));
         if !is_imported && !MENDERS.contains(&name) {
-            let hint = match name {
-                "sdf-font" | "msdf-font" => "its fonts are copied as they are",
-                _ => "a `Command` block can run a tool in its place",
-            };
+            let hint = "a `Command` block can run a tool in its place";
             return self.losses.add(format!("the pipe `{name}` has no equal here: {hint}"));
         }
         if pipe.contains_key("changed") {

@@ -11,7 +11,7 @@ use super::pipes::{self, Pipes};
 use super::tree::{Given, Tree, folders_above};
 use crate::tags::Tag;
 
-const TAGS: &[&str] = &["copy", "fix", "ignore", "jpg", "m", "mIgnore", "nc", "nomip", "tps", "wf"];
+const TAGS: &[&str] = &["copy", "fix", "ignore", "jpg", "m", "mIgnore", "msdf", "nc", "nomip", "sdf", "tps", "wf"];
 
 /// All that is in a folder with both tags in its own name, in either order.
 const BOTH_TPS_AND_JPG: &str = "**/*{[{]tps[}]*[{]jpg[}],[{]jpg[}]*[{]tps[}]}*/**";

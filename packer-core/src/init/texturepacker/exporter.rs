@@ -10,6 +10,10 @@ pub enum Exporter {
     PhaserAtlas,
     PhaserMultiatlas,
     LibGdx,
+    Starling,
+    Cocos,
+    Unity,
+    Css,
     /// whypack writes nothing that the game can load.
     Foreign,
 }
@@ -22,6 +26,10 @@ impl Exporter {
             "phaser-json-hash" | "phaser-json-array" => Self::PhaserAtlas,
             "phaser" => Self::PhaserMultiatlas,
             "libgdx" => Self::LibGdx,
+            "sparrow" | "starling" => Self::Starling,
+            "cocos2d" | "cocos2d-x" => Self::Cocos,
+            "unity-texture2d" => Self::Unity,
+            "css" | "css-simple" => Self::Css,
             _ => Self::Foreign,
         }
     }
@@ -32,17 +40,38 @@ impl Exporter {
             Self::Pixi => Some("Pixi"),
             Self::PhaserMultiatlas => Some("Phaser"),
             Self::LibGdx => Some("LibGdx"),
+            Self::Starling => Some("Starling"),
+            Self::Cocos => Some("Cocos"),
+            Self::Unity => Some("Unity"),
+            Self::Css => Some("Css"),
             Self::Json | Self::PhaserAtlas | Self::Foreign => None,
         }
     }
 
     /// Of the sheet that whypack writes.
     pub fn extension(self) -> &'static str {
-        if self == Self::LibGdx { "atlas" } else { "json" }
+        match self {
+            Self::LibGdx => "atlas",
+            Self::Starling => "xml",
+            Self::Cocos => "plist",
+            Self::Unity => "tpsheet",
+            Self::Css => "css",
+            Self::Pixi | Self::Json | Self::PhaserAtlas | Self::PhaserMultiatlas | Self::Foreign => "json",
+        }
     }
 
-    pub fn is_phaser(self) -> bool {
-        matches!(self, Self::PhaserAtlas | Self::PhaserMultiatlas)
+    /// The name of its engine, if no sprite is turned for that.
+    pub fn never_turns(self) -> Option<&'static str> {
+        match self {
+            Self::PhaserAtlas | Self::PhaserMultiatlas => Some("Phaser"),
+            Self::Starling | Self::Unity | Self::Css => self.sheet(),
+            _ => None,
+        }
+    }
+
+    /// The name of its engine, if that multiplies by alpha as it loads.
+    pub fn multiplies(self) -> Option<&'static str> {
+        self.sheet().filter(|_| matches!(self, Self::PhaserMultiatlas | Self::Starling | Self::Css))
     }
 
     /// Whether the scale that a sheet states may decide how large the game draws its frames.
@@ -52,6 +81,6 @@ impl Exporter {
 
     /// Whether the game may load a page by its path, and not by the name that the sheet gives.
     pub fn may_name_pages(self) -> bool {
-        matches!(self, Self::Json | Self::PhaserAtlas)
+        matches!(self, Self::Json | Self::PhaserAtlas | Self::Starling)
     }
 }

@@ -28,7 +28,7 @@ impl Options {
         }
         let exporter = Exporter::named(format.text());
         // These exporters drop extensions whatever the option says.
-        let drops_extensions = matches!(format.text(), "libgdx" | "unity-texture2d" | "spriter");
+        let drops_extensions = matches!(format.text(), "libgdx" | "unity-texture2d" | "spriter" | "css" | "css-simple");
         let mut options = Self {
             exporter,
             settings: Settings::default(),
@@ -68,6 +68,9 @@ impl Options {
             self.losses.no_equal(&key, "the sheet is a JSON hash, and the game's own files are left as they are");
         } else if format.ends_with("-array") {
             self.losses.no_equal(&key, "`frames` is a JSON hash, which Phaser's `load.atlas` reads as well");
+        }
+        if self.exporter == Exporter::Css {
+            self.losses.no_equal(&key, "each frame is one class, named after it, with no `:hover` rule or prefix");
         }
         let legacy = top.get("exporterProperties").get("libgdx::legacy-output").get("value");
         if self.exporter == Exporter::LibGdx && legacy.text() != "false" {
@@ -109,8 +112,8 @@ impl Options {
         let extrude = top.get("globalSpriteSettings").get("extrude").whole(0, ANY)?;
         self.number("extrude", extrude, ("extrude", 0), 256);
         if top.get("allowRotation").flag(false)? {
-            if self.exporter.is_phaser() {
-                self.losses.add("allowRotation", "is left off for Phaser: no sprite is turned");
+            if let Some(engine) = self.exporter.never_turns() {
+                self.losses.add("allowRotation", format_args!("is left off for {engine}: no sprite is turned"));
             } else {
                 self.settings.set("rotate", true);
             }
@@ -154,7 +157,7 @@ impl Options {
                 self.settings.set("format", "Jpeg");
                 self.settings.set("quality", top.get("jpgQuality").whole(80, 0..=100)?.max(1));
             }
-            "webp" if cfg!(feature = "webp") && self.exporter != Exporter::LibGdx => {
+            "webp" if cfg!(feature = "webp") && !matches!(self.exporter, Exporter::LibGdx | Exporter::Unity) => {
                 self.page_extension = "webp";
                 // A level past 100 means lossless.
                 match top.get("webpQualityLevel").whole(101, ANY)? {
@@ -191,8 +194,9 @@ impl Options {
             self.settings.set("bleed", true);
         }
         if handling == "PremultiplyAlpha" || top.get("premultiplyAlpha").flag(false)? {
-            if self.exporter == Exporter::PhaserMultiatlas {
-                self.losses.add("PremultiplyAlpha", "is left off for Phaser, which multiplies as it loads");
+            if let Some(engine) = self.exporter.multiplies() {
+                let consequence = format_args!("is left off for {engine}, which multiplies as it loads");
+                self.losses.add("PremultiplyAlpha", consequence);
             } else {
                 self.settings.set("premultiply", true);
             }

@@ -23,6 +23,7 @@ mod pcm;
 mod resample;
 mod sound;
 mod speakers;
+pub mod sprite;
 #[cfg(test)]
 mod tests;
 mod vorbis;
@@ -109,7 +110,6 @@ impl Options {
     pub const MP3_BITRATE: u32 = 128;
 
     /// Writes a sound in this format, and changes nothing else.
-    #[cfg(any(test, fuzzing))]
     pub fn of(format: Format) -> Self {
         Self {
             format,
@@ -145,6 +145,16 @@ impl Options {
                 Err(MediaError::new("unsupported_audio", format!("{count} channels cannot be mixed to {channels}"))
                     .with_help("set `channels` to 1 or 2, or leave it out"))
             }
+        }
+    }
+
+    fn encode(&self, sound: &Sound) -> Result<Vec<u8>> {
+        match (self.format, self.bitrate) {
+            (Format::Wav, _) => Ok(encode::wav(sound)),
+            (Format::Pcm16, _) => Ok(encode::pcm16(sound)),
+            (Format::Ogg, None) => encode::ogg(sound, self.quality),
+            (Format::Ogg, Some(bitrate)) => encode::ogg_at_bitrate(sound, bitrate),
+            (Format::Mp3, bitrate) => mp3_writer::write(sound, bitrate.unwrap_or(Self::MP3_BITRATE)),
         }
     }
 
@@ -243,13 +253,7 @@ impl Source {
         if let Some(level) = options.normalize {
             mix::normalize(sound.to_mut(), level);
         }
-        let bytes = match (options.format, options.bitrate) {
-            (Format::Wav, _) => encode::wav(&sound),
-            (Format::Pcm16, _) => encode::pcm16(&sound),
-            (Format::Ogg, None) => encode::ogg(&sound, options.quality)?,
-            (Format::Ogg, Some(bitrate)) => encode::ogg_at_bitrate(&sound, bitrate)?,
-            (Format::Mp3, bitrate) => mp3_writer::write(&sound, bitrate.unwrap_or(Options::MP3_BITRATE))?,
-        };
+        let bytes = options.encode(&sound)?;
         let losses = [
             speakers::loss(&self.sound, speakers, options),
             loops::loss(&sound, options.format),

@@ -9,6 +9,7 @@ mod bmp;
 mod foreign;
 mod gif;
 mod jpeg;
+mod layered;
 mod png;
 mod qoi;
 #[cfg(test)]
@@ -23,6 +24,7 @@ use image::{DynamicImage, ImageFormat, RgbaImage};
 
 pub use self::animation::{Animation, Outline, Plays};
 pub use self::jpeg::stripped as stripped_jpeg;
+use self::layered::Layered;
 use super::colour::{Conversion, Model, Primaries};
 use super::{MediaError, Pixels, Result, limits, refuse_placeholder};
 
@@ -46,6 +48,10 @@ pub fn format_of(bytes: &[u8]) -> Option<ImageFormat> {
 
 /// The size that the header states, before any EXIF turn, once it is known to be within the limits.
 pub fn stated_size(bytes: &[u8]) -> Result<(u32, u32)> {
+    if let Some(layered) = Layered::of(bytes) {
+        let (width, height) = layered.stated_size(bytes)?;
+        return limits::check_size(width.into(), height.into()).map(|()| (width, height));
+    }
     let (width, height) = match known_format(bytes)? {
         ImageFormat::Png => png::stated_size(bytes)?,
         ImageFormat::Jpeg => jpeg::stated_size(bytes)?,
@@ -84,6 +90,9 @@ impl Decoding {
     /// The picture. Of an animation it is what a program without animation shows, which is mostly the first frame.
     pub fn still(&mut self, bytes: &[u8]) -> Result<Pixels> {
         stated_size(bytes)?;
+        if let Some(layered) = Layered::of(bytes) {
+            return layered.still(bytes, self);
+        }
         match known_format(bytes)? {
             ImageFormat::Png => png::still(bytes, self),
             ImageFormat::Jpeg => jpeg::still(bytes, self),
@@ -132,6 +141,20 @@ impl Decoding {
         self.conversion(|| Conversion::from_icc_for(profile, Model::Rgb))
     }
 
+    /// Brings samples to sRGB by their profile, if they have one. Inks become colour either way.
+    fn convert(&mut self, image: &mut Pixels, model: Model, profile: Option<&[u8]>) {
+        match profile.and_then(|profile| self.conversion(|| Conversion::from_icc_for(profile, model))) {
+            Some(conversion) => conversion.apply(image),
+            None if model == Model::Cmyk => mix_inks(image),
+            None => {}
+        }
+        if model == Model::Cmyk && profile.is_none() && self.srgb {
+            let message =
+                "it is CMYK with no colour profile, so its colours are a browser's guess and not those of print";
+            self.lose(MediaError::new("profile_missing", message).with_help("export it as sRGB"));
+        }
+    }
+
     /// Notes a gamma and primaries, stated with no profile, that a browser would show far from sRGB. They are not
     /// applied, since engines ignore them and many tools write them without meaning to.
     fn check_calibration(&mut self, gamma: Option<f32>, primaries: Option<Primaries>) {
@@ -153,6 +176,14 @@ impl From<DynamicImage> for Pixels {
     fn from(image: DynamicImage) -> Self {
         let image = image.into_rgba8();
         Self { width: image.width(), height: image.height(), data: image.into_raw() }
+    }
+}
+
+/// Colour from inks that are taken to be perfect, as browsers show a file with no profile.
+fn mix_inks(image: &mut Pixels) {
+    for [inks @ .., black] in image.as_rgba_mut() {
+        *inks = inks.map(|ink| ((u32::from(255 - ink) * u32::from(255 - *black) + 127) / 255) as u8);
+        *black = 255;
     }
 }
 
@@ -192,7 +223,7 @@ fn known_format(bytes: &[u8]) -> Result<ImageFormat> {
             None => "this is not an image in a format that whypack reads".to_owned(),
         };
         MediaError::new("not_an_image", message)
-            .with_help("save it as PNG, JPEG, WebP, GIF, BMP, TGA or QOI, or leave it out with a `!` input")
+            .with_help("save it as PNG, JPEG, WebP, GIF, BMP, TGA, QOI or PSD, or leave it out with a `!` input")
     })
 }
 

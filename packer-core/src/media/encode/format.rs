@@ -35,6 +35,8 @@ pub enum Format {
     Indexed4,
     /// Raw 8-bit indices into `palette`.
     Indexed8,
+    /// AVIF: smaller than WebP for painted art, and many times slower to make.
+    Avif,
 }
 
 /// How a GPU texture is compressed.
@@ -73,7 +75,7 @@ pub enum Effort {
 /// The settings of the encoders. [`Format::uses`] says which of them a format reads.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct Options {
-    /// From 1 to 100, for JPEG and lossy WebP.
+    /// From 1 to 100, for JPEG, lossy WebP and AVIF.
     pub quality: u8,
     /// How long the encoder may work.
     pub effort: Effort,
@@ -83,7 +85,7 @@ pub struct Options {
     pub palette_psnr: Option<u8>,
     /// Whether a format with few colours hides the bands in gradients with noise.
     pub dither: bool,
-    /// From 1 to 100, for the alpha of lossy WebP. 100 is exact.
+    /// From 1 to 100, for the alpha of lossy WebP and AVIF. In WebP 100 is exact.
     pub alpha_quality: u8,
     /// Whether a JPEG is progressive, and not baseline.
     pub progressive: bool,
@@ -185,11 +187,12 @@ impl Format {
         let png_or_webp = matches!(self, Self::Png | Self::PalettePng | Self::Webp | Self::WebpLossless);
         let colour_texture = self.gpu().is_some_and(Gpu::holds_colour);
         match option {
-            "quality" => matches!(self, Self::Jpeg | Self::Webp),
+            "quality" => matches!(self, Self::Jpeg | Self::Webp | Self::Avif),
+            "effort" | "srgb" if self == Self::Avif => true,
             "effort" => png_or_webp || self.gpu().is_some_and(|kind| kind == Gpu::Bc7 || !kind.is_bc()),
             "colors" | "palette_psnr" => self == Self::PalettePng,
             "dither" => matches!(self, Self::PalettePng | Self::Rgb565) || self.needs_palette(),
-            "alpha_quality" => self == Self::Webp,
+            "alpha_quality" => matches!(self, Self::Webp | Self::Avif),
             "progressive" => self == Self::Jpeg,
             "mipmaps" => self.gpu().is_some(),
             "zstd" => matches!(self, Self::Ktx2(_)),
@@ -215,6 +218,7 @@ impl Format {
             Self::Rgb565 => "rgb565",
             Self::Indexed4 => "idx4",
             Self::Indexed8 => "idx8",
+            Self::Avif => "avif",
         }
     }
 
@@ -241,6 +245,7 @@ impl Format {
             Self::Rgb565 => "rgb565",
             Self::Indexed4 => "indexed4",
             Self::Indexed8 => "indexed8",
+            Self::Avif => "avif",
         }
     }
 
@@ -291,21 +296,23 @@ impl Format {
             (Self::Ktx2(_) | Self::Ktx(_) | Self::Dds(_), _) => {
                 list!["texture writer 3", versions::GPU, versions::ZSTD]
             }
+            (Self::Avif, _) => list!["avif writer 1", versions::AVIF],
             (Self::Rgba8 | Self::Rgb565, _) => "raw writer 2",
             // A palette may be an image.
             (Self::Indexed4 | Self::Indexed8, _) => list!["indexed writer 1", versions::DECODE],
         }
     }
 
-    /// Whether the bytes are free of the CPU and the system. libwebp calls the system's `pow` and `log`.
+    /// Whether the bytes are free of the CPU and the system. libwebp and rav1e call the system's `pow` and `log`.
     pub fn same_on_every_cpu(self) -> bool {
-        !matches!(self, Self::Webp | Self::WebpLossless)
+        !matches!(self, Self::Webp | Self::WebpLossless | Self::Avif)
     }
 
     /// Refuses a format whose Cargo feature is off, or whose file cannot hold its kind.
     pub fn available(self) -> Result<()> {
         match self {
             Self::Webp | Self::WebpLossless if !cfg!(feature = "webp") => Err(left_out("WebP", "webp")),
+            Self::Avif if !cfg!(feature = "avif") => Err(left_out("AVIF", "avif")),
             Self::Ktx(Gpu::Uastc) => Err(self.mismatch()),
             Self::Dds(kind) if !kind.is_bc() => Err(self.mismatch()),
             _ => match self.gpu() {
@@ -350,6 +357,7 @@ impl Format {
             Self::Ktx2(_) | Self::Ktx(_) | Self::Dds(_) => 16,
             Self::Jpeg if options.progressive => 16,
             Self::Jpeg | Self::Rgb565 => 6,
+            Self::Avif => 96,
             Self::Rgba8 => 4,
             Self::Indexed4 | Self::Indexed8 => 2,
         };
@@ -370,5 +378,5 @@ impl Format {
 /// The error for something that needs a Cargo feature that is off.
 pub(super) fn left_out(what: &str, feature: &str) -> MediaError {
     MediaError::new("feature_off", format!("this build of whypack cannot write {what}"))
-        .with_help(format!("install whypack with its default features, or with `--features {feature}`"))
+        .with_help(format!("install whypack with `--features {feature}`"))
 }

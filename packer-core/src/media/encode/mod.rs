@@ -1,5 +1,7 @@
 //! Every image format that whypack writes. `specs/formats.md` is the contract.
 
+#[cfg(feature = "avif")]
+mod avif;
 mod dither;
 mod format;
 #[cfg(feature = "gpu")]
@@ -78,6 +80,10 @@ pub fn encode_page(
         Format::Ktx2(_) | Format::Ktx(_) | Format::Dds(_) => gpu::encode(image, format, options, memo),
         #[cfg(not(feature = "gpu"))]
         Format::Ktx2(_) | Format::Ktx(_) | Format::Dds(_) => Err(format::left_out("GPU textures", "gpu")),
+        #[cfg(feature = "avif")]
+        Format::Avif => avif::encode(image, options),
+        #[cfg(not(feature = "avif"))]
+        Format::Avif => Err(format::left_out("AVIF", "avif")),
         Format::Rgba8 => Ok(samples().into_owned().data),
         Format::Rgb565 => Ok(raw::rgb565(&flattened(), options.dither)),
         Format::Indexed4 => indexed(4),

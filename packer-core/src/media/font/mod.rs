@@ -1,6 +1,12 @@
-//! Reads a font from TrueType, OpenType, WOFF or WOFF2, and writes it as WOFF2.
+//! Reads a font from TrueType, OpenType, WOFF or WOFF2, and writes it as WOFF2 or draws its glyphs.
 
+mod field;
+mod glyphs;
+mod kerning;
+mod outline;
 mod overlaps;
+mod subset;
+mod union;
 mod woff2;
 
 use std::fmt::Display;
@@ -9,6 +15,7 @@ use skrifa::raw::TableProvider;
 use skrifa::string::StringId;
 use skrifa::{FontRef, MetadataProvider};
 
+pub use self::glyphs::{Drawing, Glyph, Style};
 use super::{MediaError, Result, limits, refuse_placeholder};
 
 /// The first bytes of a font with TrueType outlines.
@@ -113,6 +120,12 @@ impl Font {
         Ok(())
     }
 
+    /// Whether it has a glyph for a character.
+    pub fn coverage(&self) -> Result<impl Fn(char) -> bool> {
+        let charmap = self.parsed()?.charmap();
+        Ok(move |character| charmap.map(character).is_some())
+    }
+
     pub fn face(&self) -> Result<Face> {
         let font = self.parsed()?;
         let name = |id| font.localized_strings(id).english_or_first().map(|name| name.to_string());
@@ -124,6 +137,22 @@ impl Font {
             weight: attributes.weight.value() as u16,
             italic: attributes.style != skrifa::attribute::Style::Normal,
         })
+    }
+}
+
+/// The steps that drawing one font may take. It counts, and does not time, so that a result never depends on the machine.
+#[derive(Default)]
+struct Work(u64);
+
+impl Work {
+    fn spend(&mut self, steps: u64) -> Result<()> {
+        self.0 = self.0.saturating_add(steps);
+        if self.0 > limits::FONT_STEPS {
+            let error =
+                MediaError::new("too_large", "its outlines and kerning are past the limit of work for one font");
+            return Err(error.with_help("ask for fewer characters, or a smaller `size`"));
+        }
+        Ok(())
     }
 }
 

@@ -85,6 +85,10 @@ impl<'a> Spot<'a> {
                     .ok_or_else(|| not_offered("format", wanted, &format_words(atlas)).with_path(&*sought.source))?
             }
         };
+        if format == Format::Avif {
+            let error = Diagnostic::error("no_decoder", "whypack writes AVIF, and cannot read it back");
+            return Err(error.with_path(&*sought.source).with_help("preview the whole page, and open it in a browser"));
+        }
         let holder = |(index, sprite): (usize, &Prepared)| Some((index, layer_of(sprite.member, &sought.source)?));
         let (sprite, layer) = sheet.sprites.iter().enumerate().find_map(holder).expect("the scale is one that has it");
         let facts = &sheet.sprites[sprite].sprite.facts;

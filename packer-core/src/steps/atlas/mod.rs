@@ -4,7 +4,7 @@ mod animations;
 mod companion;
 mod encoded;
 mod frames;
-mod layout;
+pub(super) mod layout;
 mod naming;
 mod page;
 mod prepared;
@@ -29,7 +29,7 @@ use super::engine::Engine;
 use super::notes::Notes;
 use super::picture::{Picture, check_glob, ending_settings, is_svg, picture_settings, scale_mark};
 use crate::media::encode::Format;
-use crate::media::limits;
+use crate::media::{limits, versions};
 use crate::names;
 use crate::step::{BadSetting, Context, Done, Group, Grouping, Listing, Need, Step, Stop, Task};
 
@@ -38,11 +38,15 @@ picture_settings! {
     pub struct Atlas {
         /// The engine that the sheet is for. Unset, it is the JSON of PixiJS, with pages in any format.
         sheet: Option<Engine> = None,
+        /// In place of `sheet`: a source, such as "sheet.xml.jinja", from which the sheet is rendered.
+        template: Option<String> = None,
+        /// Whether the template is rendered for each page, and not once for all.
+        template_per_page: bool = false,
         /// What the outputs' ids start with, which may hold folders. Unset, it is the block's name.
         name: Option<String> = None,
         /// What the pages' ids have after that start, such as "_page", to tell them from pictures of the same name.
         page_suffix: Option<String> = None,
-        /// Whether a JSON sheet has its pages' format in its name even for the first format, as `ui.png.json`.
+        /// Whether a sheet has its pages' format in its name even for the first format, as `ui.png.json`.
         format_in_name: bool = false,
         /// How much of a source's path is its frame's name.
         frame_names: FrameNames = FrameNames::Path,
@@ -107,6 +111,8 @@ const NAMING: &[&str] = &[
     "format",
     "formats",
     "sheet",
+    "template",
+    "template_per_page",
     "name",
     "page_suffix",
     "companions",
@@ -276,7 +282,7 @@ impl Atlas {
 impl Step for Atlas {
     const NAME: &'static str = "Atlas";
     const VERSION: u32 = 2;
-    const PATHS: &'static [&'static str] = &["linked", "palette", "name", "folders"];
+    const PATHS: &'static [&'static str] = &["linked", "palette", "name", "folders", "template"];
     const PER_INPUT: &'static [&'static str] = &[
         "trim",
         "filter",
@@ -333,11 +339,16 @@ impl Step for Atlas {
         self.folders.iter().try_for_each(|glob| check_glob("folders", glob).map(drop))?;
         self.picture().check()?;
         companion::check(self)?;
+        sheet::template::check(self)?;
         self.sheet.map_or(Ok(()), |engine| engine.check(self))
     }
 
     fn codecs(&self) -> Vec<&'static str> {
-        self.picture().codecs(&[Format::Png])
+        let mut codecs = self.picture().codecs(&[Format::Png]);
+        if self.template.is_some() {
+            codecs.push(versions::TEMPLATE);
+        }
+        codecs
     }
 
     fn is_portable(&self, input: &str) -> bool {
@@ -345,7 +356,7 @@ impl Step for Atlas {
     }
 
     fn needs(&self) -> Vec<Need> {
-        self.picture().needs()
+        self.picture().needs().into_iter().chain(self.template.clone().map(Need::Sources)).collect()
     }
 
     fn cost(&self, input: &str, size: u64) -> u64 {

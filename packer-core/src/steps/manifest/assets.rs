@@ -87,6 +87,16 @@ impl<'a> File<'a> {
         self.about.meta.get("format").filter(|_| self.about.kind == "data")?.as_str()
     }
 
+    /// The library that it is for, if it is the sheet of an audio sprite.
+    pub fn player(&self) -> Option<&str> {
+        self.about.meta.get("player")?.as_str()
+    }
+
+    /// Whether an engine's loader fetches the files that it names. None knows what a template wrote.
+    fn brings_its_links(&self) -> bool {
+        self.about.kind != "sheet" || self.engine().is_some()
+    }
+
     pub fn is_premultiplied(&self) -> bool {
         self.notes.premultiplied || self.about.meta.contains_key("premultiplied")
     }
@@ -110,14 +120,25 @@ pub struct Asset<'a> {
     pub bundle: &'a str,
     /// One at least.
     pub files: Vec<&'a File<'a>>,
+    /// Those that they name.
+    linked: Vec<&'a File<'a>>,
 }
 
 impl<'a> Asset<'a> {
+    /// The files that one of its own names, in order, each once. It is an error if the manifest lacks one.
+    pub fn named_by(&self, file: &File) -> Result<Vec<&'a File<'a>>, Diagnostic> {
+        let mut ids: Vec<&str> = file.notes.links.iter().map(|(_, id)| &**id).collect();
+        ids.dedup();
+        let find = |id| self.linked.iter().copied().find(|it| it.input.name() == id).ok_or_else(|| not_taken(file, id));
+        ids.into_iter().map(find).collect()
+    }
+
     /// The files of which an engine loads one. An image that it can decode in no format is left to the game.
     pub fn alternatives(&self, engine: Engine) -> Result<Vec<&'a File<'a>>, Diagnostic> {
         let all = self.files.iter().copied().filter(|file| !file.notes.animations);
         let (known, other): (Vec<_>, Vec<_>) = all.partition(|file| file.is_loaded_by(engine));
-        let foreign = self.files.iter().find_map(|file| Some((file, file.engine().filter(|&own| own != engine)?)));
+        let foreign =
+            self.files.iter().find_map(|file| Some((file, file.engine().filter(|&own| !engine.reads_sheets_of(own))?)));
         let (file, message, help) = match (foreign, other.first()) {
             (Some((file, own)), _) => (
                 file,
@@ -135,9 +156,23 @@ impl<'a> Asset<'a> {
     }
 }
 
+/// The error for a file that names one which is no input.
+pub fn not_taken(file: &File, id: &str) -> Diagnostic {
+    Diagnostic::error("bad_link", format!("it names {id}, which the manifest does not take"))
+        .with_path(file.input.name())
+        .with_help("take all of an atlas's files, or none")
+}
+
 /// Sorted by name. A file that a sheet names is loaded with that sheet, and is no asset.
 pub fn gather<'a>(files: &'a [File<'a>]) -> Result<Vec<Asset<'a>>, Vec<Diagnostic>> {
-    let linked: HashSet<&str> = files.iter().flat_map(|file| &file.notes.links).map(|(_, id)| &**id).collect();
+    let links = files.iter().filter(|file| file.brings_its_links()).flat_map(|file| &file.notes.links);
+    let linked: HashSet<&str> = links.map(|(_, id)| &**id).collect();
+    let by_name: HashMap<&str, &File> = files.iter().map(|file| (file.input.name(), file)).collect();
+    let mut atlas_of_page = HashMap::<&str, &str>::new();
+    for sheet in files.iter().filter(|file| !file.brings_its_links()) {
+        let atlas = sheet.notes.companion_of.as_deref();
+        atlas_of_page.extend(sheet.notes.links.iter().filter_map(|(_, id)| Some((&**id, atlas?))));
+    }
     let mut named = BTreeMap::<&str, Vec<&File>>::new();
     for file in files.iter().filter(|file| file.is_listed() && !linked.contains(file.input.name())) {
         named.entry(file.notes.asset.as_deref().unwrap_or(file.input.name())).or_default().push(file);
@@ -153,9 +188,12 @@ pub fn gather<'a>(files: &'a [File<'a>]) -> Result<Vec<Asset<'a>>, Vec<Diagnosti
             errors.push(error.with_help("rename one, or leave it out with a `!` input"));
         }
         let set = files.iter().find_map(|file| file.input.settings::<Manifest>().bundle.as_deref());
-        let atlas = if kind == "sheet" { Some(name) } else { files[0].notes.companion_of.as_deref() };
+        let atlas = files[0].notes.companion_of.as_deref().or_else(|| atlas_of_page.get(name).copied());
+        let atlas = atlas.or(matches!(kind, "sheet" | "audio_sprite").then_some(name));
         let top = name.split_once('/').map_or(atlas.unwrap_or("default"), |(folder, _)| folder);
-        assets.push(Asset { name, kind, bundle: set.or(files[0].bundle.as_deref()).unwrap_or(top), files });
+        let links = files.iter().flat_map(|file| &file.notes.links);
+        let linked = links.filter_map(|(_, id)| by_name.get(&**id).copied()).collect();
+        assets.push(Asset { name, kind, bundle: set.or(files[0].bundle.as_deref()).unwrap_or(top), files, linked });
     }
     if errors.is_empty() { Ok(assets) } else { Err(errors) }
 }
@@ -169,7 +207,9 @@ pub fn loaded_with<'a>(assets: &[Asset<'a>], files: &'a [File<'a>]) -> Vec<(&'a 
         while let Some(name) = due.pop() {
             if let Some(file) = unclaimed.remove(name) {
                 loaded.push((file.input, asset.bundle));
-                due.extend(file.notes.links.iter().map(|(_, id)| id.as_str()));
+                if file.brings_its_links() {
+                    due.extend(file.notes.links.iter().map(|(_, id)| id.as_str()));
+                }
             }
         }
     }

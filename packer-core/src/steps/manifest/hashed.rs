@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::Manifest;
-use super::assets::File;
+use super::assets::{File, not_taken};
 use super::order::{self, Cycle};
 use crate::hash::{Digest, Hash};
 use crate::references::{self, Format, Index};
@@ -117,8 +117,7 @@ fn links<'a>(cx: &mut Context<'a>, files: &[File<'a>]) -> Result<Vec<Vec<Link>>,
         let mut noted = Vec::new();
         for (offset, id) in &file.notes.links {
             let Some(to) = index.find(id) else {
-                let error = Diagnostic::error("bad_link", format!("it names {id}, which the manifest does not take"));
-                errors.push(error.with_path(file.input.name()).with_help("take all of an atlas's files, or none"));
+                errors.push(not_taken(file, id));
                 break;
             };
             noted.push(Link { to, place: Place::Offset(*offset) });

@@ -104,7 +104,7 @@ impl Target {
 
 impl Step for Manifest {
     const NAME: &'static str = "Manifest";
-    const VERSION: u32 = 3;
+    const VERSION: u32 = 4;
     const PER_INPUT: &'static [&'static str] = &["bundle", "keep_name", "listed"];
     const PATHS: &'static [&'static str] = &["bundles"];
 

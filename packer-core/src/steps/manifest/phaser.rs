@@ -19,7 +19,12 @@ use crate::steps::text;
 fn loader(file: &File) -> &'static str {
     match (file.syntax(), &*file.format()) {
         _ if file.kind().is_some() && file.is_loaded_by(Engine::Phaser) => "texture",
+        _ if file.engine() == Some(Engine::Starling) => "atlasXML",
         _ if file.engine().is_some() => "multiatlas",
+        _ if file.about.kind == "bitmap_font" => "bitmapFont",
+        _ if file.player() == Some("phaser") => "audioSprite",
+        (_, "json") if file.notes.is_map && file.about.meta["editor"] == "tiled" => "tilemapTiledJSON",
+        (_, "ldtk" | "ldtkl" | "tsj" | "tj") if file.about.kind == "tilemap" => "json",
         _ if file.about.kind == "spine" => "spineAtlas",
         (_, "woff2") if file.about.kind == "font" => "font",
         (_, "tmj") => "tilemapTiledJSON",
@@ -52,7 +57,39 @@ struct Entry<'a> {
     key: &'a str,
     #[serde(rename = "type")]
     loader: &'a str,
-    url: Url,
+    #[serde(flatten)]
+    files: Files,
+}
+
+/// Each loader has its own keys for the files that it takes.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Files {
+    Plain {
+        url: Url,
+    },
+    AudioSprite {
+        #[serde(rename = "jsonURL")]
+        sheet: String,
+    },
+    BitmapFont {
+        #[serde(rename = "fontDataURL")]
+        glyphs: String,
+        #[serde(rename = "textureURL")]
+        page: String,
+    },
+    XmlAtlas {
+        #[serde(rename = "atlasURL")]
+        sheet: String,
+        #[serde(rename = "textureURL")]
+        page: String,
+    },
+}
+
+impl<'a> Entry<'a> {
+    fn new(key: &'a str, loader: &'a str, url: Url) -> Self {
+        Self { format: None, key, loader, files: Files::Plain { url } }
+    }
 }
 
 #[derive(Serialize)]
@@ -131,15 +168,16 @@ impl<'a> Pack<'a> {
         }
         let offer = Offer::new(asset, Engine::Phaser)?;
         self.told.extend(offer.told_of_left_out());
-        let mut entries = Vec::from_iter(self.entry(asset.name, offer.files)?);
+        let mut entries = Vec::from_iter(self.entry(asset, offer.files)?);
         for file in asset.files.iter().filter(|file| file.notes.animations) {
             let url = Url::One(self.name(file));
-            entries.push(Entry { format: None, key: file.input.name(), loader: "animation", url });
+            entries.push(Entry::new(file.input.name(), "animation", url));
         }
         Ok(entries)
     }
 
-    fn entry(&mut self, key: &'a str, mut files: Vec<&'a File<'a>>) -> Result<Option<Entry<'a>>, Diagnostic> {
+    fn entry(&mut self, asset: &Asset<'a>, mut files: Vec<&'a File<'a>>) -> Result<Option<Entry<'a>>, Diagnostic> {
+        let key = asset.name;
         let rank = |file: &File| {
             let format = Engine::Phaser.image_extensions().iter().position(|it| *it == file.format());
             let apart = (file.scale() - self.scale).abs();
@@ -153,7 +191,7 @@ impl<'a> Pack<'a> {
         }
         if loader(best) == "audio" {
             let urls = files.iter().filter(|file| loader(file) == "audio").map(|file| self.name(file));
-            return Ok(Some(Entry { format: None, key, loader: "audio", url: Url::Any(urls.collect()) }));
+            return Ok(Some(Entry::new(key, "audio", Url::Any(urls.collect()))));
         }
         files.retain(|file| file.scale() == best.scale());
         if files.iter().any(|file| loader(file) == "texture") {
@@ -161,11 +199,29 @@ impl<'a> Pack<'a> {
             for (family, file) in by_family(&files) {
                 choices.push((family, Choice::new(file, self.name(file))));
             }
-            return Ok(Some(Entry { format: None, key, loader: "texture", url: Url::ByFamily(choices) }));
+            return Ok(Some(Entry::new(key, "texture", Url::ByFamily(choices))));
         }
         let format = (loader(best) == "font").then_some("woff2");
-        Ok(Some(Entry { format, key, loader: loader(best), url: Url::One(self.name(best)) }))
+        let url = self.name(best);
+        let files = match loader(best) {
+            "audioSprite" => Files::AudioSprite { sheet: url },
+            "bitmapFont" => Files::BitmapFont { glyphs: url, page: self.name(page_of_font(asset, best)?) },
+            "atlasXML" => Files::XmlAtlas { sheet: url, page: self.name(asset.named_by(best)?[0]) },
+            _ => Files::Plain { url: Url::One(url) },
+        };
+        Ok(Some(Entry { format, key, loader: loader(best), files }))
     }
+}
+
+/// Phaser draws every glyph from one page, as it is.
+fn page_of_font<'a>(asset: &Asset<'a>, font: &File) -> Result<&'a File<'a>, Diagnostic> {
+    let (what, help) = match asset.named_by(font)?[..] {
+        _ if font.about.meta["format"] != "bitmap" => ("a font of distances", "set the font's `format` to Bitmap"),
+        [page] => return Ok(page),
+        _ => ("a font of several pages", "raise the font's `max_size`, or lower its `size`"),
+    };
+    let error = Diagnostic::error("wrong_engine", format!("Phaser cannot draw {what}"));
+    Err(error.with_path(font.input.name()).with_help(help))
 }
 
 #[derive(Serialize)]

@@ -93,12 +93,24 @@ fn source(asset: &Asset, file: &File, shared: Option<&Data>) -> Source {
     Source::Picture { format, resolution, src: file.url(), data: needed.then_some(data) }
 }
 
+/// The loader for a file whose extension may not tell.
+fn parser(file: &File) -> Option<&'static str> {
+    let is_map = file.about.kind == "tilemap";
+    let syntax = if is_map { file.about.meta.get("format")?.as_str()? } else { file.syntax()? };
+    Some(if syntax == "json" { "json" } else { "text" })
+}
+
 fn entry<'a>(asset: &Asset<'a>, alias: &[&'a str], rules: &Rules) -> Result<Vec<Entry<'a>>, Diagnostic> {
     let mut files = Offer::new(asset, Engine::Pixi)?.files;
     // The first is taken when none is at the resolution that the game prefers.
     files.sort_by(|a, b| b.scale().total_cmp(&a.scale()));
-    let parser = files.first().and_then(|file| file.syntax()).map(|it| if it == "json" { "json" } else { "text" });
-    let data = rules.of(asset.files[0]);
+    let parser = files.first().and_then(|file| parser(file));
+    let mut data = rules.of(asset.files[0]);
+    // The loader of @pixi/sound takes the sounds themselves, and their spans as its options.
+    if let Some(sprites) = &asset.files[0].notes.sprites {
+        files = asset.named_by(asset.files[0])?;
+        data.get_or_insert_default().insert("sprites".to_owned(), sprites.clone());
+    }
     let src = files.iter().map(|file| source(asset, file, data.as_ref())).collect();
     Ok(vec![Entry { alias: alias.to_vec(), src, data, parser }])
 }
@@ -149,19 +161,23 @@ pub fn write<'f>(
     let mut told = Vec::new();
     for asset in assets {
         let tell = |file: &File<'f>| {
-            let Notes { tagged, fallback, .. } = &file.notes;
+            let Notes { tagged, fallback, sprites, .. } = &file.notes;
             let told = (
                 asset.name,
                 tagged,
                 fallback,
                 text::json(&(source(asset, file, None), font_face(file))),
-                file.syntax(),
+                parser(file),
+                sprites,
             );
             (file.input, Hash::brief_of(&told))
         };
         if let Ok(offer) = Offer::new(asset, Engine::Pixi) {
             told.extend(offer.told_of_left_out());
             told.extend(offer.files.into_iter().map(tell));
+        }
+        if asset.files[0].notes.sprites.is_some() {
+            told.extend(asset.named_by(asset.files[0]).into_iter().flatten().map(tell));
         }
     }
     Ok(Written { stem: cx.group().block.to_owned(), text: text::json(&BTreeMap::from([("bundles", bundles)])), told })

@@ -35,6 +35,7 @@ fn encoding(format: Format, effort: Effort) -> f64 {
     let normal = match format {
         _ if format.gpu().is_some() => 150.0,
         Format::Webp | Format::WebpLossless | Format::PalettePng => 170.0,
+        Format::Avif => 2000.0,
         Format::Png | Format::Jpeg => 30.0,
         _ => 5.0,
     };

@@ -67,7 +67,7 @@ impl Encoding {
 
     pub fn is_slow(&self) -> bool {
         match self.format {
-            Format::Webp | Format::WebpLossless | Format::PalettePng => true,
+            Format::Webp | Format::WebpLossless | Format::PalettePng | Format::Avif => true,
             format if format.gpu().is_some() => true,
             format => format.uses("effort") && self.options.effort == encode::Effort::Smallest,
         }
@@ -77,6 +77,7 @@ impl Encoding {
     pub fn has_fixed_rate(&self) -> bool {
         match self.format {
             Format::Png | Format::PalettePng | Format::Jpeg | Format::Webp | Format::WebpLossless => false,
+            Format::Avif => false,
             Format::Ktx2(_) => !self.options.zstd,
             _ => true,
         }

@@ -23,7 +23,7 @@ impl Picture<'_> {
             return Err(engine.refusal(self.formats_setting(), &format!("a {picture} in {format:?}"), &help));
         }
         let (textures, others): (Vec<Format>, Vec<Format>) = formats.iter().partition(|format| format.gpu().is_some());
-        if self.options.premultiply && engine.is_phaser() && !others.is_empty() {
+        if self.options.premultiply && engine.multiplies_as_it_loads() && !others.is_empty() {
             let help = "set `premultiply: false`: it multiplies as it loads";
             return Err(engine.refusal("premultiply", &format!("a premultiplied {picture}"), help));
         }

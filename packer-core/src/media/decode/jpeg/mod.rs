@@ -18,7 +18,7 @@ use zune_jpeg::zune_core::options::DecoderOptions;
 
 use self::layout::{Channels, Layout};
 use super::{Decoding, MediaError, Pixels, Result, opaque, upright};
-use crate::media::colour::{Conversion, Model};
+use crate::media::colour::Model;
 
 pub fn stated_size(bytes: &[u8]) -> Result<(u32, u32)> {
     match layout::size_in_header(bytes) {
@@ -56,16 +56,7 @@ fn picture(bytes: &[u8], layout: &Layout, decoding: &mut Decoding) -> Result<Pix
         Channels::YCbCr | Channels::Rgb => Model::Rgb,
         Channels::Cmyk | Channels::Ycck => Model::Cmyk,
     };
-    let profile = layout.profile();
-    match profile.as_ref().and_then(|profile| decoding.conversion(|| Conversion::from_icc_for(profile, model))) {
-        Some(conversion) => conversion.apply(&mut image),
-        None if model == Model::Cmyk => mix_inks(&mut image),
-        None => {}
-    }
-    if model == Model::Cmyk && profile.is_none() && decoding.srgb {
-        let message = "it is CMYK with no colour profile, so its colours are a browser's guess and not those of print";
-        decoding.lose(MediaError::new("profile_missing", message).with_help("export it as sRGB"));
-    }
+    decoding.convert(&mut image, model, layout.profile().as_deref());
     Ok(upright(image, layout.turn()))
 }
 
@@ -124,14 +115,6 @@ fn any(layout: &Layout) -> Result<Pixels> {
         Channels::Cmyk | Channels::Ycck => Pixels { width: layout.width, height: layout.height, data },
         _ => opaque(layout.width, layout.height, &data),
     })
-}
-
-/// Colour from inks that are taken to be perfect, as browsers show a file with no profile.
-fn mix_inks(image: &mut Pixels) {
-    for [inks @ .., black] in image.as_rgba_mut() {
-        *inks = inks.map(|ink| ((u32::from(255 - ink) * u32::from(255 - *black) + 127) / 255) as u8);
-        *black = 255;
-    }
 }
 
 fn damaged(cause: impl std::fmt::Display) -> MediaError {

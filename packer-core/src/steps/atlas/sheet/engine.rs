@@ -36,7 +36,7 @@ impl Engine {
     pub fn check(self, atlas: &Atlas) -> Result<(), BadSetting> {
         atlas.picture().check_for_engine(Words { setting: "sheet", picture: "page" })?;
         let formats = atlas.page_formats();
-        if atlas.rotate && (self.is_phaser() || self == Self::Godot) {
+        if atlas.rotate && !matches!(self, Self::Pixi | Self::LibGdx | Self::Cocos) {
             return Err(self.refusal("rotate", "a turned sprite", "set `rotate: false`"));
         }
         if formats.len() > 1 && matches!(self, Self::LibGdx | Self::Godot) {

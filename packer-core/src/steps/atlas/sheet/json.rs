@@ -8,13 +8,8 @@ use crate::media::Rect;
 use crate::media::encode::Format;
 use crate::steps::atlas::Atlas;
 
-/// The sheet for the first format is `name.json`, and those for the others are like `name.webp.json`.
 pub fn id(stem: &str, atlas: &Atlas, format: Format) -> String {
-    if format == atlas.page_formats()[0] && !atlas.format_in_name {
-        format!("{stem}.json")
-    } else {
-        format!("{stem}.{}.json", atlas.picture().endings().word(format))
-    }
+    super::id_for(stem, atlas, format, "json")
 }
 
 /// A frame, with the fields that only one engine has.

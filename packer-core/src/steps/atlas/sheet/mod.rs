@@ -1,13 +1,19 @@
 //! Sheets: what tells an engine where each frame is.
 
+mod cocos;
+mod css;
 mod engine;
 mod gdx;
 mod godot;
 mod json;
 mod model;
+mod paged;
 mod phaser;
 mod pixi;
+mod starling;
 mod tells;
+pub mod template;
+mod unity;
 
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +28,7 @@ use super::{Atlas, page_stem};
 use crate::Diagnostic;
 use crate::hash::Hash;
 use crate::media::encode::Format;
+use crate::references::file_name;
 use crate::step::{About, Context, Done, Stop, Task};
 use crate::steps::engine::Engine;
 use crate::steps::notes::Notes;
@@ -53,22 +60,27 @@ enum Role {
 }
 
 impl Role {
-    fn naming(self) -> &'static [&'static str] {
+    fn naming(self, atlas: &Atlas) -> &'static [&'static str] {
+        const SHEET: &[&str] =
+            &["format", "scales", "formats", "sheet", "template", "name", "folders", "format_in_name", "kind_in_name"];
+        const LATER_PAGE: &[&str] = &[
+            "format",
+            "scales",
+            "formats",
+            "sheet",
+            "template",
+            "template_per_page",
+            "name",
+            "page_suffix",
+            "folders",
+            "format_in_name",
+            "kind_in_name",
+        ];
         match self {
-            Self::Sheet => {
-                &["scales", "format", "formats", "sheet", "name", "folders", "format_in_name", "kind_in_name"]
-            }
-            Self::LaterPage => &[
-                "scales",
-                "format",
-                "formats",
-                "sheet",
-                "name",
-                "page_suffix",
-                "folders",
-                "format_in_name",
-                "kind_in_name",
-            ],
+            Self::Sheet if atlas.format_in_name => SHEET,
+            // Its id is then the same for every `format`.
+            Self::Sheet => &SHEET[1..],
+            Self::LaterPage => LATER_PAGE,
             Self::Animations => &["scales", "sheet", "name", "folders", "animations", "sequences"],
             Self::Frame => &["scales", "sheet", "name", "frame_names", "frame_extension", "scale_in_name"],
         }
@@ -135,9 +147,13 @@ impl File {
     }
 }
 
-/// The last part of an id.
-fn file_name(id: &str) -> &str {
-    id.rsplit('/').next().unwrap_or(id)
+/// The sheet for the first format is like `name.json`, and those for the others are like `name.webp.json`.
+fn id_for(stem: &str, atlas: &Atlas, format: Format, extension: &str) -> String {
+    if format == atlas.page_formats()[0] && !atlas.format_in_name {
+        format!("{stem}.{extension}")
+    } else {
+        format!("{stem}.{}.{extension}", atlas.picture().endings().word(format))
+    }
 }
 
 fn bad_name(engine: Engine, name: &str, why: &str) -> Diagnostic {
@@ -148,17 +164,25 @@ fn bad_name(engine: Engine, name: &str, why: &str) -> Diagnostic {
 /// The ids of the sheets that every atlas has, whatever its pages and animations.
 pub fn first_ids(atlas: &Atlas, stem: &str, scale: f64) -> Vec<String> {
     let stem = page_stem(stem, 0, scale);
-    let formats = atlas.page_formats();
+    let ids = |extension| atlas.page_formats().iter().map(|&format| id_for(&stem, atlas, format, extension)).collect();
+    if let Some(template) = &atlas.template {
+        return ids(template::extension(template));
+    }
     match atlas.engine() {
-        Engine::Pixi | Engine::Phaser | Engine::Phaser3 | Engine::Phaser4 => {
-            formats.iter().map(|&format| json::id(&stem, atlas, format)).collect()
-        }
+        Engine::Pixi | Engine::Phaser | Engine::Phaser3 | Engine::Phaser4 => ids("json"),
+        Engine::Starling => ids(starling::FORM.extension),
+        Engine::Cocos => ids(cocos::FORM.extension),
+        Engine::Unity => ids(unity::FORM.extension),
+        Engine::Css => ids(css::FORM.extension),
         Engine::LibGdx => vec![gdx::id(&stem)],
         Engine::Godot => Vec::new(),
     }
 }
 
 pub fn write(cx: &mut Context, atlas: &Atlas, sheet: &Sheet, layout: &Done<Vec<Placed>>) -> Result<(), Stop> {
+    if let Some(template) = &atlas.template {
+        return template::write(cx, atlas, template, sheet, layout);
+    }
     if let Some(warning) = atlas.sheet.and_then(|engine| engine.colour_taken_for_data(atlas)) {
         cx.warn(warning);
     }
@@ -170,6 +194,10 @@ pub fn write(cx: &mut Context, atlas: &Atlas, sheet: &Sheet, layout: &Done<Vec<P
         Engine::Phaser | Engine::Phaser3 | Engine::Phaser4 => phaser::files(atlas, sheet),
         Engine::LibGdx => gdx::files(atlas, sheet),
         Engine::Godot => godot::files(atlas, sheet),
+        Engine::Starling => starling::FORM.files(atlas, sheet),
+        Engine::Cocos => cocos::FORM.files(atlas, sheet),
+        Engine::Unity => unity::FORM.files(atlas, sheet),
+        Engine::Css => css::FORM.files(atlas, sheet),
     };
     let mut files = files.map_err(|errors| cx.fail_all(errors))?;
     files.retain(|file| cx.wants(&file.id));
@@ -181,7 +209,7 @@ pub fn write(cx: &mut Context, atlas: &Atlas, sheet: &Sheet, layout: &Done<Vec<P
         };
         let variant = format!("{} {} {format}{}", atlas.engine().name(), sheet.scale, file.role.mark(atlas));
         let task = file.task(Text::new(&file.text, &settings), layout, sheet.sprites).variant(atlas.kind(&variant));
-        let task = task.for_output(&file.id).named_by(file.role.naming()).for_one_of(&["scales"], sheet.scale);
+        let task = task.for_output(&file.id).named_by(file.role.naming(atlas)).for_one_of(&["scales"], sheet.scale);
         match file.notes.texture.map(|texture| texture.format) {
             Some(pages) => task.for_one_of(ending_settings(pages), json::id(&format, atlas, pages)),
             None => task,
@@ -210,6 +238,10 @@ impl Names {
             Engine::Phaser | Engine::Phaser3 | Engine::Phaser4 => phaser::names(text),
             Engine::LibGdx => gdx::names(text),
             Engine::Godot => godot::names(text),
+            Engine::Starling => starling::names(text),
+            Engine::Cocos => cocos::names(text),
+            Engine::Unity => unity::names(text),
+            Engine::Css => css::names(text),
         }
     }
 }

@@ -1,21 +1,19 @@
 //! `Image`: each input as an image of its own, at each scale and in each format.
 
+mod convert;
+mod tileset;
+
 use std::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
-
-use super::engine::{Engine, drawn_opaque};
+use self::convert::Convert;
+use self::tileset::Tileset;
+use super::engine::Engine;
 use super::notes::Notes;
 use super::picture::{
-    Encoding, Marked, Reading, Shape, ShapedBy, Sizing, Slices, Words, best_drawn, depth_dropped, ending_settings,
-    is_svg, picture_settings, scale_mark, scale_settings,
+    Encoding, Marked, Sizing, Words, best_drawn, ending_settings, is_svg, picture_settings, scale_mark, scale_settings,
 };
-use crate::media::deep::{Deep, Layout};
-use crate::media::encode::{Effort, Format, encode_deep};
-use crate::media::pixels::Channels;
-use crate::media::resize::scaled;
-use crate::media::{art, decode, png};
-use crate::step::{About, Action, BadSetting, Context, Group, Grouping, Input, Job, Listing, Need, Step, Stop, Task};
+use crate::media::encode::{Effort, Format};
+use crate::step::{BadSetting, Context, Group, Grouping, Input, Listing, Need, Step, Stop, Task};
 use crate::{Diagnostic, names};
 
 picture_settings! {
@@ -26,6 +24,17 @@ picture_settings! {
         max_size: Option<u32> = None,
         /// The engine that draws it. GPU textures are stored as that needs them, and what it cannot load is an error.
         engine: Option<Engine> = None,
+        /// Makes it a tileset, with tiles of this width and height. Each is scaled apart, and keeps its place in the grid.
+        cell: Option<(u32, u32)> = None,
+        /// With `cell`: the source's pixels before the first tile, across and down.
+        #[schemars(range(max = 256))]
+        margin: u32 = 0,
+        /// With `cell`: the source's pixels between two tiles.
+        #[schemars(range(max = 256))]
+        spacing: u32 = 0,
+        /// With `cell`: how many times each tile's edge pixels are repeated outwards, so that a map shows no seams.
+        #[schemars(range(max = 256))]
+        extrude: u32 = 0,
     }
 }
 
@@ -85,7 +94,7 @@ fn naming(drawings: &[Input], format: Format, scale: f64) -> &'static [&'static 
 
 impl Step for Image {
     const NAME: &'static str = "Image";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
     const PATHS: &'static [&'static str] = &["linked", "palette"];
 
     fn schema() -> Option<serde_json::Value> {
@@ -96,6 +105,7 @@ impl Step for Image {
         if self.max_size == Some(0) {
             return Err(BadSetting::new("max_size", "`max_size` must be 1 at least"));
         }
+        Tileset::check(self)?;
         self.picture().check()?;
         self.picture().check_for_engine(Words { setting: "engine", picture: "picture" })?;
         let formats = self.picture().formats(Format::Png);
@@ -179,6 +189,7 @@ impl Image {
                 max_size: self.max_size,
                 sizing: picture.sizing(input.name(), resized, &[format]),
                 keep,
+                tileset: Tileset::of(self),
                 engine: encoding.shaped_by(picture.options),
                 drawn_opaque: self.engine.is_some_and(|engine| engine.draws_opaque(encoding.format)),
                 reading: reading.of_first_frame(),
@@ -190,7 +201,7 @@ impl Image {
             if format.gpu().is_some() {
                 task = task.named_by(naming(cx.group().inputs, format, scale));
             }
-            let task = task.deriving("drawn_opaque", &["engine"]);
+            let task = task.deriving("drawn_opaque", &["engine"]).deriving("tile", &["cell"]);
             let task = task
                 .deriving("keep", &["quality", "effort", "premultiply", "progressive"])
                 .deriving("source_scale", scale_settings(input.name()));
@@ -204,9 +215,10 @@ impl Image {
                 cx.warn(black_in_godot().with_path(id));
             }
             cx.output(id, &outcome, |facts| {
-                let must_match = self.same_size != Some(false) && facts.slices.is_none();
+                let must_match = self.same_size != Some(false) && facts.slices.is_none() && facts.grid.is_none();
                 let notes = Notes {
                     drawn_at: must_match.then_some(drawing.scale),
+                    grid: facts.grid,
                     ..Notes::of_asset(&drawing.name, Some(*scale))
                 };
                 facts.added_to(notes.on(encoding.about(facts.size)))
@@ -219,115 +231,4 @@ impl Image {
 fn black_in_godot() -> Diagnostic {
     Diagnostic::warning("drawn_wrongly", "Godot draws BC or UASTC blocks black if a side is no multiple of 4")
         .with_help("resize its source, or put it in an Atlas, which pads its pages")
-}
-
-#[derive(Serialize)]
-struct Convert<'a> {
-    scale: f64,
-    source_scale: f64,
-    max_size: Option<u32>,
-    #[serde(flatten)]
-    sizing: Sizing,
-    /// Whether a source in this format that needs no change may keep its compressed data.
-    keep: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    engine: Option<ShapedBy>,
-    /// Whether the engine draws this format with no alpha, though it has some.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    drawn_opaque: bool,
-    #[serde(flatten)]
-    reading: Reading<'a>,
-    #[serde(flatten)]
-    encoding: Encoding,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Converted {
-    size: (u32, u32),
-    slices: Option<Slices>,
-}
-
-impl Converted {
-    fn added_to(&self, about: About) -> About {
-        let Some(Slices { borders, content }) = self.slices else { return about };
-        let about = about.with_meta("borders", borders.to_vec());
-        content.into_iter().fold(about, |about, content| about.with_meta("content", content.to_vec()))
-    }
-}
-
-impl Action for Convert<'_> {
-    const NAME: &'static str = "image";
-    type Facts = Converted;
-
-    fn codecs(&self) -> Vec<&'static str> {
-        [vec![art::codecs()], self.encoding.codecs()].concat()
-    }
-
-    fn is_slow(&self) -> bool {
-        self.encoding.is_slow()
-    }
-
-    fn memory(&self, input: &[u8]) -> u64 {
-        let (width, height) = decode::stated_size(input).unwrap_or((0, 0));
-        let scale = self.scale / self.source_scale;
-        let width = scaled(width, scale);
-        let height = scaled(height, scale);
-        // 16-bit data is decoded again, into copies of twice the size.
-        let deep = if Layout::of(input).is_some() { Reading::memory(input, scale.max(1.0), 4.0) } else { 0 };
-        deep + Reading::memory(input, scale, 1.0)
-            + self.encoding.format.memory_needed(width, height, &self.encoding.options)
-    }
-
-    fn run(&self, job: &mut Job) -> Result<Converted, Diagnostic> {
-        let art = self.reading.open(job)?;
-        let info = art.info();
-        if let count @ 2.. = art.frames_in_file() {
-            let warning = Diagnostic::warning("frames_dropped", format!("Image takes the first of its {count} frames"));
-            job.warn(warning.with_help("put it in an Atlas to keep them all"));
-        }
-        let first = &info.frames[0];
-        let longest = self.max_size.map(|most| f64::from(most) * self.source_scale);
-        let plan =
-            self.sizing.plan(self.scale / self.source_scale, (info.width, info.height), &[first.borders], longest);
-        let Shape { source, canvas, size, .. } = plan.shape;
-        let facts = Converted { size, slices: first.borders.map(|borders| plan.shape.slices(borders, first.content)) };
-        if let Some(layout) = art.deep_layout() {
-            let is_data = !self.reading.srgb || self.sizing.channels == Channels::Data;
-            let is_plain = art.frames_in_file() == 1 && !self.reading.nine_patch && !self.encoding.is_premultiplied();
-            if is_data
-                && is_plain
-                && self.encoding.format == Format::Png
-                && let Some(deep) = Deep::decode(&job.input(0)?)
-            {
-                let deep = deep.padded(canvas).resized(size, plan.filter())?;
-                job.emit(&encode_deep(&deep, self.encoding.options.effort)?);
-                return Ok(facts);
-            }
-            // No screen shows more than 8 bits of colour, but 16 bits of grey are nearly always heights.
-            if is_data || layout == Layout::Grey {
-                job.warn(depth_dropped());
-            }
-        }
-        if self.keep && !art.is_converted() && !self.reading.nine_patch && size == source && canvas == source {
-            let bytes = job.input(0)?;
-            let kept = match (decode::format_of(&bytes), self.encoding.format) {
-                (Some(image::ImageFormat::Png), Format::Png) => png::stripped(&bytes),
-                (Some(image::ImageFormat::Jpeg), Format::Jpeg) => decode::stripped_jpeg(&bytes),
-                _ => None,
-            };
-            if let Some(kept) = kept {
-                job.emit(&kept);
-                return Ok(facts);
-            }
-        }
-        let pixels = plan.frame(&art, 0, first.borders)?;
-        if self.drawn_opaque && !pixels.is_opaque() {
-            job.warn(drawn_opaque());
-        } else if let Some(loss) = self.encoding.loss(&pixels) {
-            job.warn(self.encoding.warning(loss));
-        }
-        let palette = self.encoding.palette(job)?;
-        self.encoding.emit(job, &pixels, palette.as_ref())?;
-        Ok(facts)
-    }
 }

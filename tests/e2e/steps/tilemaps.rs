@@ -1,0 +1,103 @@
+use serde_json::json;
+
+use super::*;
+use crate::support::pictures::{noise, png};
+
+const MAP: &str = r#"<map orientation="orthogonal" width="2" height="1" tilewidth="4" tileheight="4">
+ <tileset firstgid="1" source="set.tsx"/>
+ <layer id="1" name="ground" width="2" height="1"><data encoding="csv">2,3</data></layer>
+</map>"#;
+const TILESET: &str = r#"<tileset name="set" tilewidth="4" tileheight="4" tilecount="4" columns="2">
+ <image source="tiles.png" width="8" height="8"/>
+</tileset>"#;
+
+fn game(settings: &str) -> Project {
+    let game = Project::new(&format!(
+        r#""tiles": (inputs: ["*.png"], step: Image(cell: (4, 4), extrude: 1)),
+        "maps": (inputs: ["**/*.{{tmx,tsx,ldtk,ldtkl}}", "@tiles"], step: Tilemap({settings})),"#
+    ));
+    game.write("assets/tiles.png", png(1, 8, 8)).write("assets/a.tmx", MAP).write("assets/set.tsx", TILESET);
+    game
+}
+
+#[test]
+fn each_tile_repeats_its_own_edge() {
+    let game = project("Image(cell: (4, 4), margin: 1, spacing: 1, extrude: 2)");
+    let source = noise(1, 11, 6, 0);
+    put(&game, "a.png", &source);
+    game.build(&[]);
+    // The margin is 3 and the spacing 5, so the tiles start at 3 and 12.
+    let written = picture(&game, "a.png");
+    assert_eq!(written.dimensions(), (19, 10));
+    for (old, new) in [(1, 3), (6, 12)] {
+        for (x, y) in (0..64_u32).map(|at| (at % 8, at / 8)) {
+            let inside = |at: u32| at.saturating_sub(2).min(3);
+            assert_eq!(written[(new - 2 + x, 1 + y)], source[(old + inside(x), 1 + inside(y))]);
+        }
+    }
+}
+
+#[test]
+fn for_phaser_a_map_holds_its_tilesets() {
+    let game = game("engine: Phaser");
+    game.build(&[]);
+    assert_eq!(ids(&game), ["a.tmj", "tiles.png"]);
+    let map = document(&game, "a.tmj");
+    assert_eq!(map["layers"][0]["data"], json!([2, 3]));
+    assert_eq!(numbers(&map["tilesets"][0], ["firstgid", "margin", "spacing", "imagewidth"]), [1, 1, 2, 12]);
+}
+
+#[test]
+fn a_repainted_tile_rebuilds_no_map_and_a_new_extrusion_is_its_reason() {
+    let game = game("");
+    game.build(&[]);
+    assert_eq!(game.write("assets/tiles.png", png(2, 8, 8)).build(&[]).changed(), ["tiles.png"]);
+    let report = game.edit("extrude: 1", "extrude: 2").build(&[]);
+    assert_eq!(report.changed(), ["set.tsx", "tiles.png"]);
+    assert_eq!(report.reasons("set.tsx").last().unwrap()["setting"], "extrude");
+    game.assert_clean_bytes(&[]);
+}
+
+#[test]
+fn the_tiles_of_an_ldtk_project_and_of_its_levels_move_with_their_tileset() {
+    let tileset = |padding, spacing, side| {
+        json!({"uid": 7, "relPath": "tiles.png", "tileGridSize": 4, "padding": padding, "spacing": spacing,
+            "pxWid": side, "pxHei": side, "__cWid": 2, "__cHei": 2})
+    };
+    let level = |src: [u32; 2]| {
+        let layer =
+            json!({"__tilesetDefUid": 7, "__tilesetRelPath": "tiles.png", "gridTiles": [{"px": [4, 0], "src": src}]});
+        let entity = json!({"__tile": {"tilesetUid": 7, "x": src[0], "y": src[1], "w": 4, "h": 4}});
+        json!({"layerInstances": [layer, {"entityInstances": [entity]}]})
+    };
+    let world = |tileset, level| json!({"defs": {"tilesets": [tileset]}, "levels": [level]});
+    let game = game("");
+    game.write("assets/w.ldtk", world(tileset(0, 0, 8), level([4, 0])).to_string());
+    game.write("assets/w/one.ldtkl", level([0, 4]).to_string()).build(&[]);
+    assert_eq!(document(&game, "w.ldtk"), world(tileset(1, 2, 12), level([7, 1])));
+    assert_eq!(document(&game, "w/one.ldtkl"), level([1, 7]));
+}
+
+#[test]
+fn a_bad_map_is_named_with_its_cause_and_the_others_still_build() {
+    let packed = MAP.replace(r#"csv">2,3"#, r#"base64" compression="zlib">AAAA"#);
+    let cases = [
+        (MAP.replace("</map>", ""), "not well-formed XML"),
+        ("<a>".repeat(200), "levels of nesting"),
+        (MAP.replace("set.tsx", "gone.tsx"), "gone.tsx"),
+        (MAP.replace("2,3", "2,x"), "`x` is no number"),
+        (packed.clone(), "ground"),
+        (packed.replace(r#"width="2" height="1"><"#, r#"width="90000" height="90000"><"#), "past the limit"),
+    ];
+    for (text, words) in cases {
+        let game = game("engine: Phaser");
+        assert_complains(game.write("assets/b.tmx", text), 1, words);
+        assert!(game.exists("dist/a.tmj"));
+    }
+}
+
+#[test]
+fn a_map_that_cuts_a_picture_otherwise_than_its_block_is_an_error() {
+    assert_complains(game("").edit("(4, 4)", "(2, 2)"), 1, "set.tsx: it cuts tiles.png into tiles of 4×4");
+    assert_complains(game("").edit(r#", "@tiles""#, ""), 0, "is no input at scale 1");
+}
