@@ -1,4 +1,7 @@
 //! Mark and sweep. Whatever changes the store on disk here needs its exclusive lock.
+//!
+//! Whether GC is due after a build takes one small file to decide, and no walk. If the latest builds alone fill the
+//! cap, it waits until the store has grown by a tenth.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};

@@ -1,7 +1,8 @@
 //! Memos: what an action leaves to speed up the next action for the same output, such as a texture's encoded blocks.
 //!
 //! A memo is in no key and shapes no result, so one that is lost or damaged costs only time. Each output has one file,
-//! which the next action replaces, so memos do not grow with edits. They stay on this machine.
+//! which the next action replaces, so memos do not grow with edits. They stay on this machine. They are set
+//! aside with the results, and GC gives them the room that results leave.
 //!
 //! A file is a checksum of the rest, the time of the command that wrote it, and the action's bytes.
 

@@ -5,6 +5,7 @@
 //! is copied up, so no caller knows whether there is a remote.
 //!
 //! The planner finds and puts records through a [`BlockCache`]. Blobs are found by hash, in whichever tier has them.
+//! A pack is stored as its header and a list of blobs that the store has already.
 
 mod block_cache;
 mod chunks;

@@ -1,4 +1,6 @@
 //! What builds tell GC: the records that each project's latest build used, and when any record was last used.
+//!
+//! Use is recorded here because access times are often off.
 
 use std::collections::{BTreeMap, HashSet};
 use std::io::{self, Write};

@@ -5,6 +5,10 @@
 //! OutputFile   { string path = 1; Digest digest = 2; }
 //! Digest       { string hash = 1; int64 size_bytes = 2; }
 //! ```
+//!
+//! It is that of the Remote Execution API v2. Its files are `record`, and `blobs/<BLAKE3>` for each blob that travels
+//! alone. The entry is at `<prefix>/ac/<name>`, where `link::name` gives the 64 hex digits, and each of its files at
+//! `<prefix>/cas/<SHA-256>`.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,14 @@
 //! An entry's record on the remote, and the checks that it passes before the store takes it.
+//!
+//! | Download | Checked against |
+//! |---|---|
+//! | A blob | The BLAKE3 hash by which the record names it. If it travels alone, also its size and SHA-256 |
+//! | A record | Its size and SHA-256, and the key and expects that were asked for |
+//! | An output's id | It is a plain relative path in NFC, none of whypack's own files, and one that the step can make |
+//! | An output's pieces | Their sizes and hashes add up, and each is in the entry or is one of the inputs |
+//! | A warning | It is no error, and holds no control character but white space |
+//!
+//! Sizes and SHA-256 are checked by `link`, as the bytes arrive.
 
 use std::collections::BTreeMap;
 

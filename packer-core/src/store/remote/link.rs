@@ -84,7 +84,7 @@ pub struct Turn<'a> {
     weight: usize,
 }
 
-/// An id holds both the key and the expects.
+/// An id holds both the key and the expects. The versions let releases with other formats share a server.
 fn name(id: Id) -> Hash {
     Digest::new("remote entry").number(VERSION).number(disk::VERSION.into()).hash(id.0).finish()
 }

@@ -1,7 +1,8 @@
 //! The remote cache, whose contract is `specs/remote.md`.
 //!
 //! It only fills the store on disk and copies from it. A record that is fetched becomes a local one at once, and its
-//! blobs follow when something needs them.
+//! blobs follow when something needs them: an output that is to be written or previewed, or an input to a group that is
+//! to run. So an entry costs two requests, its own and its record's, and each blob over `SMALL` one more.
 
 mod action_result;
 #[cfg_attr(not(feature = "remote"), allow(dead_code))]

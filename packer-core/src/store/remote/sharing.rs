@@ -2,6 +2,9 @@
 //!
 //! A block is asked for from the top down: all its groups in one entry, then by buckets, then one by one. Readers and
 //! writers must agree on the sets, so a change to them needs a new version in `link.rs`.
+//!
+//! Single groups go largest first, in waves of `MISSES`, and a wave with no hit is the last. Of a group that is still
+//! missing only the slow actions (`Action::is_slow`) are asked for, as when another page of the atlas has changed.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

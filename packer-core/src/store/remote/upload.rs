@@ -2,6 +2,7 @@
 //!
 //! An entry goes up after its blobs and after the entries under it. So one that is there vouches for those entries, and
 //! an idle build need only ask about the top. It does not vouch for its blobs, which a plain server evicts one by one.
+//! So an idle writer makes two requests for each block, and a HEAD for each blob. A source costs no blob.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
