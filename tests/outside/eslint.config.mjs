@@ -10,6 +10,8 @@ export default [
   { rules: { eqeqeq: ["error", "always", { null: "ignore" }], "no-var": "error", "prefer-const": "error" } },
   { files: ["studio-bridge/**", "specs/**"].map((it) => `${it}/*.js`), languageOptions: { globals: globals.browser } },
   { files: ["packer-core/**/*.mjs"], languageOptions: { globals: globals.node } },
+  { files: ["packer-cli/npm/{packing,whypack/cli,whypack/vite}/*.{js,mjs}"], languageOptions: { globals: globals.node } },
+  { files: ["packer-cli/npm/whypack/client/*.js"], languageOptions: { globals: globals.browser } },
   // A test holds functions that run in the page, too.
   { files: ["tests/**/*.{js,mjs}"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
