@@ -1,6 +1,8 @@
 // `vite dev`, apart from the engines.
 import assert from "node:assert/strict";
+import { once } from "node:events";
 import fs from "node:fs";
+import http from "node:http";
 import { test } from "node:test";
 
 import { BLUE, eventually, newPage, png, RED } from "../studio/support.mjs";
@@ -67,6 +69,13 @@ test("outputs are served under Vite's base, with their types and ranges, beside 
   assert.equal(await server.text("levels/two.txt"), "second");
   assert.equal(await server.text("robots.txt"), "mine");
   assert.match(await server.text("main.js"), /window\.ran/);
+});
+
+test("a host that Vite does not allow gets no output", async (t) => {
+  const server = await serve(t, artLevels());
+  const request = http.get(new URL("art/levels/one.txt", server.url), { headers: { host: "other.example" } });
+  const [response] = await once(request, "response");
+  assert.equal(response.resume().statusCode, 403);
 });
 
 test("an error shows in the overlay of every page until it is mended, with no reload", async (t) => {

@@ -8,13 +8,12 @@ import { PNG } from "pngjs";
 
 import { painted } from "../engines/game.mjs";
 import { eventually, newPage } from "../studio/support.mjs";
-import { game, projectFile, serve } from "./support.mjs";
+import { complaintsOf, game, projectFile, script, serve } from "./support.mjs";
 
-const source = (name) => fs.readFileSync(path.join(import.meta.dirname, "games", name), "utf8");
 const ENGINES = {
-  PixiJS: { sheet: "Pixi", settings: "rotate: true", main: source("pixi.js") },
-  "Phaser 3": { sheet: "Phaser", settings: "", main: source("phaser.js").replace('"phaser"', '"phaser3"') },
-  "Phaser 4": { sheet: "Phaser", settings: "", main: source("phaser.js") },
+  PixiJS: { sheet: "Pixi", settings: "rotate: true", main: script("sprites-pixi.js") },
+  "Phaser 3": { sheet: "Phaser", settings: "", main: script("sprites-phaser.js").replace('"phaser"', '"phaser3"') },
+  "Phaser 4": { sheet: "Phaser", settings: "", main: script("sprites-phaser.js") },
 };
 
 /** A gradient, which shows any shift, turn or stretch, inside a clear margin on its left and top. */
@@ -32,7 +31,8 @@ class Stage {
 
   static async open(t, { sheet, settings, main }, hash, command) {
     const blocks = `
-      "art": (inputs: ["art/**"], step: Atlas(sheet: ${sheet}, per_folder: true, max_size: 64, ${settings}), publish: ${!hash}),
+      "art": (inputs: ["art/**"], step: Atlas(sheet: ${sheet}, per_folder: true, max_size: 64, ${settings}),
+              publish: ${!hash}),
       "cards": (inputs: ["cards/*"], step: Image(), publish: ${!hash}),
       "manifest": (inputs: ["@art", "@cards"], step: Manifest(targets: [${sheet}], hash: ${hash})),`;
     const stage = new Stage();
@@ -43,11 +43,7 @@ class Stage {
     if (command === "preview") assert.equal(stage.project.vite("build").status, 0);
     const server = await serve(t, stage.project, command);
     stage.page = await newPage(t, { viewport: { width: 320, height: 160 } });
-    stage.complaints = [];
-    stage.page.on("console", (message) => {
-      const isComplaint = ["warning", "error"].includes(message.type()) && !/GL Driver Message/.test(message.text());
-      if (isComplaint) stage.complaints.push(message.text());
-    });
+    stage.complaints = complaintsOf(stage.page);
     await stage.page.goto(server.url);
     // The sprites exist only in this page's memory, so a reload would lose them.
     await stage.add(ORC, 32, 32);
@@ -75,10 +71,11 @@ class Stage {
   /** Waits until the canvas shows each sprite as its source now is. */
   async matches() {
     const wanted = this.#picture();
-    await eventually(async () => {
+    const faults = async () => {
       const { data } = PNG.sync.read(await this.page.locator("canvas").screenshot());
       return { wrongSamples: wanted.filter((it, at) => it !== data[at]).length, complaints: this.complaints };
-    }, { wrongSamples: 0, complaints: [] });
+    };
+    await eventually(faults, { wrongSamples: 0, complaints: [] });
   }
 
   #picture() {
@@ -143,6 +140,7 @@ for (const [name, engine] of Object.entries(ENGINES)) {
         await stage.matches();
         assert.equal(stage.layout().sizes.length, 2);
         stage.save(IMP, art(60, 60, 210));
+        await stage.matches();
         stage.save(ELF, art(20, 24, 10));
         await stage.matches();
       });

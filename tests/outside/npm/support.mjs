@@ -111,3 +111,16 @@ export function processesOf(project) {
   const lines = execFileSync("ps", ["-Aww", "-o", "pid=,args="], { encoding: "utf8" }).split("\n");
   return lines.filter((line) => line.includes(project.root)).map((line) => ({ pid: parseInt(line), line }));
 }
+
+/** The code of a game in `games/`. */
+export const script = (name) => fs.readFileSync(path.join(import.meta.dirname, "games", name), "utf8");
+
+/** A list that gathers a page's warnings and errors. */
+export function complaintsOf(page) {
+  const complaints = [];
+  page.on("console", (message) => {
+    const isBrowsers = /GL Driver Message|No available adapters/.test(message.text());
+    if (["warning", "error"].includes(message.type()) && !isBrowsers) complaints.push(message.text());
+  });
+  return complaints;
+}

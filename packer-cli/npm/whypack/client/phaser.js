@@ -79,7 +79,8 @@ async function reload(game, key, origin, change) {
  */
 async function loadPicture(textures, { type, url, grid }) {
   const image = await loadImage(url);
-  return () => (type === "spritesheet" && grid ? textures.addSpriteSheet(ASIDE, image, grid) : textures.addImage(ASIDE, image));
+  if (type === "spritesheet" && grid) return () => textures.addSpriteSheet(ASIDE, image, grid);
+  return () => textures.addImage(ASIDE, image);
 }
 
 /**

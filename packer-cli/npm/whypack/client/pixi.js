@@ -98,8 +98,9 @@ async function reloadTexture(assets, texture, url, change, invalidate) {
 async function reloadAtlas(assets, first, url, change, invalidate) {
   const atlas = atlases.get(first) ?? { url, frames: new Map() };
   atlases.set(first, atlas);
-  const names = [...(first.data.meta.related_multi_packs ?? []), ...sheetsOf(first).map((it) => it.data.meta.image ?? "")];
-  const files = [atlas.url, ...names.map((name) => absolute(name, atlas.url))];
+  const laterSheets = first.data.meta.related_multi_packs ?? [];
+  const pages = sheetsOf(first).flatMap((it) => it.data.meta.image ?? []);
+  const files = [atlas.url, ...laterSheets, ...pages].map((name) => absolute(name, atlas.url));
   if (!files.some((file) => replacement(change, file))) return;
   atlas.url = replacement(change, atlas.url) ?? atlas.url;
   const fresh = await loadAside(assets, atlas.url, { textureOptions: { alphaMode: first.textureSource.alphaMode } });

@@ -64,6 +64,7 @@ export class DevSession {
     const studio = await Studio.start(this.#args);
     this.#running = { studio, untilFresh: freshness(studio.call) };
     this.#reporter.info(`Studio ${studio.panelUrl}`);
+    this.#reporter.info("checking the assets; pages wait until they are built");
     this.#firstBuild = new Promise((built) => {
       this.#follow(studio, built)
         .then(() => this.#lose("whypack has stopped"))

@@ -23,11 +23,15 @@ export default function whypack(options = {}) {
   return {
     name: "whypack",
 
-    config: () => ({
-      // A dependency that Vite bundles ahead of time has no `import.meta.hot`.
-      optimizeDeps: { exclude: ["whypack"] },
-      server: { watch: { ignored: ["**/.whypack/**", "**/.whypack-*"] } },
-    }),
+    config() {
+      // Before 7, which gives its version here, a plugin's routes came ahead of the check of `server.allowedHosts`.
+      if (!this?.meta?.viteVersion) throw new Error("whypack needs Vite 7 or later");
+      return {
+        // A dependency that Vite bundles ahead of time has no `import.meta.hot`.
+        optimizeDeps: { exclude: ["whypack"] },
+        server: { watch: { ignored: ["**/.whypack/**", "**/.whypack-*"] } },
+      };
+    },
 
     async configureServer(server) {
       const session = await DevSession.prepare(server, commandFor(server.config), options.poll);
@@ -38,7 +42,6 @@ export default function whypack(options = {}) {
       order: "pre",
       sequential: true,
       async handler() {
-        if (!this.environment) throw new Error("whypack needs Vite 6 or later");
         const config = this.environment.getTopLevelConfig();
         if (config.command === "serve") return sessions.get(this.environment)?.start();
         const command = commandFor(config);

@@ -10,12 +10,19 @@ import { diagnosticsText } from "./words.js";
 
 /** A mistake in the project, as opposed to a failure to reach whypack. */
 export class Refusal extends Error {
+  #diagnostics;
+
   /** @param {Diagnostic[]} diagnostics */
   constructor(diagnostics) {
     super(diagnosticsText(diagnostics));
-    this.diagnostics = diagnostics;
+    this.#diagnostics = diagnostics;
     // Vite prints the stack, and the plugin's own frames would only bury the diagnostic.
-    this.stack = this.message;
+    this.stack = "";
+  }
+
+  /** A getter, since Vite prints an error's own properties too. */
+  get diagnostics() {
+    return this.#diagnostics;
   }
 }
 

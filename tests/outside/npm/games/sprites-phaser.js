@@ -24,5 +24,12 @@ const scene = {
   },
 };
 
-const game = new Phaser.Game({ type: Phaser.WEBGL, width: 256, height: 128, banner: false, audio: { noAudio: true }, scene });
+const game = new Phaser.Game({
+  type: Phaser.WEBGL,
+  width: 256,
+  height: 128,
+  banner: false,
+  audio: { noAudio: true },
+  scene,
+});
 hotPhaser(game, Phaser);
