@@ -5,6 +5,7 @@ import { buildAssets, removeOwnFiles } from "./build.js";
 import { Command } from "./command.js";
 import { DevSession } from "./dev.js";
 import { checkLayout } from "./layout.js";
+import { Refusal } from "./rpc.js";
 
 /** @import { Environment, ResolvedConfig } from "vite" */
 
@@ -45,8 +46,14 @@ export default function whypack(options = {}) {
         const config = this.environment.getTopLevelConfig();
         if (config.command === "serve") return sessions.get(this.environment)?.start();
         const command = commandFor(config);
-        prefix = checkLayout(await command.call("project"), config);
-        await buildAssets(command, config.logger);
+        try {
+          prefix = checkLayout(await command.call("project"), config);
+          await buildAssets(command, config.logger);
+        } catch (error) {
+          // A failed build prints the message and then the stack, which would repeat it.
+          if (error instanceof Refusal) error.stack = "";
+          throw error;
+        }
       },
     },
 

@@ -17,7 +17,7 @@ export class Refusal extends Error {
     super(diagnosticsText(diagnostics));
     this.#diagnostics = diagnostics;
     // Vite prints the stack, and the plugin's own frames would only bury the diagnostic.
-    this.stack = "";
+    this.stack = this.message;
   }
 
   /** A getter, since Vite prints an error's own properties too. */
