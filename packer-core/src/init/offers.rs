@@ -27,7 +27,8 @@ const OFFERS: &[Offer] = &[
         extensions: &["tmx", "tmj", "ldtk"],
         companions: &["tsx", "tsj", "tx", "tj", "ldtkl"],
         is_built_in: true,
-        why: "Against seams, give each tileset an override such as (cell: (16, 16), extrude: 1), and move the maps to:",
+        why: "Against seams, give each tileset an override such as (cell: (16, 16), extrude: 1), and move the maps,\n\
+              with a `!` glob for them in the block that has them now, to:",
         name: "tilemaps",
         step: "Tilemap()",
     },
@@ -35,7 +36,7 @@ const OFFERS: &[Offer] = &[
         extensions: &["atlas"],
         companions: &[],
         is_built_in: true,
-        why: "To follow the `scales` and `formats` of their pages, move the Spine atlases to:",
+        why: "To follow the `scales` and `formats` of their pages, take the Spine atlases out of \"files\" with a `!` glob, for:",
         name: "spine",
         step: "Spine(scales: [1.0])",
     },
@@ -60,7 +61,7 @@ pub fn lines(files: &[File], pictures: Option<&str>) -> Vec<String> {
             inputs.push(format!("@{pictures}"));
         }
         let inputs = list(inputs.iter().map(|glob| quoted(glob)));
-        lines.push(offer.why.to_owned());
+        lines.extend(offer.why.lines().map(str::to_owned));
         lines.push(format!("{}: (inputs: {inputs}, step: {}),", quoted(offer.name), offer.step));
     }
     lines

@@ -111,3 +111,12 @@ fn no_damage_to_a_font_that_is_drawn_or_cut_down_is_a_crash() {
         assert!(!report.codes().contains(&"crash"), "{}", report["diagnostics"]);
     }
 }
+
+#[test]
+fn a_text_can_be_excluded_and_json_with_comments_is_still_read() {
+    let game = with_texts("format: Bitmap");
+    game.edit(r#""text/*""#, r#""text/*", "!text/ja.txt""#).write("assets/text/ja.txt", "勇");
+    game.write("assets/text/en.json", "É // no JSON").run(&["build"]).success();
+    let report = game.build(&[]);
+    assert!(game.text("dist/a.fnt").contains(r#"id="201""#) && !report["diagnostics"].to_string().contains("ja.txt"));
+}

@@ -90,7 +90,7 @@ fn a_sheet_that_no_parser_would_take_is_an_error() {
     assert_complains(&templated("s.json", "", "[1,]"), 1, "s.json: the sheet that it gives is broken");
     assert_complains(&templated("s.xml", "", "<a></b>"), 1, "not well-formed XML");
     assert_refused(&[
-        (r#"Atlas(template: "s.jinja")"#, "no extension of its own"),
+        (r#"Atlas(template: "s.jinja")"#, "an extension of its own"),
         (r#"Atlas(template: "s.txt", sheet: Css)"#, "not both"),
         ("Atlas(sheet: Unity, rotate: true)", "Unity cannot load a turned sprite"),
         ("Atlas(sheet: Css, premultiply: true)", "premultiplied"),

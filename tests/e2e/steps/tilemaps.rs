@@ -101,3 +101,27 @@ fn a_map_that_cuts_a_picture_otherwise_than_its_block_is_an_error() {
     assert_complains(game("").edit("(4, 4)", "(2, 2)"), 1, "set.tsx: it cuts tiles.png into tiles of 4×4");
     assert_complains(game("").edit(r#", "@tiles""#, ""), 0, "is no input at scale 1");
 }
+
+#[test]
+fn a_bad_picture_fails_only_the_maps_that_use_it() {
+    let game = game("engine: Phaser");
+    let report = game.write("assets/other.png", "junk").run(&["build", "--json"]).exits(1).report();
+    assert_eq!(report.having("built"), ["a.tmj", "tiles.png"]);
+    game.write("assets/other.png", png(1, 4, 4)).build(&[]);
+    let good = game.read("dist/a.tmj");
+    let report = game.write("assets/tiles.png", "junk").run(&["build", "--json"]).exits(1).report();
+    assert_eq!((report.having("failed"), game.read("dist/a.tmj")), (vec!["a.tmj", "tiles.png"], good));
+    game.write("assets/tiles.png", png(1, 8, 8)).build(&[]);
+    game.assert_clean_bytes(&[]);
+}
+
+#[test]
+fn for_phaser_a_door_leads_to_the_other_maps_json_and_every_pack_has_the_tileset_that_maps_count() {
+    let door = r#"<properties><property name="door" type="file" value="a.tmx"/></properties></map>"#;
+    let game = game("engine: Phaser");
+    game.edit("extrude: 1", "extrude: 1, scales: [1.0, 2.0]").write("assets/b.tmx", MAP.replace("</map>", door));
+    game.edit(r#""maps":"#, r#""list": (inputs: ["@tiles", "@maps"], step: Manifest(targets: [Phaser])), "maps":"#);
+    assert_eq!(game.build(&[]).codes(), [""; 0]);
+    assert_eq!(document(&game, "b.tmj")["properties"][0]["value"], "a.tmj");
+    assert_eq!(game.text("dist/list@2x.pack.json"), game.text("dist/list.pack.json"));
+}

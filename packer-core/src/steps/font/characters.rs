@@ -10,10 +10,9 @@ use serde_json::Value;
 use unicode_normalization::UnicodeNormalization;
 
 use super::{Font, Format};
-use crate::media::data::{self, Syntax};
+use crate::glob::Pattern;
 use crate::media::{limits, refuse_pointer, text};
 use crate::step::{Action, Context, Done, Input, Job, Step, Stop, Task};
-use crate::steps::placed;
 use crate::{Diagnostic, names};
 
 /// A warning lists this many of the characters that a font lacks.
@@ -30,8 +29,13 @@ pub struct Wanted<'a> {
 impl<'a> Wanted<'a> {
     pub fn gather<'c: 'a>(font: &'a Font, cx: &mut Context<'c>) -> Result<Self, Stop> {
         let spelt = font.characters.as_deref();
-        let needed = font.needs().iter().flat_map(|need| cx.needed(need)).map(|file| (file.name(), file)).collect();
-        let needed: BTreeMap<&str, &Input> = needed;
+        let exclusions = font.characters_from.iter().filter_map(|glob| Pattern::new(glob.strip_prefix('!')?).ok());
+        let exclusions = Vec::from_iter(exclusions);
+        let mut needed = BTreeMap::new();
+        for need in font.needs() {
+            needed.extend(cx.needed(&need).iter().map(|file| (file.name(), file)));
+        }
+        needed.retain(|name, _| !exclusions.iter().any(|glob| glob.matches(name)));
         let task = |&file: &&'c Input| {
             let extension = names::split_extension(file.name()).1;
             let is_json = ["json", "arb"].iter().any(|it| extension.eq_ignore_ascii_case(it));
@@ -101,9 +105,8 @@ impl Action for Read {
             return Err(Diagnostic::error("bad_encoding", "it is not text, so a font cannot take characters from it")
                 .with_help("narrow `characters_from` to the text files, such as .po and not .mo"));
         }
-        if self.is_json && !text.trim().is_empty() {
-            let plain = data::minify(&bytes, Syntax::Json).map_err(|error| placed(error, &bytes))?;
-            let json = serde_json::from_slice(&plain).map_err(|cause| Diagnostic::error("bad_json", cause))?;
+        // What is not strict JSON, such as a file with comments, is taken whole, which can only add characters.
+        if let Some(json) = serde_json::from_str(&text).ok().filter(|_| self.is_json) {
             text.clear();
             add_strings(&json, &mut text);
         }
@@ -122,7 +125,7 @@ fn add_strings(value: &Value, text: &mut String) {
     }
 }
 
-/// The characters that a text writes by number: `\u00e9`, `\u{e9}`, `\U000000e9`, `&#233;` and `&#xe9;`.
+/// The characters that a text writes by number: `\u00e9`, `\u{e9}`, `\U000000e9`, `\xe9`, `&#233;` and `&#xe9;`.
 fn unescaped(text: &str) -> String {
     let number = |digits: Option<&str>, radix| u32::from_str_radix(digits?, radix).ok();
     let until =
@@ -133,6 +136,7 @@ fn unescaped(text: &str) -> String {
         let code = match rest.as_bytes() {
             [b'\\', b'u', b'{', ..] => until(&rest[3..], '}', 16),
             [b'\\', b'u', ..] => number(rest.get(2..6), 16),
+            [b'\\', b'x', ..] => number(rest.get(2..4), 16),
             [b'\\', b'U', ..] => number(rest.get(2..10), 16),
             [b'&', b'#', b'x' | b'X', ..] => until(&rest[3..], ';', 16),
             [b'&', b'#', ..] => until(&rest[2..], ';', 10),
@@ -150,6 +154,6 @@ fn unescaped(text: &str) -> String {
 
 #[test]
 fn every_way_of_writing_a_character_by_number_is_read() {
-    assert_eq!(unescaped(r"\u00e9 \u{52c7} \U0001F600 \ud83d\ude00 &#233; &#xDF;"), "é勇😀😀éß");
+    assert_eq!(unescaped(r"\u00e9 \u{52c7} \U0001F600 \ud83d\ude00 &#233; &#xDF; \xf1"), "é勇😀😀éßñ");
     assert_eq!(unescaped(r"\user \u12 \ud83d &#; &#xé; &amp; \u{110000} \uéééé \"), "");
 }

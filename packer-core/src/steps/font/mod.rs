@@ -21,7 +21,7 @@ pub struct Font {
     format: Format,
     /// The characters to keep. Unset, they are those of ASCII, but a Woff2 with no `characters_from` stays whole.
     characters: Option<String>,
-    /// Globs of text files, such as translations, whose characters are kept too.
+    /// Globs of text files, such as translations, whose characters are kept too. A `!` glob excludes.
     characters_from: Vec<String>,
     /// What the outputs' ids have after the source's name, such as "-16", to tell two sizes of a font apart.
     suffix: Option<String>,
@@ -108,7 +108,9 @@ impl Step for Font {
         if self.family.as_ref().is_some_and(|family| family.is_empty() || family.contains(char::is_control)) {
             return Err(BadSetting::new("family", "`family` must be a name, on one line"));
         }
-        self.characters_from.iter().try_for_each(|glob| check_glob("characters_from", glob).map(drop))
+        self.characters_from
+            .iter()
+            .try_for_each(|it| check_glob("characters_from", it.trim_start_matches('!')).map(drop))
     }
 
     fn codecs(&self) -> Vec<&'static str> {
@@ -116,7 +118,7 @@ impl Step for Font {
     }
 
     fn needs(&self) -> Vec<Need> {
-        self.characters_from.iter().cloned().map(Need::Sources).collect()
+        self.characters_from.iter().filter(|glob| !glob.starts_with('!')).cloned().map(Need::Sources).collect()
     }
 
     fn list(&self, group: &Group) -> Listing {

@@ -185,7 +185,9 @@ pub fn gather<'a>(files: &'a [File<'a>]) -> Result<Vec<Asset<'a>>, Vec<Diagnosti
         if let Some(other) = files.iter().find(|file| file.about.kind != kind) {
             let message = format!("both it and {} would be the asset `{name}`", files[0].input.name());
             let error = Diagnostic::error("name_collision", message).with_path(other.input.name());
-            errors.push(error.with_help("rename one, or leave it out with a `!` input"));
+            let is_font = kind.ends_with("font");
+            let remedy = if is_font { "give one of the two fonts a `suffix`" } else { "rename one" };
+            errors.push(error.with_help(format!("{remedy}, or leave it out with a `!` input")));
         }
         let set = files.iter().find_map(|file| file.input.settings::<Manifest>().bundle.as_deref());
         let atlas = files[0].notes.companion_of.as_deref().or_else(|| atlas_of_page.get(name).copied());

@@ -149,6 +149,8 @@ fn by_family<'a>(files: &[&'a File<'a>]) -> Vec<(&'static str, &'a File<'a>)> {
 /// The pack for one scale, as it is written.
 struct Pack<'a> {
     scale: f64,
+    /// Maps count the pixels of their tilesets at scale 1.
+    has_maps: bool,
     told: Vec<(&'a Input, u64)>,
 }
 
@@ -178,10 +180,12 @@ impl<'a> Pack<'a> {
 
     fn entry(&mut self, asset: &Asset<'a>, mut files: Vec<&'a File<'a>>) -> Result<Option<Entry<'a>>, Diagnostic> {
         let key = asset.name;
+        let is_tileset = files.iter().any(|file| file.notes.grid.is_some());
+        let scale = if is_tileset && self.has_maps { 1.0 } else { self.scale };
         let rank = |file: &File| {
             let format = Engine::Phaser.image_extensions().iter().position(|it| *it == file.format());
-            let apart = (file.scale() - self.scale).abs();
-            (loader(file) == "binary", file.scale() < self.scale, apart, format.unwrap_or(usize::MAX))
+            let apart = (file.scale() - scale).abs();
+            (loader(file) == "binary", file.scale() < scale, apart, format.unwrap_or(usize::MAX))
         };
         files.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("scales are numbers"));
         let Some(&best) = files.first() else { return Ok(None) };
@@ -233,8 +237,9 @@ pub fn write<'a>(block: &str, assets: &[Asset<'a>]) -> Result<Vec<Written<'a>>, 
     let mut scales: Vec<f64> = assets.iter().flat_map(|asset| &asset.files).map(|it| it.scale()).chain([1.0]).collect();
     scales.sort_by(f64::total_cmp);
     scales.dedup();
+    let has_maps = assets.iter().any(|asset| asset.kind == "tilemap");
     let written = |scale: f64| {
-        let mut pack = Pack { scale, told: Vec::new() };
+        let mut pack = Pack { scale, has_maps, told: Vec::new() };
         let bundles = assets::bundles(assets, |asset| pack.entries(asset))?;
         let sections = BTreeMap::from_iter(bundles.into_iter().map(|(name, files)| (name, Section { files })));
         Ok(Written { stem: format!("{block}{}", scale_mark(scale)), text: text::json(&sections), told: pack.told })

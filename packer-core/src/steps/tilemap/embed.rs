@@ -56,10 +56,10 @@ impl<'a> Embedder<'a> {
                 .with_help("keep that file under the source folder, and add it to the block's `inputs`")
         })?;
         let mut json = document.json()?;
-        let Paths { pictures, to, .. } = self.paths;
+        let Paths { pictures, to, engine, .. } = self.paths;
         tiled::rewrite_json(
             &mut json,
-            &mut Paths { pictures, from: document.name, to, warnings: self.paths.warnings },
+            &mut Paths { pictures, from: document.name, to, engine, warnings: self.paths.warnings },
         )?;
         Ok((document.name, json))
     }

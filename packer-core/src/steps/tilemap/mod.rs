@@ -34,7 +34,7 @@ pub struct Tilemap {
 
 /// The engine that loads a map.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-enum Engine {
+pub enum Engine {
     /// A Tiled map becomes JSON, with its tilesets and templates embedded and its layers unpacked.
     Phaser,
 }
@@ -64,14 +64,14 @@ impl Role {
     }
 }
 
-impl Tilemap {
-    fn id(&self, name: &str) -> String {
-        match names::split_extension(name) {
-            (stem, own) if self.engine.is_some() && own.eq_ignore_ascii_case("tmx") => format!("{stem}.tmj"),
-            _ => name.to_owned(),
-        }
+fn output_id(name: &str, engine: Option<Engine>) -> String {
+    match names::split_extension(name) {
+        (stem, own) if engine.is_some() && own.eq_ignore_ascii_case("tmx") => format!("{stem}.tmj"),
+        _ => name.to_owned(),
     }
+}
 
+impl Tilemap {
     /// Whether rewriting a file reads another that it names.
     fn reads(&self, name: &str) -> bool {
         self.engine.is_some() && matches!(Role::of(name), Some(Role::TiledPart | Role::Json))
@@ -132,7 +132,7 @@ impl Step for Tilemap {
     }
 
     fn list(&self, group: &Group) -> Listing {
-        Listing::Exactly(vec![self.id(group.name)])
+        Listing::Exactly(vec![output_id(group.name, self.engine)])
     }
 
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
@@ -140,13 +140,17 @@ impl Step for Tilemap {
         let group = cx.group();
         let map = group.inputs.iter().find(|input| input.name() == group.name).expect("a group holds its subject");
         let (files, named) = self.follow(cx, map)?;
+        if let Some(failed) = pictures::failed_among(group.inputs, &named) {
+            let error = Diagnostic::error("dependency_failed", "the maps that use it cannot be rewritten without it");
+            return Err(cx.fail(error.with_path(failed.name())));
+        }
         let made = pictures::by_source(group.inputs);
         let used: BTreeMap<String, &(&Input, Picture)> = named
             .iter()
             .map(|name| names::folded(name))
             .filter_map(|name| Some((name.clone(), made.get(&name)?)))
             .collect();
-        let id = self.id(map.name());
+        let id = output_id(map.name(), self.engine);
         let action = Rewrite {
             engine: self.engine,
             id: group.plain(&id).into_owned(),

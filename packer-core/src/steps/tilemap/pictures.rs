@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::{Engine, output_id};
 use crate::media::grid::{Grid, Regridded};
 use crate::step::Input;
 use crate::steps::notes::Notes;
@@ -43,6 +44,13 @@ pub fn by_source(inputs: &[Input]) -> BTreeMap<String, (&Input, Picture)> {
     ranked.into_iter().map(|(_, source, input, picture)| (source, (input, picture))).collect()
 }
 
+/// An input that could not be made, and would have stood for one of these sources, in whatever format.
+pub fn failed_among<'a>(inputs: &'a [Input], sources: &[String]) -> Option<&'a Input> {
+    let stem = |name: &str| names::folded(names::split_extension(name).0);
+    let is_named = |input: &&Input| sources.iter().any(|it| stem(&input.settings.plain(it)) == stem(input.name()));
+    inputs.iter().filter(|input| input.has_failed()).find(is_named)
+}
+
 /// Turns the paths in one file into those of the output.
 pub struct Paths<'a> {
     pub pictures: &'a BTreeMap<String, Picture>,
@@ -50,6 +58,7 @@ pub struct Paths<'a> {
     pub from: &'a str,
     /// The name that the new ones start from.
     pub to: &'a str,
+    pub engine: Option<Engine>,
     pub warnings: &'a mut Vec<Diagnostic>,
 }
 
@@ -60,7 +69,8 @@ impl Paths<'_> {
 
     /// For any file. A path that still leads there keeps its spelling.
     pub fn rewritten(&self, path: &str) -> String {
-        let name = self.picture(path).map(|it| it.id.clone()).or_else(|| references::resolve(self.from, path));
+        let other = || references::resolve(self.from, path).map(|name| output_id(&name, self.engine));
+        let name = self.picture(path).map(|it| it.id.clone()).or_else(other);
         match name {
             Some(name) if references::resolve(self.to, path).as_ref() != Some(&name) => {
                 references::relative(self.to, &name)

@@ -81,7 +81,7 @@ impl Rewrite<'_> {
     fn rewrite(&self, documents: &[Document], warnings: &mut Vec<Diagnostic>) -> Result<(String, Form), Diagnostic> {
         let own = &documents[0];
         let form = |editor: &str, syntax: &str, is_map| Form { editor: editor.into(), syntax: syntax.into(), is_map };
-        let mut paths = Paths { pictures: &self.pictures, from: own.name, to: &self.id, warnings };
+        let mut paths = Paths { pictures: &self.pictures, from: own.name, to: &self.id, engine: self.engine, warnings };
         if own.is_xml() && self.engine.is_none() {
             let tree = own.xml()?;
             let text = tiled::rewrite_xml(&tree, &mut paths)?;

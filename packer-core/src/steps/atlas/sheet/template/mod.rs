@@ -49,7 +49,7 @@ pub fn check(atlas: &Atlas) -> Result<(), BadSetting> {
     }
     let own = extension(template);
     if own.is_empty() || !own.chars().all(|c| c.is_alphanumeric() || c == '_') || names::is_art(&format!("a.{own}")) {
-        let bad = BadSetting::new("template", "its name gives the sheet no extension of its own");
+        let bad = BadSetting::new("template", "its name must give the sheet an extension of its own, and none of art");
         return Err(bad.with_help("name it like sheet.xml.jinja"));
     }
     Ok(())

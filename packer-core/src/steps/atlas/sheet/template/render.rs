@@ -7,9 +7,9 @@ use serde::Serialize;
 
 use super::view::View;
 use crate::Diagnostic;
-use crate::media::{self, MediaError, limits, versions, xml};
+use crate::media::{self, limits, versions, xml};
 use crate::step::{Action, Job};
-use crate::steps::{placed, text};
+use crate::steps::text;
 
 /// Its input is the template. Its facts are the links of the sheet: see `Notes::links`.
 #[derive(Serialize)]
@@ -72,6 +72,8 @@ fn render(template: &str, language: Language, view: &View) -> Result<String, Err
     let mut environment = Environment::new();
     let syntax = SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).keep_trailing_newline(true).build()?;
     environment.set_syntax(syntax);
+    // Its default differs between debug and release builds.
+    environment.set_debug(true);
     environment.set_undefined_behavior(UndefinedBehavior::Strict);
     environment.set_fuel(Some(limits::TEMPLATE_STEPS));
     environment.set_recursion_limit(limits::TEMPLATE_DEPTH);
@@ -84,18 +86,22 @@ fn render(template: &str, language: Language, view: &View) -> Result<String, Err
     environment.render_named_str("template", template, Serde(view))
 }
 
-fn explained(error: &Error) -> MediaError {
+fn explained(error: &Error, template: &str) -> Diagnostic {
+    let span = error.range().filter(|span| template.get(span.clone()).is_some());
     let message = match (error.kind(), error.detail()) {
         (ErrorKind::OutOfFuel, _) => format!("it takes more than the limit of {} steps", limits::TEMPLATE_STEPS),
         (kind, Some(detail)) => format!("{kind}: {detail}"),
         (kind, None) => kind.to_string(),
     };
-    let mut explained = MediaError::new("bad_template", message);
+    let mut explained = Diagnostic::error("bad_template", message);
     if error.kind() == ErrorKind::UndefinedError {
-        explained = explained.with_help("a template sees name, scale, premultiplied, pages, frames and animations");
+        let help =
+            "`{{ frames[0] }}` and `{{ pages[0] }}` print all that those hold; test `pivot` and `borders` with `if`";
+        explained = explained.with_help(help);
     }
-    match error.line() {
-        Some(line) => MediaError { column: Some(1), ..explained.at_line(line as u32) },
+    let line_start = |line: usize| template.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+    match span.or(error.line().map(line_start).map(|start| start..start)) {
+        Some(span) => explained.with_place(template, span),
         None => explained,
     }
 }
@@ -139,7 +145,7 @@ impl Action for Render<'_> {
         limits::check_count(bytes.len() as u64, limits::TEMPLATE_BYTES, "bytes", "is it the right file?")?;
         let template = media::text::decode(&bytes)?;
         let language = Language::of(self.extension);
-        let sheet = render(&template, language, self.view).map_err(|error| placed(explained(&error), &bytes))?;
+        let sheet = render(&template, language, self.view).map_err(|error| explained(&error, &template))?;
         if let Some((fault, line)) = language.fault(&sheet) {
             let error = Diagnostic::error("bad_template", format!("the sheet that it gives is broken, since {fault}"));
             return Err(match line.and_then(|line| sheet.lines().nth((line as usize).saturating_sub(1))) {
