@@ -95,7 +95,7 @@ impl Source {
 
     /// Whether its stamp is the one that it had before it was hashed.
     pub fn is_unchanged(&self) -> bool {
-        self.path().metadata().is_ok_and(|meta| self.stamp.get() == Some(&Stamp::of(&meta)))
+        Stamp::at(&self.path()).is_ok_and(|stamp| self.stamp.get() == Some(&stamp))
     }
 
     /// Sends its bytes to `sink`, and says whether they were the ones that its fingerprint stands for.

@@ -49,3 +49,5 @@ mod upkeep;
 mod usage;
 mod users_files;
 mod watch;
+#[cfg(windows)]
+mod windows;

@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use crate::support::{Project, sprite, tree};
+use crate::support::Project;
+#[cfg(unix)]
+use crate::support::{sprite, tree};
 
 const COPIER: &str = r#""all": (inputs: ["**"], step: Copy())"#;
 

@@ -30,7 +30,8 @@ fn every_source_and_setting_that_differs_is_named() {
     let here = Project::built_game();
     let there = Project::small_game();
     there.write("assets/units/orcs/grunt.png", sprite(77)).write("assets/levels/secret.txt", "not committed");
-    there.rename("assets/levels/one.txt", "assets/levels/One.txt");
+    // Wine ignores a rename that changes only letter case.
+    there.rename("assets/levels/one.txt", "moving").rename("moving", "assets/levels/One.txt");
     there.edit(r#""cards": ("#, r#""cards": (overrides: {"cards/a*": (filter: Nearest)}, "#);
     there.edit(r#""game":"#, r#""extra": (inputs: ["levels/two.txt"], step: Pack()), "game":"#);
     fetch_record(&here, &there, &["--set", "units.padding=4"]);

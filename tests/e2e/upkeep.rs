@@ -65,7 +65,7 @@ fn doctor_names_each_damaged_file_and_mends_it_only_when_told_to() {
         bytes[middle] ^= 0x80;
         let before = tree(game.write(&path, bytes).root());
         let found = game.run(&["doctor"]);
-        assert!(found.code == Some(1) && found.stderr.contains(&path), "{path}: {found}");
+        assert!(found.code == Some(1) && found.stderr.replace('\\', "/").contains(&path), "{path}: {found}");
         assert!(tree(game.root()) == before, "{path}");
         game.run(&["doctor", "--repair"]).success();
         assert_eq!(game.run(&["doctor", "--json"]).success().report().codes(), [""; 0], "{path}");

@@ -129,7 +129,7 @@ fn waiting_build(game: &Project) -> (Running, File) {
 fn a_build_that_waits_for_a_lock_says_so_and_goes_on_when_it_is_free() {
     let game = Project::built_game();
     let (build, lock) = waiting_build(game.write("assets/levels/one.txt", "level 1"));
-    lock.unlock().unwrap();
+    drop(lock);
     assert_eq!(Report(build.json()).changed(), ["game.wpak", "levels/one.txt"]);
 }
 

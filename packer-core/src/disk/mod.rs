@@ -46,11 +46,15 @@ pub struct Draft {
     pub staged: Staged,
 }
 
+fn draft_path(folder: &Path) -> PathBuf {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    folder.join(format!("{TEMPORARY}-{}-{}", std::process::id(), NEXT.fetch_add(1, Relaxed)))
+}
+
 impl Draft {
     pub fn new(folder: &Path) -> io::Result<Self> {
-        static NEXT: AtomicU64 = AtomicU64::new(0);
         loop {
-            let path = folder.join(format!("{TEMPORARY}-{}-{}", std::process::id(), NEXT.fetch_add(1, Relaxed)));
+            let path = draft_path(folder);
             match retry::open(|| faults::point(&path).and_then(|()| File::create_new(&path))) {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
                 file => return Ok(Self { file: file?, staged: Staged { path, kept: false } }),
@@ -83,6 +87,15 @@ pub fn remove(path: &Path) -> io::Result<()> {
     match retry::change(|| faults::point(path).and_then(|()| fs::remove_file(path))) {
         Err(cause) if is_absent(&cause) => Ok(()),
         result => result,
+    }
+}
+
+/// Frees the name of a file that readers can do without for a moment. On FAT, on SMB and under Wine, Windows replaces no
+/// file that is open, and keeps its name if it is removed. But it lets it be renamed.
+pub fn make_way(path: &Path) {
+    if platform::WINDOWS && path.exists() {
+        let aside = draft_path(path.parent().unwrap_or(path));
+        let _ = fs::rename(path, &aside).and_then(|()| fs::remove_file(&aside));
     }
 }
 
@@ -161,14 +174,14 @@ pub fn is_draft(path: &Path) -> bool {
 
 /// An absolute path with its links followed, as far as it exists.
 pub fn resolved(path: &Path) -> PathBuf {
-    if let Ok(real) = path.canonicalize() {
+    if let Ok(real) = platform::real_path(path) {
         return real;
     }
     match (path.parent(), path.components().next_back()) {
         (Some(parent), Some(Component::ParentDir)) => resolved(parent).ancestors().nth(1).unwrap_or(parent).to_owned(),
         (Some(parent), Some(last)) => {
             let path = resolved(parent).join(last);
-            path.canonicalize().unwrap_or(path)
+            platform::real_path(&path).unwrap_or(path)
         }
         _ => path.to_owned(),
     }

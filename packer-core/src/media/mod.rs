@@ -10,6 +10,7 @@ pub mod deep;
 pub mod encode;
 pub mod environment;
 mod error;
+pub mod exact;
 #[cfg(feature = "font")]
 pub mod font;
 pub mod grid;

@@ -76,7 +76,7 @@ pub struct Published {
 
 impl Published {
     fn stamp(folder: &std::path::Path) -> Option<Stamp> {
-        Ledger::path(folder).metadata().ok().map(|meta| Stamp::of(&meta))
+        Stamp::at(&Ledger::path(folder)).ok()
     }
 
     /// Whether no output has come, gone or changed since.

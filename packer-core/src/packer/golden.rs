@@ -8,10 +8,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Packer;
+use crate::Options;
 use crate::hash::Hash;
 use crate::project::FILE_NAME;
 use crate::record::StateFolder;
-use crate::{Options, platform};
 
 /// For each id, a hash of its recipe and one of its bytes.
 type Pins = BTreeMap<String, (String, String)>;
@@ -52,20 +52,26 @@ fn compare(project_file: &str, pin_file: &str) {
         let [recipe, bytes, id] = line.splitn(3, ' ').map(str::to_owned).collect::<Vec<_>>().try_into().unwrap();
         (id, (recipe, bytes))
     };
-    let pinned: Pins = text.lines().skip(1).map(parse).collect();
-    let same_recipe: Vec<_> = now.keys().filter(|id| pinned.get(*id).is_some_and(|pin| pin.0 == now[*id].0)).collect();
-    let changed: Vec<_> = same_recipe.iter().filter(|id| pinned[**id] != now[**id]).collect();
-    assert!(changed.is_empty(), "these have new bytes from an old recipe, so raise a VERSION: {changed:?}");
+    let pinned: Pins = text.lines().map(parse).collect();
+    let has_other_bytes = |id: &&String| pinned.get(*id).is_some_and(|pin| pin.1 != now[*id].1);
+    let changed: Vec<&String> = now.keys().filter(has_other_bytes).collect();
+    let stale: Vec<_> = changed.iter().filter(|id| pinned[**id].0 == now[**id].0).collect();
+    assert!(stale.is_empty(), "these have new bytes from an old recipe, so raise a VERSION: {stale:?}");
 
     if std::env::var_os("WHYPACK_PIN").is_some() {
         let lines: String = now.iter().map(|(id, (recipe, bytes))| format!("{recipe} {bytes} {id}\n")).collect();
-        fs::write(repository(pin_file), format!("{}\n{lines}", *platform::TAG)).unwrap();
-    } else if text.lines().next() == Some(&platform::TAG) {
-        assert!(now == pinned, "recipes changed: write new pins with WHYPACK_PIN=1");
-    } else {
-        // The recipes that carry a platform's tag are other ones here, and so are those below them.
-        assert!(same_recipe.len() * 5 > now.len(), "recipes changed: write new pins with WHYPACK_PIN=1");
+        return fs::write(repository(pin_file), lines).unwrap();
     }
+    assert!(changed.is_empty() && now.keys().eq(pinned.keys()), "write new pins with WHYPACK_PIN=1: {changed:?}");
+    let is_pinned = |id: &&String| pinned[*id].0 == now[*id].0 || holds_svg(id);
+    let other_recipes: Vec<_> = now.keys().filter(|id| !is_pinned(id)).collect();
+    assert!(other_recipes.is_empty(), "recipes changed, so write new pins with WHYPACK_PIN=1: {other_recipes:?}");
+}
+
+/// What is drawn from an SVG has the platform in its recipe, and so has all that takes it. Its bytes are pinned all the
+/// same, since the example's drawing meets none of the differences.
+fn holds_svg(id: &str) -> bool {
+    ["ui.", "ui@", "manifest.", "game.wpak"].iter().any(|start| id.starts_with(start))
 }
 
 #[test]

@@ -9,6 +9,7 @@ pub mod diff;
 pub mod doctor;
 pub mod extract;
 mod feeds;
+#[cfg(feature = "exact")]
 #[cfg(all(test, feature = "audio", feature = "gpu", feature = "oxipng", feature = "svg", feature = "webp"))]
 mod golden;
 pub mod history;

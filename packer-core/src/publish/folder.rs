@@ -45,7 +45,7 @@ impl Folder<'_> {
 
     pub fn occupant(&self, id: &str) -> Occupant {
         match fs::symlink_metadata(self.0.join(id)) {
-            Ok(meta) if meta.is_file() => Occupant::File(Stamp::of(&meta)),
+            Ok(meta) if meta.is_file() => Occupant::File(Stamp::of(&meta, || self.0.join(id))),
             Ok(meta) if meta.is_dir() => Occupant::Folder,
             Err(cause) if disk::is_absent(&cause) => Occupant::Nothing,
             _ => Occupant::Other,
@@ -53,7 +53,7 @@ impl Folder<'_> {
     }
 
     pub fn stamp(&self, id: &str) -> Option<Stamp> {
-        fs::symlink_metadata(self.0.join(id)).ok().map(|meta| Stamp::of(&meta))
+        fs::symlink_metadata(self.0.join(id)).ok().map(|meta| Stamp::of(&meta, || self.0.join(id)))
     }
 
     /// None unless it is a plain file.

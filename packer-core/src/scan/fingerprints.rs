@@ -73,7 +73,7 @@ impl<'a> Fingerprinter<'a> {
         let stamp = match source.stamp.get() {
             Some(stamp) => *stamp,
             None => {
-                let stamp = Stamp::of(&source.path().metadata()?);
+                let stamp = Stamp::at(&source.path())?;
                 *source.stamp.get_or_init(|| stamp)
             }
         };

@@ -83,7 +83,7 @@ impl Listing {
 }
 
 fn stamp_of(folder: &Path) -> Option<Stamp> {
-    folder.metadata().ok().map(|meta| Stamp::of(&meta))
+    Stamp::at(folder).ok()
 }
 
 /// One entry of a folder.
@@ -218,7 +218,7 @@ impl Walk<'_> {
         let mut stamp = None;
         if self.stamps && !entry.is_link {
             match entry.found.metadata() {
-                Ok(meta) => stamp = Some(Stamp::of(&meta)),
+                Ok(meta) => stamp = Some(Stamp::of(&meta, || entry.found.path())),
                 Err(cause) if disk::is_absent(&cause) => return,
                 // Taking its fingerprint meets the error again, and reports it.
                 Err(_) => {}

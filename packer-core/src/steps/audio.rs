@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::notes::Notes;
 use crate::media::audio::{self, Converted, Format, Options, Shape, Source};
-use crate::media::{MediaError, limits};
+use crate::media::{MediaError, exact, limits};
 use crate::step::{About, Action, BadSetting, Context, Group, Job, Listing, Step, Stop, Task};
 use crate::{Diagnostic, Severity, names};
 
@@ -137,7 +137,8 @@ pub fn unless_mp3_has(setting: &'static str, value: Option<u32>, allowed: &[u32]
 /// Whether a source of this name gives the same bytes on every machine in these formats.
 pub fn is_portable(input: &str, formats: &[Format]) -> bool {
     let extension = names::split_extension(input).1;
-    NEVER_VORBIS.iter().any(|it| extension.eq_ignore_ascii_case(it)) && !formats.iter().any(|it| it.is_lossy())
+    let is_never_vorbis = NEVER_VORBIS.iter().any(|it| extension.eq_ignore_ascii_case(it));
+    exact::MATHS || (is_never_vorbis && !formats.iter().any(|it| it.is_lossy()))
 }
 
 fn id(name: &str, format: Format) -> String {

@@ -11,7 +11,7 @@ use std::time::Instant;
 use super::segment::{Item, Kind, Segment};
 use crate::disk::Draft;
 use crate::hash::Hash;
-use crate::{faults, platform};
+use crate::{disk, faults, platform};
 
 /// Small items gather in memory until there are this many bytes.
 const BUFFER: usize = 128 << 10;
@@ -97,6 +97,7 @@ impl Open {
         let (segment, tail) = Segment::finish(folder, self.size(), self.items(..));
         self.flush(&tail)?;
         if let Some(draft) = &mut self.draft {
+            disk::make_way(&segment.path);
             draft.staged.keep(&segment.path)?;
         }
         Ok(segment)

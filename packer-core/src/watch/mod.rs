@@ -212,5 +212,5 @@ fn check_one_folder(memo: &Memo, inbox: &Inbox) -> bool {
 }
 
 fn stamp_of(path: &Path) -> Option<Stamp> {
-    path.metadata().ok().map(|meta| Stamp::of(&meta))
+    Stamp::at(path).ok()
 }

@@ -5,7 +5,9 @@ use std::net::TcpListener;
 use serde_json::json;
 
 use super::Studio;
-use crate::support::{Project, Running, sprite};
+#[cfg(unix)]
+use crate::support::Running;
+use crate::support::{Project, sprite};
 
 #[test]
 fn a_game_hears_which_ids_changed_and_then_gets_their_new_bytes() {

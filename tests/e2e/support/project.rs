@@ -132,7 +132,7 @@ impl Project {
 
     /// The binary, set to run in the root, with nothing of the caller's environment that it would heed.
     pub fn command(&self, args: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_whypack"));
+        let mut command = Command::new(binary());
         let heeded = |name: &str| ["WHYPACK_", "AWS_", "NO_COLOR", "CLICOLOR"].iter().any(|it| name.starts_with(it));
         for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_str().is_some_and(heeded)) {
             command.env_remove(name);
@@ -184,6 +184,13 @@ impl Project {
         let differ: Vec<_> = ours.keys().chain(clean.keys()).filter(|id| ours.get(*id) != clean.get(*id)).collect();
         assert!(differ.is_empty(), "these differ from a clean build: {differ:?}");
     }
+}
+
+/// `tests/platforms/run` names a script that starts it in an emulator.
+fn binary() -> PathBuf {
+    let path = std::env::var_os("WHYPACK_UNDER_TEST").unwrap_or(env!("CARGO_BIN_EXE_whypack").into());
+    // Under Wine this adds the drive.
+    std::path::absolute(path).unwrap()
 }
 
 /// The bytes of every plain file under a folder, by its path from there. A missing folder has none.

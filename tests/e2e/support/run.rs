@@ -55,6 +55,14 @@ impl Run {
         apply(&SIZES, self.to_string())
     }
 
+    /// With `[ROOT]` for the project's folder, in JSON too, and `/` in the paths under it on every system.
+    fn without_root(&self, text: &str) -> String {
+        static UNDER_ROOT: LazyLock<Regex> = LazyLock::new(|| Regex::new(r#"\[ROOT\][^\s"]*"#).unwrap());
+        let text = text.replace(&self.root.replace('\\', r"\\"), "[ROOT]").replace(&self.root, "[ROOT]");
+        let slashed = |path: &regex::Captures| path[0].replace(r"\\", "/").replace('\\', "/");
+        if cfg!(windows) { UNDER_ROOT.replace_all(&text, slashed).into_owned() } else { text }
+    }
+
     /// Part of a JSON answer, laid out and filtered as in `without_sizes`.
     pub fn steady(value: &Value) -> String {
         apply(&SIZES, apply(&UNSTEADY, laid_out(&value.to_string())))
@@ -89,6 +97,10 @@ static UNSTEADY: LazyLock<Filters> = LazyLock::new(|| {
         (r"\b[0-9a-f]{4}…", "[HASH]…"),
         (r"\b[0-9a-f]{12,}\b", "[HASH]"),
         (r" \(os error \d+\)", ""),
+        // What Windows says, and then Wine.
+        (r"whypack\.exe", "whypack"),
+        (r"The system cannot find the (file|path) specified\.|(File|Path) not found\.", "No such file or directory"),
+        (r"(write new: )Access (is )?denied\.", "${1}Is a directory"),
         (r"(?m) +$", ""),
     ])
 });
@@ -106,7 +118,7 @@ impl Display for Run {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "exit {}", self.code.map_or("by a signal".to_owned(), |code| code.to_string()))?;
         for (name, text) in [("stdout", laid_out(&self.stdout)), ("stderr", self.stderr.clone())] {
-            let text = apply(&UNSTEADY, text.replace(&self.root, "[ROOT]"));
+            let text = apply(&UNSTEADY, self.without_root(&text));
             if !text.is_empty() {
                 write!(f, "--- {name}\n{text}")?;
             }

@@ -35,7 +35,7 @@ use std::sync::LazyLock;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{MediaError, Result, versions};
+use super::{MediaError, Result, exact, versions};
 use decode::File;
 pub use mp3_writer::{BITRATES as MP3_BITRATES, RATES as MP3_RATES};
 pub use sound::Shape;
@@ -73,7 +73,7 @@ impl Format {
     /// The versions of every crate that shapes an output in this format, decoders included.
     pub fn codecs(self) -> &'static str {
         static READERS: LazyLock<String> =
-            LazyLock::new(|| [versions::AUDIO, versions::AUDIO_DECODE, versions::VORBIS].join(", "));
+            LazyLock::new(|| [versions::AUDIO, versions::AUDIO_DECODE, versions::VORBIS, exact::VERSION].join(", "));
         static MP3: LazyLock<String> = LazyLock::new(|| [&READERS, versions::MP3].join(", "));
         match self {
             // The library that reads Vorbis also writes it.
@@ -229,10 +229,10 @@ impl Source {
 
     /// Whether converting it to `format` gives the same bytes on every machine.
     ///
-    /// The Vorbis encoder uses an approximate reciprocal that differs between CPU vendors. The MP3 encoder and the
-    /// Vorbis decoder fill their tables from the platform's `sin` and `cos`. The rest is exact arithmetic or `libm`.
+    /// Without the feature `exact`, the Vorbis encoder uses an approximate reciprocal, and the MP3 encoder and the Vorbis
+    /// decoder fill their tables from the platform's `sin` and `cos`. The rest is exact arithmetic or `libm`.
     pub fn same_on_every_cpu(&self, format: Format) -> bool {
-        !format.is_lossy() && !self.holds_vorbis
+        exact::MATHS || (!format.is_lossy() && !self.holds_vorbis)
     }
 
     pub fn convert(&self, options: &Options) -> Result<Converted> {

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::media::pixels::Channels;
-use crate::media::{MediaError, Result, versions};
+use crate::media::{MediaError, Result, exact, versions};
 
 /// The file format of an image or an atlas page.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -292,20 +292,23 @@ impl Format {
             (Self::PalettePng, Effort::Smallest) => list![PALETTE_PNG, versions::PNG, versions::OXIPNG],
             (Self::PalettePng, _) => list![PALETTE_PNG, versions::PNG],
             (Self::Jpeg, _) => list!["jpeg writer 2", versions::JPEG],
-            (Self::Webp | Self::WebpLossless, _) => list!["webp writer 2", versions::WEBP],
+            (Self::Webp | Self::WebpLossless, _) => list!["webp writer 2", versions::WEBP, exact::VERSION],
             (Self::Ktx2(_) | Self::Ktx(_) | Self::Dds(_), _) => {
                 list!["texture writer 3", versions::GPU, versions::ZSTD]
             }
-            (Self::Avif, _) => list!["avif writer 1", versions::AVIF],
+            (Self::Avif, _) => list!["avif writer 1", versions::AVIF, exact::VERSION],
             (Self::Rgba8 | Self::Rgb565, _) => "raw writer 2",
             // A palette may be an image.
             (Self::Indexed4 | Self::Indexed8, _) => list!["indexed writer 1", versions::DECODE],
         }
     }
 
-    /// Whether the bytes are free of the CPU and the system. libwebp and rav1e call the system's `pow` and `log`.
+    /// Whether the bytes are free of the CPU and the system.
     pub fn same_on_every_cpu(self) -> bool {
-        !matches!(self, Self::Webp | Self::WebpLossless | Self::Avif)
+        match self {
+            Self::Webp | Self::WebpLossless => exact::WEBP,
+            _ => self != Self::Avif || exact::MATHS,
+        }
     }
 
     /// Refuses a format whose Cargo feature is off, or whose file cannot hold its kind.

@@ -5,6 +5,7 @@ use std::io;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
+use crate::platform::Tool;
 use crate::{Diagnostic, platform};
 
 /// How much of a tool's own output an error shows.
@@ -26,11 +27,11 @@ pub fn run(
     let log = tempfile::tempfile().map_err(|cause| Diagnostic::io("write in", &std::env::temp_dir(), &cause))?;
     let start = || {
         command.stdout(printed.map_or_else(|| log.try_clone(), Ok)?).stderr(log.try_clone()?);
-        command.stdin(Stdio::null()).spawn()
+        Tool::start(command.stdin(Stdio::null()))
     };
-    let mut child = start().map_err(unstarted)?;
-    let ended = wait(&mut child, limit, is_cancelled);
-    platform::end_tool(&mut child);
+    let mut tool = start().map_err(unstarted)?;
+    let ended = wait(&mut tool.process, limit, is_cancelled);
+    drop(tool);
     let said = tail(&log).unwrap_or_default();
     match ended.map_err(unstarted)? {
         Some(status) if status.success() => Ok(said),

@@ -103,7 +103,8 @@ fn lossless_input_gives_the_same_bytes_on_every_machine() {
     let options = Options { rate: Some(32_001), channels: Some(1), normalize: Some(-1.0), ..options(Format::Wav) };
     assert_eq!(&blake3::hash(&convert(FLAC, &options).unwrap().bytes).to_hex()[..16], "2d4aadfab465a831");
     assert!(same_on_every_cpu(Format::Wav, FLAC));
-    assert!(!same_on_every_cpu(Format::Ogg, FLAC) && !same_on_every_cpu(Format::Wav, OGG));
+    let of_vorbis = [same_on_every_cpu(Format::Ogg, FLAC), same_on_every_cpu(Format::Wav, OGG)];
+    assert_eq!(of_vorbis, [cfg!(feature = "exact"); 2]);
 }
 
 #[test]
