@@ -269,3 +269,11 @@ fn each_block_that_is_offered_in_a_comment_builds() {
     let makers = makers.map(|id| report.output(id)["block"].as_str().unwrap());
     assert_eq!(makers, ["bitmap-fonts", "tilemaps", "spine", "audio-sprite"]);
 }
+
+#[test]
+fn beside_vite_the_output_goes_where_vite_serves_it() {
+    let project = Project::empty();
+    project.write("vite.config.ts", "").write("assets/ui/ok.png", sprite(1)).run(&["init"]).success();
+    project.build(&[]);
+    assert!(project.exists("public/assets/ui.png"));
+}

@@ -210,5 +210,9 @@ pub fn find_output(root: &Path, sources: &Sources) -> String {
         let is_apart = sources.is_the_project() || (!source.starts_with(&path) && !path.starts_with(&source));
         (unused || Ledger::path(&path).exists()) && is_apart
     };
-    claims::numbered("dist", "dist-assets").find(is_free).expect("a folder holds only so many names")
+    // Vite empties `dist`, and ships what is in `public`.
+    let has_vite =
+        ["js", "mjs", "cjs", "ts", "mts", "cts"].iter().any(|it| root.join(format!("vite.config.{it}")).exists());
+    let served = ["public/assets", "public/packed"].into_iter().filter(|_| has_vite).map(str::to_owned);
+    served.chain(claims::numbered("dist", "dist-assets")).find(is_free).expect("a folder holds only so many names")
 }
