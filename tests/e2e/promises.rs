@@ -73,6 +73,34 @@ fn a_stale_file_that_only_a_version_1_ledger_knows_is_moved_and_not_lost() {
     assert_eq!(game.text(".whypack/displaced/levels/tower.txt.2"), "mine");
 }
 
+#[cfg(all(feature = "audio", feature = "font", feature = "svg"))]
+#[test]
+fn the_readmes_transcript_is_what_whypack_prints() {
+    use crate::support::pictures::{decode, encode};
+
+    let game = Project::empty();
+    for (path, bytes) in tree(&Project::example_root().join("assets")) {
+        game.write(&format!("assets/{path}"), bytes);
+    }
+    game.write("whypack.ron", std::fs::read(Project::example_root().join("whypack.ron")).unwrap()).build(&[]);
+    let sprite = "assets/sprites/hero/walk_1.png";
+    let mut pixels = decode(&game.read(sprite));
+    pixels.pixels_mut().filter(|pixel| pixel[3] == 255).for_each(|pixel| pixel[0] ^= 64);
+    game.write(sprite, encode(&pixels, image::ImageFormat::Png));
+
+    let readme = std::fs::read_to_string(repository("README.md")).unwrap();
+    let transcript = readme.split("```\n").nth(1).unwrap();
+    let unsteady =
+        regex::Regex::new(r"(?m)[0-9a-f]{4}…| in [\d.]+ m?s$|just now|\d+ \w+ ago|^ *\w+ing \d+/\d+\n").unwrap();
+    let exchanges: Vec<&str> = transcript.split("$ whypack ").skip(1).collect();
+    assert_eq!(exchanges.len(), 2);
+    for (command, shown) in exchanges.iter().map(|exchange| exchange.split_once('\n').unwrap()) {
+        let run = game.run(&Vec::from_iter(command.split(' '))).success();
+        let printed = run.stderr + &run.stdout;
+        assert_eq!(unsteady.replace_all(&printed, "").trim_end(), unsteady.replace_all(shown, "").trim_end());
+    }
+}
+
 #[test]
 fn every_test_that_the_guarantees_name_exists() {
     let folders =
