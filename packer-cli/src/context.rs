@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Once};
 
 use packer_core::{Error, Options, Packer};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::ui::Ui;
 
@@ -31,14 +30,7 @@ impl Context {
     /// Options that say when they wait for a lock. From now on Ctrl-C sets their `cancel`, and a second one ends the
     /// process.
     pub fn options(&self) -> Options {
-        self.listening.call_once(|| {
-            // With no handler a signal ends the process at once, which is as safe as any kill.
-            for signal in [SIGINT, SIGTERM] {
-                let flag = || self.interrupted.clone();
-                let _ = signal_hook::flag::register_conditional_shutdown(signal, crate::INTERRUPTED.into(), flag());
-                let _ = signal_hook::flag::register(signal, flag());
-            }
-        });
+        self.listening.call_once(|| listen_for_interrupts(self.interrupted.clone()));
         let mut options = Options::default();
         options.cancel = self.interrupted.clone();
         options.on_event = Some(self.ui.listener());
@@ -48,6 +40,25 @@ impl Context {
     pub fn is_interrupted(&self) -> bool {
         self.interrupted.load(Relaxed)
     }
+}
+
+#[cfg(unix)]
+fn listen_for_interrupts(interrupted: Arc<AtomicBool>) {
+    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
+        let _ =
+            signal_hook::flag::register_conditional_shutdown(signal, crate::INTERRUPTED.into(), interrupted.clone());
+        let _ = signal_hook::flag::register(signal, interrupted.clone());
+    }
+}
+
+/// The console tells of Ctrl-Break too, which C's signals do not.
+#[cfg(windows)]
+fn listen_for_interrupts(interrupted: Arc<AtomicBool>) {
+    let _ = ctrlc::set_handler(move || {
+        if interrupted.swap(true, Relaxed) {
+            std::process::exit(crate::INTERRUPTED.into());
+        }
+    });
 }
 
 /// A shell completes paths and not ids, so a path to a file in the source or output folder stands for its name there.
