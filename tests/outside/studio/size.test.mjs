@@ -118,7 +118,7 @@ test("blocks, bundles and files are those of `whypack size`", async (t) => {
     names,
     size.blocks.map(({ path }) => path),
   );
-  await page.getByRole("option", { name: "tiles" }).dblclick();
+  await page.getByRole("option", { name: /^tiles / }).dblclick();
   await shows(page.getByRole("complementary", { name: "Block" }), "tiles/*.png");
 });
 
