@@ -117,7 +117,7 @@ test("sounds, fonts, data, sheets, packs and raw formats each get a view that su
     ["fonts/lantern.fnt", "<kerning"],
     ["fonts/lantern.woff2", "ABCDEFGHIJKLM"],
     ["tiles/dirt.avif", "16 × 16 · avif"],
-    ["web-sounds.mp3", "Hz"],
+    ["soundsheet.mp3", "Hz"],
     ["sounds/wind.ogg", "Hz"],
   ]) {
     await go("assets", { name });
