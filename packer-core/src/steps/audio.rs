@@ -105,29 +105,55 @@ impl Audio {
         if self.format.is_some() && !self.formats.is_empty() {
             return Err(BadSetting::new("formats", "set `format` or `formats`, not both"));
         }
-        if (0..self.formats.len()).any(|at| self.formats[..at].contains(&self.formats[at])) {
-            return Err(BadSetting::new("formats", "`formats` has a format twice"));
-        }
-        Ok(())
+        check_distinct(&self.formats)
     }
 
     fn check_rates(&self) -> Result<(), BadSetting> {
-        let ogg_rates = *limits::AUDIO_RATES.start()..=limits::OGG_RATE;
-        BadSetting::unless_within("ogg_rate", self.ogg_rate, ogg_rates.clone())?;
-        unless_mp3_has("mp3_rate", self.mp3_rate, &audio::MP3_RATES)?;
+        check_rate("ogg_rate", self.ogg_rate, Format::Ogg)?;
+        check_rate("mp3_rate", self.mp3_rate, Format::Mp3)?;
         for format in self.formats().into_iter().filter(|&format| self.follows_rate(format)) {
-            match format {
-                Format::Ogg => BadSetting::unless_within("rate", self.rate, ogg_rates.clone())?,
-                Format::Mp3 => unless_mp3_has("rate", self.rate, &audio::MP3_RATES)?,
-                Format::Wav | Format::Pcm16 => BadSetting::unless_within("rate", self.rate, limits::AUDIO_RATES)?,
-            }
+            check_rate("rate", self.rate, format)?;
         }
         Ok(())
     }
 }
 
+pub fn check_distinct(formats: &[Format]) -> Result<(), BadSetting> {
+    if (0..formats.len()).any(|at| formats[..at].contains(&formats[at])) {
+        return Err(BadSetting::new("formats", "`formats` has a format twice"));
+    }
+    Ok(())
+}
+
+/// Refuses a rate that is set, and that this format cannot hold.
+pub fn check_rate(setting: &'static str, rate: Option<u32>, format: Format) -> Result<(), BadSetting> {
+    match format {
+        Format::Ogg => BadSetting::unless_within(setting, rate, *limits::AUDIO_RATES.start()..=limits::OGG_RATE),
+        Format::Mp3 => unless_mp3_has(setting, rate, &audio::MP3_RATES),
+        Format::Wav | Format::Pcm16 => BadSetting::unless_within(setting, rate, limits::AUDIO_RATES),
+    }
+}
+
+/// The settings that `Audio` and `AudioSprite` both have, and that mean the same in each.
+pub struct SoundSettings {
+    pub channels: Option<u16>,
+    pub normalize: Option<f64>,
+    pub quality: u8,
+    pub mp3_bitrate: u32,
+}
+
+impl SoundSettings {
+    pub fn check(self) -> Result<(), BadSetting> {
+        BadSetting::unless_within("channels", self.channels, 1..=2)?;
+        BadSetting::unless_within("quality", Some(self.quality), 1..=100)?;
+        unless_mp3_has("mp3_bitrate", Some(self.mp3_bitrate), &audio::MP3_BITRATES)?;
+        BadSetting::unless_within("normalize", self.normalize, -96.0..=0.0)
+            .map_err(|bad| bad.with_help("give the peak in dBFS, such as -1.0"))
+    }
+}
+
 /// Refuses a number that is set, and is none of those that MP3 can state.
-pub fn unless_mp3_has(setting: &'static str, value: Option<u32>, allowed: &[u32]) -> Result<(), BadSetting> {
+fn unless_mp3_has(setting: &'static str, value: Option<u32>, allowed: &[u32]) -> Result<(), BadSetting> {
     let Some(value) = value.filter(|value| !allowed.contains(value)) else { return Ok(()) };
     let allowed: Vec<String> = allowed.iter().map(u32::to_string).collect();
     let bad = BadSetting::new(setting, format!("`{setting}` is {value}, which MP3 cannot hold"));
@@ -156,12 +182,9 @@ impl Step for Audio {
     fn check(&self) -> Result<(), BadSetting> {
         self.check_formats()?;
         self.check_rates()?;
-        BadSetting::unless_within("channels", self.channels, 1..=2)?;
-        BadSetting::unless_within("quality", Some(self.quality), 1..=100)?;
         BadSetting::unless_within("ogg_bitrate", self.ogg_bitrate, 8..=2000)?;
-        unless_mp3_has("mp3_bitrate", Some(self.mp3_bitrate), &audio::MP3_BITRATES)?;
-        BadSetting::unless_within("normalize", self.normalize, -96.0..=0.0)
-            .map_err(|bad| bad.with_help("give the peak in dBFS, such as -1.0"))
+        let Self { channels, normalize, quality, mp3_bitrate, .. } = *self;
+        SoundSettings { channels, normalize, quality, mp3_bitrate }.check()
     }
 
     fn codecs(&self) -> Vec<&'static str> {

@@ -15,9 +15,15 @@ pub struct Clip {
     pub looping: bool,
 }
 
+/// A sound in mono or stereo, as a sprite takes it.
+pub struct Prepared {
+    pub clip: Clip,
+    pub samples: Vec<u8>,
+    pub loss: Option<MediaError>,
+}
+
 impl Source {
-    /// The sound in mono or stereo, as a sprite takes it, with its samples and what it lost.
-    pub fn clip(&self, normalize: Option<f64>, looping: bool) -> (Clip, Vec<u8>, Option<MediaError>) {
+    pub fn for_sprite(&self, normalize: Option<f64>, looping: bool) -> Prepared {
         let channels = self.sound.channels().min(2);
         let mut sound = match speakers::usual(channels) {
             usual if usual == self.sound.speakers => self.sound.clone(),
@@ -27,7 +33,8 @@ impl Source {
             mix::normalize(&mut sound, level);
         }
         let samples = sound.planes.iter().flatten().flat_map(|sample| sample.to_le_bytes()).collect();
-        (Clip { rate: sound.rate, channels, frames: sound.frames(), looping }, samples, self.clipping(&sound))
+        let clip = Clip { rate: sound.rate, channels, frames: sound.frames(), looping };
+        Prepared { clip, samples, loss: self.clipping(&sound) }
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::Diagnostic;
-use crate::media::audio::sprite::{Clip, Layout};
+use crate::media::audio::sprite::{Clip, Layout, Prepared};
 use crate::media::audio::{self, Format, Options, Source};
 use crate::step::{Action, Job};
 use crate::steps::audio::warn_of;
@@ -30,7 +30,7 @@ impl Action for Cut {
     fn run(&self, job: &mut Job) -> Result<Clip, Diagnostic> {
         let source = job.decoded(|bytes| Ok(Source::read(bytes)?))?;
         let loops_whole = source.loops() == [(0, source.shape().frames)];
-        let (clip, samples, loss) = source.clip(self.normalize, self.looping || loops_whole);
+        let Prepared { clip, samples, loss } = source.for_sprite(self.normalize, self.looping || loops_whole);
         warn_of(source.losses(), job);
         warn_of(loss.as_slice(), job);
         if !source.loops().is_empty() && !loops_whole && !self.looping {

@@ -10,13 +10,12 @@ use serde::{Deserialize, Serialize};
 
 use self::actions::{Cut, Join};
 use self::sheet::{Player, Span};
-use super::audio::{is_portable, unless_mp3_has};
+use super::audio::{SoundSettings, check_distinct, check_rate, is_portable};
 use super::notes::Notes;
 use super::text::Text;
 use crate::hash::Hash;
 use crate::media::audio::sprite::{Clip, Layout, Wishes};
-use crate::media::audio::{self, Format, Options};
-use crate::media::limits;
+use crate::media::audio::{Format, Options};
 use crate::step::{About, BadSetting, Context, Done, Group, Grouping, Input, Listing, Step, Stop, Task};
 use crate::{Diagnostic, names};
 
@@ -34,7 +33,7 @@ pub struct AudioSprite {
     #[schemars(range(max = 10_000))]
     gap_ms: u32,
     /// Frames a second. Unset, it is the highest among the sources.
-    #[schemars(range(min = 1000, max = 200_000))]
+    #[schemars(range(min = 1000, max = 768_000))]
     rate: Option<u32>,
     /// 1 for mono, or 2 for stereo. Unset, it is stereo if any source is.
     #[schemars(range(min = 1, max = 2))]
@@ -163,21 +162,16 @@ impl Step for AudioSprite {
         if self.formats.is_empty() {
             return Err(BadSetting::new("formats", "`formats` needs one format at least"));
         }
-        if (0..self.formats.len()).any(|at| self.formats[..at].contains(&self.formats[at])) {
-            return Err(BadSetting::new("formats", "`formats` has a format twice"));
-        }
+        check_distinct(&self.formats)?;
         if self.formats.contains(&Format::Pcm16) {
             return Err(BadSetting::new("formats", "no player of sprites reads Pcm16").with_help("use Wav"));
         }
-        if self.formats.contains(&Format::Mp3) {
-            unless_mp3_has("rate", self.rate, &audio::MP3_RATES)?;
+        for &format in &self.formats {
+            check_rate("rate", self.rate, format)?;
         }
-        BadSetting::unless_within("rate", self.rate, *limits::AUDIO_RATES.start()..=limits::OGG_RATE)?;
         BadSetting::unless_within("gap_ms", Some(self.gap_ms), 0..=10_000)?;
-        BadSetting::unless_within("channels", self.channels, 1..=2)?;
-        BadSetting::unless_within("quality", Some(self.quality), 1..=100)?;
-        BadSetting::unless_within("normalize", self.normalize, -96.0..=0.0)?;
-        unless_mp3_has("mp3_bitrate", Some(self.mp3_bitrate), &audio::MP3_BITRATES)
+        let Self { channels, normalize, quality, mp3_bitrate, .. } = *self;
+        SoundSettings { channels, normalize, quality, mp3_bitrate }.check()
     }
 
     fn codecs(&self) -> Vec<&'static str> {
