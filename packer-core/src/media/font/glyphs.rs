@@ -79,16 +79,17 @@ impl Font {
         let kerning = kerning::pairs(&font, &wanted, scale, &mut work)?;
         let pictures = par::map(shapes.len(), |at| shapes[at].as_ref().map(|shape| shape.draw(style)));
         let advances = font.glyph_metrics(Size::unscaled(), LocationRef::default());
-        let glyph = |((&(character, id), shape), picture): ((&(char, GlyphId), &Option<Shape>), _)| Glyph {
-            character,
-            pixels: picture,
-            offset: shape.as_ref().map_or((0, 0), |shape| shape.offset),
-            advance: pixels(advances.advance_width(id).unwrap_or(0.0)),
-        };
+        let mut glyphs = Vec::with_capacity(wanted.len());
+        for (at, picture) in pictures.into_iter().enumerate() {
+            let (character, id) = wanted[at];
+            let offset = shapes[at].as_ref().map_or((0, 0), |shape| shape.offset);
+            let advance = pixels(advances.advance_width(id).unwrap_or(0.0));
+            glyphs.push(Glyph { character, pixels: picture, offset, advance });
+        }
         Ok(Drawing {
             line_height: pixels(metrics.ascent - metrics.descent + metrics.leading),
             base: pixels(metrics.ascent),
-            glyphs: wanted.iter().zip(&shapes).zip(pictures).map(glyph).collect(),
+            glyphs,
             kerning,
         })
     }

@@ -5,13 +5,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use skrifa::raw::tables::gpos::{Gpos, PairPos, PositionSubtables};
+use skrifa::raw::tables::gpos::{Gpos, PairPos, PairPosFormat1, PairPosFormat2, PositionSubtables};
 use skrifa::raw::tables::kern::SubtableKind;
 use skrifa::raw::{ReadError, TableProvider};
 use skrifa::{FontRef, GlyphId, Tag};
 
 use super::{Work, damaged};
 use crate::media::{MediaError, Result, limits};
+
+/// The name of both the feature and the older table.
+pub const KERN: Tag = Tag::new(b"kern");
+/// A search of a table costs about this many of the steps that `Work` counts.
+const STEPS_PER_SEARCH: u64 = 20;
 
 pub struct Pair {
     pub first: char,
@@ -34,7 +39,9 @@ fn check_count(count: usize) -> Result<()> {
 /// Sorted, if the characters are.
 pub fn pairs(font: &FontRef, wanted: &[(char, GlyphId)], scale: f64, work: &mut Work) -> Result<Vec<Pair>> {
     let mut characters = BTreeMap::<GlyphId, Vec<char>>::new();
-    wanted.iter().for_each(|&(character, glyph)| characters.entry(glyph).or_default().push(character));
+    for &(character, glyph) in wanted {
+        characters.entry(glyph).or_default().push(character);
+    }
     let glyphs = characters.keys().copied().collect();
     let amounts = match font.gpos() {
         Ok(gpos) if has_feature(font) => from_feature(&gpos, &glyphs, work)?,
@@ -43,7 +50,10 @@ pub fn pairs(font: &FontRef, wanted: &[(char, GlyphId)], scale: f64, work: &mut 
     let mut pairs = Vec::new();
     for ((first, second), units) in amounts {
         let amount = (f64::from(units) * scale).round() as i32;
-        for &first in characters[&first].iter().filter(|_| amount != 0) {
+        if amount == 0 {
+            continue;
+        }
+        for &first in &characters[&first] {
             pairs.extend(characters[&second].iter().map(|&second| Pair { first, second, amount }));
             check_count(pairs.len())?;
         }
@@ -51,8 +61,6 @@ pub fn pairs(font: &FontRef, wanted: &[(char, GlyphId)], scale: f64, work: &mut 
     pairs.sort_by_key(|pair| (pair.first, pair.second));
     Ok(pairs)
 }
-
-const KERN: Tag = Tag::new(b"kern");
 
 /// Whether it kerns in OpenType's way, beside which a shaper pays the older table no heed.
 pub fn has_feature(font: &FontRef) -> bool {
@@ -71,18 +79,18 @@ fn from_feature(gpos: &Gpos, glyphs: &BTreeSet<GlyphId>, work: &mut Work) -> Res
             let PositionSubtables::Pair(subtables) = subtables else { continue };
             let mut lookup = Lookup { open: glyphs.clone(), glyphs, amounts: Amounts::new() };
             for subtable in subtables.iter() {
-                work.spend(
-                    20 * glyphs.len() as u64 + 20 * lookup.add(&subtable.map_err(unreadable)?).map_err(unreadable)?,
-                )?;
+                let pairs_seen = subtable.and_then(|subtable| lookup.add(&subtable)).map_err(unreadable)?;
+                work.spend(STEPS_PER_SEARCH * (glyphs.len() as u64 + pairs_seen))?;
                 check_count(lookup.amounts.len())?;
             }
-            lookup.amounts.into_iter().for_each(|(pair, units)| *of_script.entry(pair).or_default() += units);
+            for (pair, units) in lookup.amounts {
+                *of_script.entry(pair).or_default() += units;
+            }
             check_count(of_script.len())?;
         }
-        of_script
-            .into_iter()
-            .filter(|&(_, units)| units != 0)
-            .for_each(|(pair, units)| _ = amounts.entry(pair).or_insert(units));
+        for (pair, units) in of_script.into_iter().filter(|&(_, units)| units != 0) {
+            amounts.entry(pair).or_insert(units);
+        }
         check_count(amounts.len())?;
     }
     Ok(amounts)
@@ -119,50 +127,61 @@ struct Lookup<'a> {
 }
 
 impl Lookup<'_> {
-    /// Gives how many pairs it looked at. It stops early once it has too many.
+    /// Gives how many pairs it looked at. It adds no more once it has too many.
     fn add(&mut self, subtable: &PairPos) -> std::result::Result<u64, ReadError> {
-        let mut seen = 0;
-        let is_full = |amounts: &Amounts| check_count(amounts.len()).is_err();
         match subtable {
-            PairPos::Format1(listed) => {
-                let coverage = listed.coverage()?;
-                for (&first, index) in self.open.iter().filter_map(|first| Some((first, coverage.get(*first)?))) {
-                    for record in listed.pair_sets().get(index as usize)?.pair_value_records().iter() {
-                        let record = record?;
-                        let second = GlyphId::from(record.second_glyph());
-                        if self.glyphs.contains(&second) && !is_full(&self.amounts) {
-                            self.amounts
-                                .entry((first, second))
-                                .or_insert(record.value_record1().x_advance().unwrap_or(0).into());
-                        }
-                        seen += 1;
-                    }
-                }
-            }
-            PairPos::Format2(classes) => {
-                let coverage = classes.coverage()?;
-                let first_classes = classes.class_def1()?;
-                let second_classes = classes.class_def2()?;
-                let mut members = BTreeMap::<_, Vec<GlyphId>>::new();
-                self.glyphs.iter().for_each(|&glyph| members.entry(second_classes.get(glyph)).or_default().push(glyph));
-                for first in self.open.extract_if(.., |first| coverage.get(*first).is_some()) {
-                    for (&class, seconds) in &members {
-                        let records = classes.value_record_refs(first_classes.get(first) as u16, class as u16);
-                        let units = records.and_then(|[record, _]| record.x_advance()).unwrap_or(0);
-                        if units != 0 && !is_full(&self.amounts) {
-                            seconds
-                                .iter()
-                                .for_each(|&second| _ = self.amounts.entry((first, second)).or_insert(units.into()));
-                        }
-                        seen += 1;
-                    }
-                }
-            }
+            PairPos::Format1(listed) => self.add_listed(listed),
+            PairPos::Format2(classes) => self.add_classes(classes),
             // These are for fonts of more than 65,535 glyphs, which no browser loads yet.
-            _ => {}
+            _ => Ok(0),
+        }
+    }
+
+    fn add_listed(&mut self, listed: &PairPosFormat1) -> std::result::Result<u64, ReadError> {
+        let mut seen = 0;
+        let coverage = listed.coverage()?;
+        for &first in &self.open {
+            let Some(index) = coverage.get(first) else { continue };
+            for record in listed.pair_sets().get(index as usize)?.pair_value_records().iter() {
+                let record = record?;
+                let second = GlyphId::from(record.second_glyph());
+                if self.glyphs.contains(&second) && has_room(&self.amounts) {
+                    let units = record.value_record1().x_advance().unwrap_or(0);
+                    self.amounts.entry((first, second)).or_insert(units.into());
+                }
+                seen += 1;
+            }
         }
         Ok(seen)
     }
+
+    fn add_classes(&mut self, classes: &PairPosFormat2) -> std::result::Result<u64, ReadError> {
+        let mut seen = 0;
+        let coverage = classes.coverage()?;
+        let first_classes = classes.class_def1()?;
+        let second_classes = classes.class_def2()?;
+        let mut members = BTreeMap::<_, Vec<GlyphId>>::new();
+        for &glyph in self.glyphs {
+            members.entry(second_classes.get(glyph)).or_default().push(glyph);
+        }
+        for first in self.open.extract_if(.., |first| coverage.get(*first).is_some()) {
+            for (&class, seconds) in &members {
+                let records = classes.value_record_refs(first_classes.get(first) as u16, class as u16);
+                let units = records.and_then(|[record, _]| record.x_advance()).unwrap_or(0);
+                if units != 0 && has_room(&self.amounts) {
+                    for &second in seconds {
+                        self.amounts.entry((first, second)).or_insert(units.into());
+                    }
+                }
+                seen += 1;
+            }
+        }
+        Ok(seen)
+    }
+}
+
+fn has_room(amounts: &Amounts) -> bool {
+    amounts.len() as u64 <= limits::KERNING_PAIRS
 }
 
 fn from_table(font: &FontRef, glyphs: &BTreeSet<GlyphId>) -> Result<Amounts> {

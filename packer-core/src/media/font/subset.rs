@@ -5,10 +5,9 @@ use skrifa::raw::collections::IntSet;
 use skrifa::{FontRef, Tag};
 use unicode_normalization::char::decompose_canonical;
 
-use super::{Font, Wrapper, kerning};
+use super::kerning::{self, KERN};
+use super::{Font, Wrapper};
 use crate::media::{MediaError, Result};
-
-const KERN: Tag = Tag::new(b"kern");
 
 impl Font {
     /// An error says why the font must stay whole.
@@ -52,11 +51,14 @@ impl Font {
 /// What a browser would draw with, and the subsetter drops.
 fn not_kept(font: &FontRef) -> Option<&'static str> {
     let has = |tag: &[u8; 4]| font.table_data(Tag::new(tag)).is_some();
-    match () {
-        () if has(b"SVG ") && !has(b"COLR") => Some("its SVG glyphs"),
-        () if has(b"morx") && !has(b"GSUB") => Some("its ligatures, which are in Apple's form"),
-        () if has(b"kerx") && !has(b"GPOS") => Some("its kerning, which is in Apple's form"),
-        () => None,
+    if has(b"SVG ") && !has(b"COLR") {
+        Some("its SVG glyphs")
+    } else if has(b"morx") && !has(b"GSUB") {
+        Some("its ligatures, which are in Apple's form")
+    } else if has(b"kerx") && !has(b"GPOS") {
+        Some("its kerning, which is in Apple's form")
+    } else {
+        None
     }
 }
 

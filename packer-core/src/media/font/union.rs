@@ -33,9 +33,9 @@ pub fn boundary(segments: &[Segment]) -> Vec<Vec<Segment>> {
     let mut runs = Vec::new();
     while let Some(((start, mut end), first)) = kept.pop_first() {
         let mut run = vec![first];
-        while let Some((&ends, _)) =
-            kept.range((end, (i64::MIN, 0))..).next().filter(|(it, _)| it.0 == end && end != start)
-        {
+        while end != start {
+            let leaving = (end, (i64::MIN, i64::MIN))..=(end, (i64::MAX, i64::MAX));
+            let Some((&ends, _)) = kept.range(leaving).next() else { break };
             run.extend(kept.remove(&ends));
             end = ends.1;
         }
