@@ -21,7 +21,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        runner: [ubuntu-24.04, ubuntu-24.04-arm, windows-2025, macos-15]
+        runner: [ubuntu-24.04, ubuntu-24.04-arm, windows-2025, macos-15, macos-15-intel]
     runs-on: ${{ matrix.runner }}
     steps:
       - uses: actions/checkout@v5
@@ -39,6 +39,7 @@ jobs:
           - { runner: ubuntu-24.04-arm, name: linux-arm64 }
           - { runner: windows-2025, name: windows-x64 }
           - { runner: macos-15, name: macos-arm64 }
+          - { runner: macos-15-intel, name: macos-x64 }
     runs-on: ${{ matrix.runner }}
     steps:
       - uses: actions/checkout@v5
