@@ -48,21 +48,24 @@ pub fn format_of(bytes: &[u8]) -> Option<ImageFormat> {
 
 /// The size that the header states, before any EXIF turn, once it is known to be within the limits.
 pub fn stated_size(bytes: &[u8]) -> Result<(u32, u32)> {
-    if let Some(layered) = Layered::of(bytes) {
-        let (width, height) = layered.stated_size(bytes)?;
-        return limits::check_size(width.into(), height.into()).map(|()| (width, height));
-    }
-    let (width, height) = match known_format(bytes)? {
-        ImageFormat::Png => png::stated_size(bytes)?,
-        ImageFormat::Jpeg => jpeg::stated_size(bytes)?,
-        ImageFormat::WebP => webp::stated_size(bytes)?,
-        ImageFormat::Gif => gif::stated_size(bytes)?,
-        ImageFormat::Bmp => bmp::stated_size(bytes)?,
-        ImageFormat::Qoi => qoi::stated_size(bytes)?,
-        _ => tga::stated_size(bytes)?,
+    let (width, height) = match Layered::of(bytes) {
+        Some(layered) => layered.stated_size(bytes)?,
+        None => size_in_header(bytes)?,
     };
     limits::check_size(width.into(), height.into())?;
     Ok((width, height))
+}
+
+fn size_in_header(bytes: &[u8]) -> Result<(u32, u32)> {
+    match known_format(bytes)? {
+        ImageFormat::Png => png::stated_size(bytes),
+        ImageFormat::Jpeg => jpeg::stated_size(bytes),
+        ImageFormat::WebP => webp::stated_size(bytes),
+        ImageFormat::Gif => gif::stated_size(bytes),
+        ImageFormat::Bmp => bmp::stated_size(bytes),
+        ImageFormat::Qoi => qoi::stated_size(bytes),
+        _ => tga::stated_size(bytes),
+    }
 }
 
 /// What a file says of its animation, if it is one. It unpacks nothing.

@@ -307,7 +307,8 @@ impl Format {
     pub fn same_on_every_cpu(self) -> bool {
         match self {
             Self::Webp | Self::WebpLossless => exact::WEBP,
-            _ => self != Self::Avif || exact::MATHS,
+            Self::Avif => exact::MATHS,
+            _ => true,
         }
     }
 

@@ -76,8 +76,9 @@ impl Encoding {
     /// Whether every pixel takes the same room, whatever its colour.
     pub fn has_fixed_rate(&self) -> bool {
         match self.format {
-            Format::Png | Format::PalettePng | Format::Jpeg | Format::Webp | Format::WebpLossless => false,
-            Format::Avif => false,
+            Format::Png | Format::PalettePng | Format::Jpeg | Format::Webp | Format::WebpLossless | Format::Avif => {
+                false
+            }
             Format::Ktx2(_) => !self.options.zstd,
             _ => true,
         }

@@ -27,10 +27,12 @@ impl Kind {
         let listed = ZipArchive::from_slice(bytes).ok().and_then(|zip| entry(&zip, "mimetype", 64).ok()?);
         let text = listed.as_deref().unwrap_or(&bytes[..bytes.len().min(128)]);
         let holds = |mark: &[u8]| text.windows(mark.len()).any(|it| it == mark);
-        match () {
-            () if holds(b"application/x-kr") => Some(Self::Krita),
-            () if holds(b"image/openraster") => Some(Self::OpenRaster),
-            () => None,
+        if holds(b"application/x-kr") {
+            Some(Self::Krita)
+        } else if holds(b"image/openraster") {
+            Some(Self::OpenRaster)
+        } else {
+            None
         }
     }
 

@@ -61,26 +61,35 @@ enum Role {
 
 impl Role {
     fn naming(self, atlas: &Atlas) -> &'static [&'static str] {
-        const SHEET: &[&str] =
-            &["format", "scales", "formats", "sheet", "template", "name", "folders", "format_in_name", "kind_in_name"];
-        const LATER_PAGE: &[&str] = &[
-            "format",
-            "scales",
-            "formats",
-            "sheet",
-            "template",
-            "template_per_page",
-            "name",
-            "page_suffix",
-            "folders",
-            "format_in_name",
-            "kind_in_name",
-        ];
         match self {
-            Self::Sheet if atlas.format_in_name => SHEET,
+            Self::Sheet if atlas.format_in_name => &[
+                "scales",
+                "format",
+                "formats",
+                "sheet",
+                "template",
+                "name",
+                "folders",
+                "format_in_name",
+                "kind_in_name",
+            ],
             // Its id is then the same for every `format`.
-            Self::Sheet => &SHEET[1..],
-            Self::LaterPage => LATER_PAGE,
+            Self::Sheet => {
+                &["scales", "formats", "sheet", "template", "name", "folders", "format_in_name", "kind_in_name"]
+            }
+            Self::LaterPage => &[
+                "scales",
+                "format",
+                "formats",
+                "sheet",
+                "template",
+                "template_per_page",
+                "name",
+                "page_suffix",
+                "folders",
+                "format_in_name",
+                "kind_in_name",
+            ],
             Self::Animations => &["scales", "sheet", "name", "folders", "animations", "sequences"],
             Self::Frame => &["scales", "sheet", "name", "frame_names", "frame_extension", "scale_in_name"],
         }

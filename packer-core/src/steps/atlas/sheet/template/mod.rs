@@ -10,7 +10,6 @@ use super::{File, Role, Sheet, id_for};
 use crate::hash::Hash;
 use crate::media::encode::Format;
 use crate::names::split_extension;
-use crate::references::file_name;
 use crate::step::{About, BadSetting, Context, Done, Need, Stop};
 use crate::steps::atlas::layout::Placed;
 use crate::steps::atlas::{Atlas, page_stem};
@@ -81,7 +80,7 @@ pub fn write(
         let error = Diagnostic::error("bad_setting", format!("`template` matches several sources: {template}"));
         return Err(cx.fail(error.with_help("name one file")));
     };
-    let extension = extension(file_name(template));
+    let extension = extension(template);
     let pages: Vec<Option<usize>> =
         if atlas.template_per_page { (0..sheet.pages.len()).map(Some).collect() } else { vec![None] };
     let mut planned = Vec::new();
