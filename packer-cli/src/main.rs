@@ -1,5 +1,6 @@
 //! The `whypack` command.
 
+mod allocator;
 mod args;
 mod commands;
 mod context;
@@ -38,6 +39,7 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
+    allocator::tune();
     unset_encoder_variables();
     let cli = match Cli::try_parse() {
         Ok(cli) => cli,

@@ -2,8 +2,9 @@
 
 use std::io::{self, IsTerminal};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use anstream::{AutoStream, ColorChoice};
@@ -25,14 +26,32 @@ pub struct Progress {
     /// False under `--quiet`.
     shown: AtomicBool,
     bar: Mutex<Option<ProgressBar>>,
+    painter: Mutex<Painter>,
+}
+
+/// That thread. It starts with the first count, so that a build with nothing to do does not pay for it.
+#[derive(Default)]
+enum Painter {
+    #[default]
+    Off,
+    Due {
+        verb: &'static str,
+    },
+    Running {
+        /// Dropping it ends the thread.
+        working: Sender<()>,
+        thread: JoinHandle<()>,
+    },
 }
 
 impl Progress {
-    pub fn hear(&self, event: Event) {
+    pub fn hear(self: &Arc<Self>, event: Event) {
         match event {
             Event::Progress { done, total, .. } => {
                 self.done.store(done, Relaxed);
-                self.total.store(total, Relaxed);
+                if self.total.swap(total, Relaxed) == 0 {
+                    self.start_painter();
+                }
             }
             Event::Waiting { on, .. } => {
                 let _cleared = self.clear();
@@ -58,12 +77,30 @@ impl Progress {
     pub fn during<T>(&self, verb: &'static str, work: impl FnOnce() -> T) -> T {
         self.total.store(0, Relaxed);
         self.shown.store(true, Relaxed);
-        std::thread::scope(|scope| {
-            let (_working, ended) = mpsc::channel();
-            // If no thread can start, the work goes on unseen.
-            let _ = std::thread::Builder::new().spawn_scoped(scope, move || self.draw(verb, &ended));
-            work()
-        })
+        *self.painter() = Painter::Due { verb };
+        let result = work();
+        let painter = std::mem::take(&mut *self.painter());
+        if let Painter::Running { working, thread } = painter {
+            drop(working);
+            let _ = thread.join();
+        }
+        result
+    }
+
+    fn start_painter(self: &Arc<Self>) {
+        let mut painter = self.painter();
+        let Painter::Due { verb } = *painter else { return };
+        let (working, ended) = mpsc::channel();
+        let progress = self.clone();
+        *painter = match thread::Builder::new().spawn(move || progress.draw(verb, &ended)) {
+            Ok(thread) => Painter::Running { working, thread },
+            // The work goes on unseen.
+            Err(_) => Painter::Off,
+        };
+    }
+
+    fn painter(&self) -> MutexGuard<'_, Painter> {
+        self.painter.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn draw(&self, verb: &'static str, ended: &Receiver<()>) {

@@ -161,8 +161,11 @@ impl<'a> Session<'a> {
         let earlier = || Kept::for_project(lock(&self.packer.kept).take(), self.project);
         let mut kept = recalled.is_some().then(earlier);
         let first_scan = || self.timeline().stage("scan", || Scan::recalling(self.project, reach, recalled.as_ref()));
-        let (mut scan, (mut known, last)) =
-            rayon::join(first_scan, || rayon::join(|| self.fingerprints(reach), load_last));
+        let load_state = || {
+            self.store.disk().read_indexes();
+            rayon::join(|| self.fingerprints(reach), load_last)
+        };
+        let (mut scan, (mut known, last)) = rayon::join(first_scan, load_state);
         let mut scrutiny = Scrutiny::TrustRecords;
         let mut number = 1;
         loop {

@@ -21,9 +21,14 @@ pub struct Fingerprints {
     row_of_key: HashedMap<u64, u32>,
 }
 
-/// FNV-1a, which is the same in every release.
+/// The same in every release, and on every machine. It takes eight bytes at a time, since every build asks for each source's.
 fn key(name: &str) -> u64 {
-    name.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    const ODD_NUMBER: u64 = 0x9e37_79b9_7f4a_7c15;
+    let mix = |key: u64, word: [u8; 8]| (key ^ u64::from_le_bytes(word)).wrapping_mul(ODD_NUMBER).rotate_left(32);
+    let (words, rest) = name.as_bytes().as_chunks();
+    let mut last = [0; 8];
+    last[..rest.len()].copy_from_slice(rest);
+    words.iter().copied().chain([last, [0; 8]]).fold(name.len() as u64, mix)
 }
 
 fn head(key: u64, stamp: &Stamp) -> Head {

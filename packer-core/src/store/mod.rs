@@ -97,7 +97,7 @@ pub struct Store {
     time: Time,
     /// The records that this command made, each with why it had to. Only they tell of that work when it starts over.
     made: Mutex<HashMap<Id, Miss>>,
-    /// The version of another release's store, if this one's is empty.
+    /// The version of another release's store, if there is one.
     other_version: Option<u8>,
     meter: Arc<Meter>,
     _lock: Option<Lock>,
@@ -150,14 +150,12 @@ impl Store {
         if layout.folder().is_dir() {
             self._lock = layout.lock(Access::Shared, options.patience("the cache")).ok().flatten();
         }
-        self.disk = Segments::open(&layout.segments(), is_writable);
+        self.disk = Segments::unread(&layout.segments(), is_writable);
         match created {
             Ok(()) => self.memos = Some(layout.memos()),
             Err(cause) => self.disk.give_up_writing(&cause),
         }
-        if self.disk.size() == 0 {
-            self.other_version = layout.others().iter().find_map(|folder| disk::version_of(folder));
-        }
+        self.other_version = layout.others().iter().find_map(|folder| disk::version_of(folder));
         self.marks = Marks::load(marks, self.time, is_writable);
         self.time = self.time.max(self.marks.latest().saturating_add(1));
     }
@@ -241,8 +239,10 @@ impl Store {
             Miss::RemoteFailed
         } else if self.disk.is_damaged() {
             Miss::Damaged
+        } else if let Some(version) = self.other_version.filter(|_| self.disk.began_empty()) {
+            Miss::OtherVersion(version)
         } else {
-            self.other_version.map_or(Miss::Absent, Miss::OtherVersion)
+            Miss::Absent
         }
     }
 

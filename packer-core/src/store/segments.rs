@@ -10,7 +10,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::time::Duration;
 
 use super::handles::Handles;
@@ -90,6 +90,8 @@ enum Copy {
 pub struct Segments {
     /// Where the closed ones are, if anywhere.
     folder: Option<PathBuf>,
+    /// Whether the folder had no segments when it was first listed.
+    began_empty: OnceLock<bool>,
     inner: RwLock<Inner>,
     handles: Handles,
     is_damaged: AtomicBool,
@@ -107,10 +109,28 @@ impl Segments {
 
     /// The segments in a folder. If it is `writable`, those with a damaged index are removed.
     pub fn open(folder: &Path, writable: bool) -> Self {
-        let medium = if writable { Medium::Folder(folder.to_owned()) } else { Medium::Temporary };
-        let segments = Self { folder: Some(folder.to_owned()), ..Self::writing_to(medium) };
-        segments.load_new(&mut segments.write());
+        let segments = Self::unread(folder, writable);
+        segments.read_indexes();
         segments
+    }
+
+    /// The same, but their indexes are read only when first needed, so that a build can scan meanwhile.
+    pub fn unread(folder: &Path, writable: bool) -> Self {
+        let medium = if writable { Medium::Folder(folder.to_owned()) } else { Medium::Temporary };
+        Self { folder: Some(folder.to_owned()), ..Self::writing_to(medium) }
+    }
+
+    /// Does nothing the second time.
+    pub fn read_indexes(&self) {
+        self.began_empty();
+    }
+
+    pub fn began_empty(&self) -> bool {
+        *self.began_empty.get_or_init(|| {
+            let mut inner = self.inner.write().unwrap_or_else(PoisonError::into_inner);
+            self.load_new(&mut inner);
+            inner.closed.is_empty()
+        })
     }
 
     /// Reads the index of each segment in the folder that is not known yet.
@@ -161,10 +181,12 @@ impl Segments {
     }
 
     fn read(&self) -> RwLockReadGuard<'_, Inner> {
+        self.read_indexes();
         self.inner.read().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn write(&self) -> RwLockWriteGuard<'_, Inner> {
+        self.read_indexes();
         self.inner.write().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -229,6 +251,7 @@ impl Segments {
 
     /// Whether a segment or a record proved damaged, or could not be read.
     pub fn is_damaged(&self) -> bool {
+        self.read_indexes();
         self.is_damaged.load(Relaxed)
     }
 
