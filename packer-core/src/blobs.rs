@@ -9,11 +9,13 @@ use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
+use crate::Diagnostic;
 use crate::content::{Content, Sink};
 use crate::hash::Hash;
 use crate::mutex::lock;
 use crate::scan::{Fingerprinter, Scan};
 use crate::source::Source;
+use crate::step::{Input, Origin};
 use crate::store::{BlobCheck, Miss, Store};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,6 +40,11 @@ pub struct Blobs<'a> {
     has_lost_one: AtomicBool,
     sources_by_hash: Mutex<HashMap<Hash, Arc<Source>>>,
     found_whole: Mutex<HashSet<Hash>>,
+}
+
+/// The error of work whose input changed under it. The next attempt replaces it.
+pub fn unstable() -> Diagnostic {
+    Diagnostic::error("unstable_input", "it changed while it was being read")
 }
 
 impl<'a> Blobs<'a> {
@@ -119,6 +126,17 @@ impl<'a> Blobs<'a> {
             }
         }
         Some(bytes)
+    }
+
+    /// The bytes that an input's hash stands for.
+    pub fn read_input(&self, input: &Input) -> Result<Vec<u8>, Diagnostic> {
+        let Origin::Source(source) = &input.origin else { return self.read(&input.content()).ok_or_else(unstable) };
+        let bytes =
+            source.read().map_err(|cause| Diagnostic::io("read", &source.path(), &cause).with_path(input.name()))?;
+        if bytes.is_none() {
+            self.note_changed(source);
+        }
+        bytes.ok_or_else(unstable)
     }
 
     /// For a dry run: reads what a build would read, so that a loss voids the attempt just as it would there.

@@ -54,6 +54,8 @@ pub enum Role {
     Needed,
     /// It stands for a block that has no outputs.
     StandIn,
+    /// The block's globs take it, and it is in this group because another input names it.
+    Named,
 }
 
 /// The part of a recipe that many actions share.

@@ -19,6 +19,10 @@ def text(seed: int) -> bytes:
     return f'{{ "seed": {seed} }}'.encode()
 
 
+def level(seed: int) -> bytes:
+    return f'{{ "layers": [], "tilesets": [], "nextobjectid": {seed} }}'.encode()
+
+
 def sprite(seed: int) -> bytes:
     chance = random.Random(seed)
     width = chance.randrange(4, 12)
@@ -60,7 +64,10 @@ STEPS = [
     Step("atlas", "Atlas()", "png", sprite, PIVOT),
     Step("per-folder", "Atlas(per_folder: true)", "png", sprite, PIVOT),
     Step("godot", "Atlas(sheet: Godot)", "png", sprite, PIVOT, files=500),
+    Step("css", "Atlas(sheet: Css)", "png", sprite, PIVOT),
     Step("audio", "Audio(format: Wav)", "wav", sound, "channels: 2"),
+    Step("audio-sprite", "AudioSprite(formats: [Wav], gap_ms: 1)", "wav", sound, "looping: true"),
+    Step("tilemap", "Tilemap(engine: Phaser)", "json", level, None),
     Step("data", "Data()", "json", text, "syntax: Json"),
     Step("manifest", "Manifest(targets: [Pixi, Rust])", "txt", text, 'bundle: "boot"', "@files"),
     Step("hashed", "Manifest(hash: true)", "txt", text, 'bundle: "boot"', "@files", files=500),

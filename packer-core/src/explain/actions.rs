@@ -11,7 +11,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use super::differences::Differences;
 use super::side::{Label, Naming, Side};
 use crate::record::{CauseId, Causes};
-use crate::trace::{Edge, Node, Role, Trace};
+use crate::trace::{Edge, Node, Role, Trace, TracedInput};
 
 /// Each action on a chain takes stack. Behind a longer chain, every difference in the group is named.
 const MOST_DEPTH: usize = 256;
@@ -365,8 +365,24 @@ impl<'a, 'd> Comparison<'a, 'd> {
         match (self.old.input(name), self.new.input(name)) {
             // A new group needs the same tools as the others did.
             (None, Some(new)) if self.old.is_empty() && new.role != Role::Input => CauseId::NONE,
+            (None, Some(only)) | (Some(only), None) if self.is_otherwise_named(only) => CauseId::NONE,
             (old, new) => self.differences.of_input(old, new, self.causes),
         }
+    }
+
+    /// Whether an input may have come or gone only because other files are named now, which has causes of its own.
+    fn is_otherwise_named(&self, only: &TracedInput) -> bool {
+        if only.role != Role::Named || self.differences.can_account_for(only) {
+            return false;
+        }
+        let may_name = |input: &&TracedInput| input.role == Role::Input || input.block.is_none();
+        let differs = |input: &TracedInput| match (self.old.input(&input.name), self.new.input(&input.name)) {
+            (Some(old), Some(new)) => old.hash != new.hash,
+            // A picture comes and goes with its tileset. Of two sources, neither is known to follow the other.
+            _ => only.block.is_some(),
+        };
+        let mut all = self.old.trace.inputs.iter().chain(&self.new.trace.inputs).filter(may_name);
+        all.any(differs) || self.old.values(0) != self.new.values(0)
     }
 }
 

@@ -209,10 +209,11 @@ impl<'a> Differences<'a> {
 
     /// `if_source` is what happened to it, in the words for a source.
     fn of_source_or_output(&self, input: &TracedInput, if_source: &Reason, causes: &mut Causes) -> CauseId {
-        let Some(maker) = &input.block else { return causes.fact(if_source) };
-        let blocks = &self.builds.project.blocks;
-        let because = match self.block.upstream.iter().find(|&&upstream| *blocks[upstream].name == **maker) {
-            Some(&upstream) if input.role != Role::StandIn => {
+        if input.block.is_none() {
+            return causes.fact(if_source);
+        }
+        let because = match self.upstream_of(input) {
+            Some(upstream) if input.role != Role::StandIn => {
                 causes_for_dependants(self.builds, upstream, &input.name, self.above[upstream].get(&input.name), causes)
             }
             _ => CauseId::NONE,
@@ -236,6 +237,18 @@ impl<'a> Differences<'a> {
             CauseId::NONE => self.of_block(causes),
             cause => cause,
         }
+    }
+
+    /// Whether the globs, or a block above, have a part in an input's coming or going.
+    pub fn can_account_for(&self, input: &TracedInput) -> bool {
+        let is_retaken =
+            self.old_globs.as_ref().is_some_and(|old| takes(old, input) != takes(&self.block.inputs, input));
+        is_retaken || self.upstream_of(input).is_some_and(|block| self.above[block].contains_key(&input.name))
+    }
+
+    fn upstream_of(&self, input: &TracedInput) -> Option<usize> {
+        let maker = input.block.as_deref()?;
+        self.block.upstream.iter().copied().find(|&block| self.builds.project.blocks[block].name == maker)
     }
 
     /// Whether the block that made an input is gone, as when it has a new name.
@@ -280,7 +293,7 @@ enum Passage {
 impl Passage {
     fn of(input: &TracedInput, is_by_globs: bool, has_moved: bool) -> Self {
         match input.role {
-            Role::Input | Role::StandIn if is_by_globs => Self::ByGlobs,
+            Role::Input | Role::Named | Role::StandIn if is_by_globs => Self::ByGlobs,
             Role::Input if has_moved => Self::BetweenGroups,
             _ => Self::OnItsOwn,
         }

@@ -14,9 +14,9 @@ use super::group::{GroupPlanner, Readiness, Ready};
 use super::inputs::{self, Group};
 use super::keys::{KeyedSources, Keys};
 use super::result::{Coverage, Unmade};
-use super::{BlockPlan, GroupPlan, GroupState, Request};
+use super::{BlockPlan, GroupPlan, GroupState, Request, named};
 use crate::project::Block;
-use crate::step::Input;
+use crate::step::{Grouping, Input};
 use crate::store::{GroupEntry, GroupInfo, Id, Lookup, Miss};
 use crate::{Diagnostic, Error};
 
@@ -59,7 +59,7 @@ impl<'a> BlockPlanner<'a> {
     fn in_part(&self, earlier: Vec<GroupPlan>) -> Result<BlockPlan, Error> {
         let sources = inputs::from_sources(self.block, inputs::within_reach(self.block, &self.request.scan.sources))?;
         let upstream = inputs::from_upstream(self.request.project, self.block, self.above)?;
-        let formed = inputs::groups(self.block, inputs::merged(sources, upstream));
+        let formed = self.form(inputs::merged(sources, upstream));
         let groups = self.settle_groups(&formed, earlier);
         let used = complete_entries(&groups).map(|entry| entry.id).chain(loose_records(&groups)).collect();
         Ok(BlockPlan { groups, formed, used, ..BlockPlan::default() })
@@ -76,9 +76,18 @@ impl<'a> BlockPlanner<'a> {
         let unmatched = inputs::unmatched(self.request.project, self.block, sources, &upstream);
         let formed = LazyLock::new(|| {
             let sources = inputs::from_sources(self.block, sources).expect("keying found each source's settings");
-            inputs::groups(self.block, inputs::merged(sources, upstream))
+            self.form(inputs::merged(sources, upstream))
         });
         Ok(self.settle_whole(id, &candidates, unmatched, || &formed, earlier))
+    }
+
+    fn form(&self, inputs: Vec<Input>) -> Vec<Group> {
+        if self.block.grouping() != Grouping::EachWithNamed {
+            return inputs::groups(self.block, inputs);
+        }
+        let mut groups = inputs::groups(self.block, inputs.clone());
+        named::add(&self.groups, &inputs, &mut groups, self.demand);
+        groups
     }
 
     /// `formed` gives the block's groups, which a hit seldom needs.

@@ -116,7 +116,7 @@ impl<'a> Blockers<'a> {
                 block.inputs.reaching(folder).map(|include| group_under(include.pattern.base)).collect()
             }
             Grouping::ByMatch => Some(vec![block.folder_of(folder).unwrap_or_default()]),
-            Grouping::Whole | Grouping::EachWithShared => None,
+            Grouping::Whole | Grouping::EachWithNamed => None,
         };
         let Some(groups) = groups else {
             return self.failed.push(error.path.as_deref().unwrap_or(folder).into());

@@ -42,7 +42,7 @@ impl Kept {
     /// A block as it is now. None if more than its sources enter its keys, or if one can be in several groups.
     pub(super) fn form(&self, request: Request, index: usize) -> Result<Option<Arc<Formed>>, Error> {
         let block = &request.project.blocks[index];
-        if !block.upstream.is_empty() || !block.needs.is_empty() || block.grouping() == Grouping::EachWithShared {
+        if !block.upstream.is_empty() || !block.needs.is_empty() || block.grouping() == Grouping::EachWithNamed {
             return Ok(None);
         }
         let sources = inputs::within_reach(block, &request.scan.sources);

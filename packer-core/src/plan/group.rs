@@ -16,7 +16,7 @@ use super::{GroupPlan, GroupState, Request};
 use crate::Diagnostic;
 use crate::hash::Hash;
 use crate::listing::Listing;
-use crate::step::{Grouping, Input, Needed, Origin, Value, Want};
+use crate::step::{Needed, Origin, Value, Want};
 use crate::store::{BlockCache, GroupEntry, Id, Miss, Warnings};
 
 /// For the groups of one block.
@@ -71,14 +71,10 @@ impl<'a> GroupPlanner<'a> {
         }
         group.inputs.par_iter().with_min_len(64).for_each(|input| inputs::fingerprint(self.request, input));
         let mut must_wait = blockers.must_wait;
-        let mut errors = Vec::new();
-        // Only the step knows which of those it needs.
-        let is_shared =
-            |input: &Input| self.keys.block.grouping() == Grouping::EachWithShared && input.name != group.name;
+        let mut errors = group.errors.clone();
         for input in &group.inputs {
             match &input.origin {
                 Origin::Source(source) => errors.extend(source.error().cloned()),
-                Origin::Block(_, Value::Failed) if is_shared(input) => {}
                 Origin::Block(_, Value::Failed) => failed.push(input.name.clone()),
                 Origin::Block(_, Value::Pending) => must_wait = true,
                 Origin::Block(_, Value::Made(_)) => {}

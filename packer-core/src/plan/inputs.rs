@@ -10,7 +10,7 @@ use crate::glob::Pattern;
 use crate::listing::Listing;
 use crate::project::{Block, Project};
 use crate::source::Source;
-use crate::step::{self, Grouping, Input, Need, Needed, Origin, Settings};
+use crate::step::{self, Grouping, Input, Membership, Need, Needed, Origin, Settings};
 use crate::store::{Id, InputBlobs};
 use crate::{Diagnostic, Error};
 
@@ -19,6 +19,8 @@ pub struct Group {
     pub inputs: Vec<Input>,
     /// The block's settings, or those of its folder or of its one input.
     pub settings: Arc<Settings>,
+    /// Why some of its inputs could not be found.
+    pub errors: Vec<Diagnostic>,
     /// That of its record, once it is known to be ready.
     pub id: OnceLock<Id>,
 }
@@ -108,7 +110,7 @@ pub fn groups(block: &Block, inputs: Vec<Input>) -> Vec<Group> {
     match block.grouping() {
         Grouping::EachInput => inputs.into_iter().map(Group::of_one).collect(),
         Grouping::ByName => by_name(block, inputs, |input| input.settings.step.group_of(&input.name)),
-        Grouping::EachWithShared => with_shared(&inputs),
+        Grouping::EachWithNamed => subjects(inputs),
         Grouping::ByFolder => by_name(block, inputs, |input| {
             input.name[input.base..].split_once('/').map_or("", |(folder, _)| folder).into()
         }),
@@ -117,9 +119,7 @@ pub fn groups(block: &Block, inputs: Vec<Input>) -> Vec<Group> {
         }),
         // Globs that match nothing make nothing, but a block with no globs still has its one job.
         Grouping::Whole if inputs.is_empty() && block.inputs.of_sources().next().is_some() => Vec::new(),
-        Grouping::Whole => {
-            vec![Group { name: "".into(), inputs, settings: block.settings.clone(), id: OnceLock::new() }]
-        }
+        Grouping::Whole => vec![Group::new("".into(), inputs, block.settings.clone())],
     }
 }
 
@@ -134,24 +134,16 @@ fn by_name(block: &Block, inputs: Vec<Input>, group_of: fn(&Input) -> Cow<str>) 
     }
     let group = |(name, inputs): (String, Vec<Input>)| {
         let settings = inputs[0].folder_settings.as_ref().unwrap_or(&block.settings).clone();
-        Group { name: name.into(), inputs, settings, id: OnceLock::new() }
+        Group::new(name.into(), inputs, settings)
     };
     groups.into_iter().map(group).collect()
 }
 
-fn with_shared(inputs: &[Input]) -> Vec<Group> {
-    let is_shared = |input: &&Input| input.settings.step.is_shared(input);
-    let shared = Vec::from_iter(inputs.iter().filter(is_shared).cloned());
-    let subjects = Vec::from_iter(inputs.iter().filter(|input| input.settings.step.is_subject(input)));
-    let group = |namesakes: &[&Input]| {
-        let mut group = Group::of_one(namesakes[0].clone());
-        group.inputs = shared.clone();
-        let at = shared.partition_point(|other| other.name < group.name);
-        group.inputs.splice(at..at, namesakes.iter().copied().filter(|input| !is_shared(input)).cloned());
-        group
-    };
-    // Two inputs of one name stay together, and are refused as in any other group.
-    subjects.chunk_by(|a, b| a.name == b.name).map(group).collect()
+/// Groups to which `named` has yet to add. Two inputs of one name stay together, and are refused as in any other group.
+fn subjects(mut inputs: Vec<Input>) -> Vec<Group> {
+    inputs.retain(|input| input.settings.step.membership(input) == Membership::Subject);
+    let group = |namesakes: &[Input]| Group { inputs: namesakes.to_vec(), ..Group::of_one(namesakes[0].clone()) };
+    inputs.chunk_by(|a, b| a.name == b.name).map(group).collect()
 }
 
 pub fn blobs_of(inputs: &[Input]) -> InputBlobs {
@@ -163,8 +155,14 @@ pub fn blobs_of(inputs: &[Input]) -> InputBlobs {
 }
 
 impl Group {
+    fn new(name: Arc<str>, inputs: Vec<Input>, settings: Arc<Settings>) -> Self {
+        Self { name, inputs, settings, errors: Vec::new(), id: OnceLock::new() }
+    }
+
     fn of_one(input: Input) -> Self {
-        Self { name: input.name.clone(), settings: input.settings.clone(), inputs: vec![input], id: OnceLock::new() }
+        let name = input.name.clone();
+        let settings = input.settings.clone();
+        Self::new(name, vec![input], settings)
     }
 
     pub fn view<'a>(&'a self, block: &'a Block) -> step::Group<'a> {

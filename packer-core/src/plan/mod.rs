@@ -21,6 +21,7 @@ mod formed;
 mod group;
 mod inputs;
 mod keys;
+mod named;
 mod planner;
 mod result;
 mod search;

@@ -9,7 +9,7 @@ use super::keys::Keys;
 use crate::hash::{Digest, Hash};
 use crate::project::Project;
 use crate::step::host::Call;
-use crate::step::{About, Findings, Input, Needed, Settings};
+use crate::step::{About, Findings, Grouping, Input, Needed, Settings};
 use crate::store::{ActionEntry, Id};
 use crate::tags;
 use crate::trace::{Carries, Choice, Edge, Node, Recipe, Role, Trace, TracedInput, TracedSettings};
@@ -48,7 +48,9 @@ impl<'a> Tracer<'a> {
             role,
             bundle: None,
         };
-        let mut inputs: Vec<TracedInput> = group.inputs.iter().map(|input| traced(input, Role::Input)).collect();
+        let has_named = keys.block.grouping() == Grouping::EachWithNamed;
+        let role = |input: &Input| if has_named && input.name != group.name { Role::Named } else { Role::Input };
+        let mut inputs: Vec<TracedInput> = group.inputs.iter().map(|input| traced(input, role(input))).collect();
         let mut needed = HashMap::new();
         for file in needs.iter().flat_map(|needed| &needed.files) {
             needed.insert(file.name(), inputs.len() as u32);

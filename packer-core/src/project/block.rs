@@ -232,7 +232,7 @@ fn assignments(kind: &StepKind, node: Node, origin: &str) -> Result<Vec<Assignme
 /// Refuses an override of a setting that all the inputs of a group must share.
 fn check_per_input(kind: &StepKind, settings: &Settings, glob: &Pattern, body: Node) -> Result<(), Diagnostic> {
     let grouping = settings.step.grouping();
-    if matches!(grouping, Grouping::EachInput | Grouping::ByName | Grouping::EachWithShared) {
+    if matches!(grouping, Grouping::EachInput | Grouping::ByName | Grouping::EachWithNamed) {
         return Ok(());
     }
     let is_for_groups = grouping == Grouping::ByMatch && glob.can_cover();

@@ -31,7 +31,7 @@ pub use self::paths::{Index, file_name, marked, relative, resolve, unmarked};
 use crate::media::{MediaError, Result};
 use crate::names;
 
-/// Raise this whenever the same bytes would give other paths, and `Manifest`'s version with it.
+/// Raise this whenever the same bytes would give other paths, and the versions of `Manifest` and `Tilemap` with it.
 pub const VERSION: u32 = 1;
 /// A larger file is not read.
 const MOST_BYTES: u64 = 256 << 20;

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::Runner;
 use super::budget::Permit;
 use crate::Diagnostic;
+use crate::blobs::unstable;
 use crate::content::Content;
 use crate::hash::Hash;
 use crate::step::host::{Call, Workspace};
@@ -26,11 +27,6 @@ pub struct Desk<'a> {
     /// The bytes of the input that the batch shares.
     first: Option<Arc<Vec<u8>>>,
     permit: Permit<'a>,
-}
-
-/// The error of an action whose input changed under it. The next attempt replaces it.
-fn unstable() -> Diagnostic {
-    Diagnostic::error("unstable_input", "it changed while it was being read")
 }
 
 /// The most that an action reads at one time besides its first input.
@@ -56,18 +52,7 @@ impl<'a> Desk<'a> {
     }
 
     fn read(&self, input: &Input) -> Result<Arc<Vec<u8>>, Diagnostic> {
-        let bytes = match &input.origin {
-            Origin::Block(..) => self.runner.blobs.read(&input.content()),
-            Origin::Source(source) => {
-                let failed = |cause| Diagnostic::io("read", &source.path(), &cause).with_path(input.name());
-                let bytes = source.read().map_err(failed)?;
-                if bytes.is_none() {
-                    self.runner.blobs.note_changed(source);
-                }
-                bytes
-            }
-        };
-        bytes.map(Arc::new).ok_or_else(unstable)
+        self.runner.blobs.read_input(input).map(Arc::new)
     }
 
     fn read_first(&mut self) -> Result<Arc<Vec<u8>>, Diagnostic> {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::{BadSetting, Context, Group, Grouping, Input, Listing, Need, Step, Stop};
+use super::{BadSetting, Context, Group, Grouping, Input, Listing, Membership, Need, Step, Stop};
 
 /// A step with its settings.
 pub trait AnyStep: Any + Send + Sync {
@@ -21,8 +21,8 @@ pub trait AnyStep: Any + Send + Sync {
     fn grouping(&self) -> Grouping;
     fn folders(&self) -> &[String];
     fn group_of<'n>(&self, input: &'n str) -> Cow<'n, str>;
-    fn is_subject(&self, input: &Input) -> bool;
-    fn is_shared(&self, input: &Input) -> bool;
+    fn membership(&self, input: &Input) -> Membership;
+    fn names_in(&self, name: &str, bytes: &[u8]) -> Vec<String>;
     fn renames(&self, input: &Input) -> bool;
     fn list(&self, group: &Group<'_>) -> Listing;
     fn run(&self, cx: &mut Context<'_>) -> Result<(), Stop>;
@@ -63,11 +63,11 @@ impl<S: Step> AnyStep for S {
     fn group_of<'n>(&self, input: &'n str) -> Cow<'n, str> {
         Step::group_of(self, input)
     }
-    fn is_subject(&self, input: &Input) -> bool {
-        Step::is_subject(self, input)
+    fn membership(&self, input: &Input) -> Membership {
+        Step::membership(self, input)
     }
-    fn is_shared(&self, input: &Input) -> bool {
-        Step::is_shared(self, input)
+    fn names_in(&self, name: &str, bytes: &[u8]) -> Vec<String> {
+        Step::names_in(self, name, bytes)
     }
     fn renames(&self, input: &Input) -> bool {
         Step::renames(self, input)

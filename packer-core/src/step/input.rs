@@ -52,12 +52,6 @@ impl Input {
         self.made().map_or_else(|| About::of_source(&self.name), |made| About::from_json(&made.about))
     }
 
-    /// Whether it is an output that its block could not make. A step meets one only among the shared inputs of
-    /// [`Grouping::EachWithShared`](super::Grouping::EachWithShared), and should fail if it needs it.
-    pub fn has_failed(&self) -> bool {
-        matches!(self.origin, Origin::Block(_, Value::Failed))
-    }
-
     pub(crate) fn made(&self) -> Option<&Made> {
         if let Origin::Block(_, Value::Made(made)) = &self.origin { Some(made) } else { None }
     }

@@ -95,14 +95,15 @@ pub trait Step: Serialize + DeserializeOwned + Default + Send + Sync + 'static {
         input.into()
     }
 
-    /// With [`Grouping::EachWithShared`], whether an input has a group of its own.
-    fn is_subject(&self, _input: &Input) -> bool {
-        true
+    /// With [`Grouping::EachWithNamed`], which groups an input is in.
+    fn membership(&self, _input: &Input) -> Membership {
+        Membership::Subject
     }
 
-    /// With [`Grouping::EachWithShared`], whether an input is in every group.
-    fn is_shared(&self, _input: &Input) -> bool {
-        false
+    /// With [`Grouping::EachWithNamed`], the files that an input with these bytes names, as paths under the source folder.
+    /// The answer is kept, so it must follow from the input's name, its bytes and the settings alone.
+    fn names_in(&self, _name: &str, _bytes: &[u8]) -> Vec<String> {
+        Vec::new()
     }
 
     /// Whether it gives this input again under another name only. A preview of that name then looks upstream first.
@@ -169,9 +170,24 @@ pub enum Grouping {
     /// A group for each name that [`Step::group_of`] gives. An override may set anything, so a step takes each input's
     /// settings from that input. It takes the place of `EachInput` in all of a block if one override asks for it.
     ByName,
-    /// A group for each input that is a [`Step::is_subject`], named after it. Every group also holds each input that
-    /// [`Step::is_shared`], as each map has all the tilesets.
-    EachWithShared,
+    /// A group for each [`Membership::Subject`], named after it. It also holds the inputs that [`Step::names_in`] finds
+    /// there, and those that they name in turn, as a map has its tilesets and their pictures. Letter case is ignored,
+    /// and a source's name also finds each output of a block above that differs only in tags and extensions.
+    EachWithNamed,
+}
+
+/// The groups that an input is in, with [`Grouping::EachWithNamed`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Membership {
+    /// Its own, and those that name it.
+    Subject,
+    /// Those that name it. What it names comes with it.
+    Part,
+    /// Those that name it. It names nothing, and so is not read.
+    Leaf,
+    /// None.
+    Unused,
 }
 
 /// Inputs that a step works on together.

@@ -52,6 +52,7 @@ impl Player {
             fs::read(Project::example_root().join("assets/fonts/lantern.ttf")).unwrap(),
         );
         game.write("assets/fonts/words.txt", "B").write("assets/tiles/set.png", png(0, 8, 8));
+        game.write("assets/tiles/spare.png", png(1, 8, 4));
         game.write("assets/effects/jump.wav", hum(0)).write("assets/effects/land.wav", hum(1));
         let player = Self {
             game,
@@ -256,7 +257,14 @@ impl Player {
             0 => self.write("edit", "assets/sounds/hum.wav", hum(number)),
             1 => self.write("edit", "assets/data/rules.json", format!("[{spaces}{number}]")),
             2 => self.write("edit", "assets/sheet.txt.jinja", TEMPLATE.replace("$r", &number.to_string())),
-            3 => self.write("edit", "assets/maps/cave.tmx", MAP.replace("$r", &number.to_string())),
+            3 => {
+                let picture = if spaces.is_empty() { "spare.png" } else { "set.png" };
+                self.write(
+                    "edit",
+                    "assets/maps/cave.tmx",
+                    MAP.replace("$r", &number.to_string()).replace("set.png", picture),
+                );
+            }
             4 => self.write("edit", "assets/tiles/set.png", png(spaces.len() as u64, 8, 4 * count)),
             5 => self.write("edit", "assets/fonts/words.txt", format!("{spaces}{number}")),
             6 => self.write("edit", "assets/effects/jump.wav", saw(16_000, 256 * count, 20 + spaces.len() as u32)),

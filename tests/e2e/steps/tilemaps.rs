@@ -1,6 +1,7 @@
 use serde_json::json;
 
 use super::*;
+use crate::support::Report;
 use crate::support::pictures::{noise, png};
 
 const MAP: &str = r#"<map orientation="orthogonal" width="2" height="1" tilewidth="4" tileheight="4">
@@ -124,4 +125,54 @@ fn for_phaser_a_door_leads_to_the_other_maps_json_and_every_pack_has_the_tileset
     assert_eq!(game.build(&[]).codes(), [""; 0]);
     assert_eq!(document(&game, "b.tmj")["properties"][0]["value"], "a.tmj");
     assert_eq!(game.text("dist/list@2x.pack.json"), game.text("dist/list.pack.json"));
+}
+
+/// Beside `set.tsx`, it has `other.tsx` and its picture, which no map uses.
+fn game_with_a_spare_tileset() -> Project {
+    let game = game("engine: Phaser");
+    game.write("assets/other.png", png(2, 8, 8)).write("assets/other.tsx", TILESET.replace("tiles.png", "other.png"));
+    game
+}
+
+#[test]
+fn a_map_waits_only_for_the_pictures_that_it_names() {
+    let game = game_with_a_spare_tileset();
+    game.write("assets/other.png", "junk").run(&["preview", "a.tmj", "-o", "seen.json"]).exits(0);
+    game.write("assets/other.png", png(2, 8, 8)).build(&[]);
+    assert_eq!(game.read("seen.json"), game.read("dist/a.tmj"));
+    let plan = game.write("assets/other.png", png(3, 8, 8)).build(&["--dry-run"]);
+    assert_eq!(plan.having("fresh"), ["a.tmj", "tiles.png"]);
+}
+
+#[test]
+fn a_tileset_is_said_to_come_or_go_only_if_its_file_did() {
+    let causes = |report: Report, id: &str| {
+        let cause = |reason: &Value| {
+            format!("{} {}", reason["kind"].as_str().unwrap(), reason["path"].as_str().unwrap_or_default())
+        };
+        Vec::from_iter(report.reasons(id).into_iter().map(cause))
+    };
+    let game = game_with_a_spare_tileset();
+    game.build(&[]);
+    let report = game.write("assets/a.tmx", MAP.replace("set.tsx", "other.tsx")).build(&[]);
+    assert_eq!(causes(report, "a.tmj"), ["input_changed a.tmx"]);
+    assert_eq!(document(&game, "a.tmj")["tilesets"][0]["image"], "other.png");
+    assert_eq!(causes(game.write("assets/b.tmx", MAP).build(&[]), "b.tmj"), ["input_added b.tmx"]);
+    assert_eq!(causes(game.remove("assets/b.tmx").build(&[]), "b.tmj"), ["input_removed b.tmx"]);
+    let report = game.remove("assets/other.png").build(&[]);
+    assert_eq!(causes(report, "a.tmj"), ["dependency_changed ", "input_removed other.png"]);
+}
+
+#[test]
+fn a_map_that_another_block_makes_finds_its_tileset_in_any_letter_case() {
+    let game = Project::new(
+        r#""tiles": (inputs: ["*.png"], step: Image(cell: (4, 4), extrude: 1, format: WebpLossless)),
+        "made": (inputs: ["*.tmx"], step: Copy(), publish: false),
+        "maps": (inputs: ["*.tsx", "@made", "@tiles"], step: Tilemap(engine: Phaser)),"#,
+    );
+    game.write("assets/Tiles.png", png(1, 8, 8)).write("assets/a.tmx", MAP).write("assets/SET.tsx", TILESET);
+    game.run(&["preview", "a.tmj", "-o", "seen.json"]).exits(0);
+    assert_eq!(game.build(&[]).codes(), [""; 0]);
+    assert_eq!(document(&game, "a.tmj")["tilesets"][0]["image"], "Tiles.webp");
+    assert_eq!(game.read("seen.json"), game.read("dist/a.tmj"));
 }

@@ -1,5 +1,6 @@
 //! A level editor's file, as text and as JSON.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 use serde_json::Value;
@@ -8,6 +9,7 @@ use super::tmx;
 use crate::Diagnostic;
 use crate::media::data::{self, Syntax};
 use crate::media::{limits, refuse_placeholder, text, xml};
+use crate::references::Format;
 use crate::steps::placed;
 
 pub struct Document<'a> {
@@ -46,6 +48,13 @@ impl<'a> Document<'a> {
             object @ Value::Object(_) => Ok(object),
             _ => Err(self.foreign()),
         }
+    }
+
+    /// The paths in it, as they are written. None if it cannot be read.
+    pub fn paths(&self) -> Option<Vec<String>> {
+        let bytes = self.text.as_bytes();
+        let plain = if self.is_xml() { Cow::Borrowed(bytes) } else { data::minify(bytes, Syntax::Json).ok()?.into() };
+        Format::Structured.paths(&plain).ok()
     }
 
     pub fn foreign(&self) -> Diagnostic {

@@ -1,7 +1,7 @@
 //! `Tilemap`: each map or tileset of Tiled or LDtk, rewritten for the pictures that another block made.
 //!
-//! Those pictures are inputs, and say what became of their grids, so the two blocks cannot disagree. A map's recipe
-//! holds only what is said of the pictures that it names, and none of their pixels.
+//! Those pictures are inputs, and say what became of their grids, so the two blocks cannot disagree. A map's group
+//! holds only the files that it names, and its recipe only what is said of those pictures, and none of their pixels.
 
 mod document;
 mod embed;
@@ -11,18 +11,15 @@ mod rewrite;
 mod tiled;
 mod tmx;
 
-use std::collections::BTreeMap;
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use self::pictures::Picture;
-use self::rewrite::{FindPaths, Rewrite};
+use self::document::Document;
+use self::rewrite::Rewrite;
 use super::notes::Notes;
 use crate::hash::Hash;
-use crate::references::{self, Index};
-use crate::step::{About, Context, Group, Grouping, Input, Listing, Step, Stop, Task};
-use crate::{Diagnostic, names};
+use crate::step::{About, Context, Group, Grouping, Input, Listing, Membership, Step, Stop, Task};
+use crate::{Diagnostic, names, references};
 
 /// Rewrites the maps of Tiled and LDtk to match the tilesets that an Image block extruded.
 #[derive(Default, Serialize, Deserialize, JsonSchema)]
@@ -77,58 +74,57 @@ impl Tilemap {
         self.engine.is_some() && matches!(Role::of(name), Some(Role::TiledPart | Role::Json))
     }
 
-    /// The files to read, the map first, and the names of all that they name.
-    fn follow<'a>(&self, cx: &mut Context<'a>, map: &'a Input) -> Result<(Vec<&'a Input>, Vec<String>), Stop> {
-        let inputs = cx.group().inputs;
-        let index = Index::new(inputs.iter().map(Input::name));
-        let mut files = vec![map];
-        if Role::of(map.name()) == Some(Role::LdtkLevel) {
-            let project = format!("{}.ldtk", map.name().rsplit_once('/').map_or("", |(folder, _)| folder));
-            let Some(at) = index.find(&project) else {
+    /// The files to read, the map first, and then a level's project.
+    fn files<'a>(&self, group: &Group<'a>) -> Result<Vec<&'a Input>, Diagnostic> {
+        let (mut files, others): (Vec<&Input>, Vec<&Input>) =
+            group.inputs.iter().partition(|it| it.name() == group.name);
+        if let Some(project) = project_of(group.name) {
+            let found = others.iter().find(|input| names::folded(input.name()) == names::folded(&project));
+            files.push(found.ok_or_else(|| {
                 let error = Diagnostic::error("missing_file", format!("its project, {project}, is no input"));
-                return Err(cx.fail(error.with_path(map.name()).with_help("add that to the block's `inputs`")));
-            };
-            files.push(&inputs[at]);
+                error.with_path(group.name).with_help("add that to the block's `inputs`")
+            })?);
         }
-        let mut named = Vec::new();
-        let mut next = 0;
-        while let Some(&file) = files.get(next) {
-            let paths = cx.run(Task::new(FindPaths { reader: references::VERSION }).input(file))?.facts;
-            for name in paths.iter().filter_map(|path| references::resolve(file.name(), path)) {
-                let part = index.find(&name).map(|at| &inputs[at]).filter(|_| self.reads(&name));
-                if let Some(part) = part.filter(|part| files.iter().all(|file| file.name() != part.name())) {
-                    files.push(part);
-                }
-                named.push(name);
-            }
-            next += 1;
-        }
-        Ok((files, named))
+        files.extend(others.iter().filter(|input| self.reads(input.name())));
+        Ok(files)
     }
+}
+
+/// For a level of LDtk, the project that is beside its folder.
+fn project_of(name: &str) -> Option<String> {
+    let folder = name.rsplit_once('/').map_or("", |(folder, _)| folder);
+    (Role::of(name) == Some(Role::LdtkLevel)).then(|| format!("{folder}.ldtk"))
 }
 
 impl Step for Tilemap {
     const NAME: &'static str = "Tilemap";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
 
     fn schema() -> Option<serde_json::Value> {
         super::schema_of::<Self>()
     }
 
     fn grouping(&self) -> Grouping {
-        Grouping::EachWithShared
+        Grouping::EachWithNamed
     }
 
-    fn is_subject(&self, input: &Input) -> bool {
-        Role::of(input.name()).is_some_and(|role| role != Role::TiledPart || self.engine.is_none())
-    }
-
-    fn is_shared(&self, input: &Input) -> bool {
+    fn membership(&self, input: &Input) -> Membership {
         match Role::of(input.name()) {
-            Some(Role::TiledPart | Role::Json | Role::LdtkProject) => true,
-            Some(Role::TiledMap | Role::LdtkLevel) => false,
-            None => input.upstream().is_some(),
+            Some(Role::TiledPart) if self.engine.is_some() => Membership::Part,
+            Some(_) => Membership::Subject,
+            None if input.upstream().is_some() => Membership::Leaf,
+            None => Membership::Unused,
         }
+    }
+
+    /// What is wrong with a file is left for the rewrite to say.
+    fn names_in(&self, name: &str, bytes: &[u8]) -> Vec<String> {
+        let paths = Document::read(name, bytes).ok().and_then(|document| document.paths()).unwrap_or_default();
+        let mut named = Vec::from_iter(paths.iter().filter_map(|path| references::resolve(name, path)));
+        // Another map that a door leads to is only renamed, and its name is enough for that.
+        named.retain(|other| Role::of(other).is_none() || self.reads(other));
+        named.extend(project_of(name));
+        named
     }
 
     fn list(&self, group: &Group) -> Listing {
@@ -138,19 +134,9 @@ impl Step for Tilemap {
     fn run(&self, cx: &mut Context) -> Result<(), Stop> {
         cx.names_by(&["engine"]);
         let group = cx.group();
-        let map = group.inputs.iter().find(|input| input.name() == group.name).expect("a group holds its subject");
-        let (files, named) = self.follow(cx, map)?;
-        if let Some(failed) = pictures::failed_among(group.inputs, &named) {
-            let error = Diagnostic::error("dependency_failed", "the maps that use it cannot be rewritten without it");
-            return Err(cx.fail(error.with_path(failed.name())));
-        }
-        let made = pictures::by_source(group.inputs);
-        let used: BTreeMap<String, &(&Input, Picture)> = named
-            .iter()
-            .map(|name| names::folded(name))
-            .filter_map(|name| Some((name.clone(), made.get(&name)?)))
-            .collect();
-        let id = output_id(map.name(), self.engine);
+        let files = self.files(&group).map_err(|error| cx.fail(error))?;
+        let used = pictures::by_source(group.inputs);
+        let id = output_id(group.name, self.engine);
         let action = Rewrite {
             engine: self.engine,
             id: group.plain(&id).into_owned(),
@@ -162,7 +148,7 @@ impl Step for Tilemap {
         let rewritten = cx.run(task);
         cx.output(&id, &rewritten, |form| {
             let about = About::new("tilemap").with_meta("editor", &*form.editor).with_meta("format", &*form.syntax);
-            Notes { is_map: form.is_map, ..Notes::of_asset(map.name(), None) }.on(about)
+            Notes { is_map: form.is_map, ..Notes::of_asset(group.name, None) }.on(about)
         });
         Ok(())
     }

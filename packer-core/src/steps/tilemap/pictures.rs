@@ -44,13 +44,6 @@ pub fn by_source(inputs: &[Input]) -> BTreeMap<String, (&Input, Picture)> {
     ranked.into_iter().map(|(_, source, input, picture)| (source, (input, picture))).collect()
 }
 
-/// An input that could not be made, and would have stood for one of these sources, in whatever format.
-pub fn failed_among<'a>(inputs: &'a [Input], sources: &[String]) -> Option<&'a Input> {
-    let stem = |name: &str| names::folded(names::split_extension(name).0);
-    let is_named = |input: &&Input| sources.iter().any(|it| stem(&input.settings.plain(it)) == stem(input.name()));
-    inputs.iter().filter(|input| input.has_failed()).find(is_named)
-}
-
 /// Turns the paths in one file into those of the output.
 pub struct Paths<'a> {
     pub pictures: &'a BTreeMap<String, Picture>,

@@ -1,4 +1,4 @@
-//! The step's actions.
+//! The step's action.
 
 use std::collections::BTreeMap;
 
@@ -10,30 +10,8 @@ use super::embed::Embedder;
 use super::pictures::{Paths, Picture};
 use super::{Engine, Role, ldtk, tiled};
 use crate::Diagnostic;
-use crate::references::Format;
 use crate::step::{Action, Job};
 use crate::steps::text;
-
-/// Finds the paths that a file names. What is wrong with it is left for the rewrite to say.
-#[derive(Serialize)]
-pub struct FindPaths {
-    pub reader: u32,
-}
-
-impl Action for FindPaths {
-    const NAME: &'static str = "references";
-    type Facts = Vec<String>;
-
-    fn memory(&self, input: &[u8]) -> u64 {
-        input.len() as u64 * 3
-    }
-
-    fn run(&self, job: &mut Job) -> Result<Vec<String>, Diagnostic> {
-        let Ok(document) = Document::read("", &job.input(0)?) else { return Ok(Vec::new()) };
-        let text = if document.is_xml() { Ok(document.text) } else { document.json().map(|json| text::json(&json)) };
-        Ok(text.ok().and_then(|text| Format::Structured.paths(text.as_bytes()).ok()).unwrap_or_default())
-    }
-}
 
 #[derive(Serialize)]
 pub struct Rewrite<'a> {
