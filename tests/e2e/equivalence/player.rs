@@ -92,17 +92,23 @@ impl Player {
         let profile = self.profile.args();
         let previewed =
             self.rng.bool().then(|| self.pick(&["units/orcs.png", "units/elves.png", "icons.png", "game.wpak"]));
-        if let Some(id) = previewed {
+        let preview = previewed.map(|id| {
             println!("  preview {id}");
-            self.game.run(&[&["preview", id, "-o", "seen"], profile].concat()).success();
-        }
+            (id, self.game.run(&[&["preview", id, "-o", "seen"], profile].concat()))
+        });
         let plan = self.rng.bool().then(|| self.game.build(&[&["--dry-run"], profile].concat()));
         let jobs = self.pick(&["1", "2", "8"]);
         let report = self.build(None, &["--jobs", jobs], None);
 
         self.game.assert_clean_bytes(profile);
-        if let Some(id) = previewed {
-            assert!(self.game.read("seen") == self.game.read(&format!("dist/{id}")), "the preview of {id} differs");
+        match preview {
+            Some((id, run)) if self.game.exists(&format!("dist/{id}")) => {
+                run.success();
+                assert!(self.game.read("seen") == self.game.read(&format!("dist/{id}")), "the preview of {id} differs");
+            }
+            // An atlas may have its pages in other formats only.
+            Some((_, run)) => _ = run.exits(1),
+            None => {}
         }
         if let Some(plan) = plan {
             assert_foreseen(&plan, &report);
