@@ -293,8 +293,19 @@ impl Player {
                 self.referee.note(Event::Invalidated(block));
             }
             "trial" => {
-                let preview = ["preview", "units/orcs.png", "-o", "seen", "--set", "units.padding=7"];
-                self.run(&[&preview, self.profile.args()].concat());
+                println!("  try another padding");
+                let trial = |id| {
+                    self.game.run(
+                        &[&["preview", id, "-o", "seen", "--set", "units.padding=7"], self.profile.args()].concat(),
+                    )
+                };
+                let page = trial("units/orcs.png");
+                // The one setting that leaves the atlas no PNG gives it this page.
+                if page.stderr.contains("no output and no input has this name") {
+                    trial("units/orcs.etc2.ktx").success();
+                } else {
+                    page.success();
+                }
             }
             "part" => self.build_part(),
             "force" => _ = self.build(block, &["--force"], None),
