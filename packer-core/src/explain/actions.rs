@@ -216,6 +216,12 @@ impl<'a, 'd> Comparison<'a, 'd> {
             if subject.is_empty() || this.old.input(subject).is_some() {
                 found.extend(this.new.settings_read(new).into_iter().map(|name| this.setting(name, subject)));
             }
+            // What only tells of other actions, as a sheet does, has one field for all the settings that it shows.
+            if node.reads.is_empty() && !node.after.is_empty() {
+                for setting in trace.recipe(node).derived.values().flatten() {
+                    found.extend(this.setting_of_any(setting, node));
+                }
+            }
             let mut listed: Vec<&str> = node.lists.iter().map(|edge| trace.name_of(edge.to)).collect();
             listed.retain(|name| this.old.input(name).is_none());
             found.extend(listed.into_iter().map(|name| this.input(name)));

@@ -12,7 +12,7 @@ use self::actions::{Cut, Join};
 use self::sheet::{Player, Span};
 use super::audio::{SoundSettings, check_distinct, check_rate, is_portable};
 use super::notes::Notes;
-use super::text::Text;
+use super::text::{self, Text};
 use crate::hash::Hash;
 use crate::media::audio::sprite::{Clip, Layout, Wishes};
 use crate::media::audio::{Format, Options};
@@ -137,8 +137,9 @@ impl AudioSprite {
             spans.insert(name, Span::new(frames, layout.rate, cut.facts.looping));
         }
         let (text, links) = self.sheet.write(&self.file_ids(&stem), &spans);
-        let settings = serde_json::json!({"sheet": self.sheet});
-        let mut task = Task::new(Text::new(&text, &settings)).for_output(&id).deriving("text_hash", LAYOUT);
+        let settings = serde_json::json!({"sheet": self.sheet, "spans": Hash::brief_of(&text::json(&spans))});
+        let task = Task::new(Text::new(&text, &settings)).for_output(&id);
+        let mut task = task.deriving("spans", LAYOUT).deriving("text_hash", &["formats"]);
         for ((input, name), cut) in group.inputs.iter().zip(names).zip(cuts) {
             task = task.after(cut).listing(input, Hash::brief_of(name));
         }
