@@ -2,26 +2,87 @@
 //
 // The watch's events cannot tell that: they come some milliseconds after a save, and a request may come between. So each
 // request waits for a dry run that began after it came, and for a build only if that run finds work on its asset.
+//
+// A browser asks for six files at a time, so a page with hundreds would wait for a hundred dry runs in a row. In such a
+// crowd of requests, one dry run serves for a moment. That loses nothing: a page that is loading gets some of its files
+// from before a save in any case.
 import { keepRefusal, Refusal } from "./rpc.js";
 
+/** @import { Report } from "whypack-bridge" */
 /** @import { Call } from "./rpc.js" */
+
+/** A crowd begins once this many requests have come while another was waiting. */
+const CROWD = 16;
+/** It ends at a pause of this many milliseconds. */
+const PAUSE = 100;
+/** In it, a dry run serves for this many milliseconds after its end. */
+const MOMENT = 250;
 
 /**
  * @param {Call} call
+ * @param {() => number} now in milliseconds
  * @returns {(id: string) => Promise<void>} resolves once the output is up to date, or has failed
  */
-export function freshness(call) {
-  const plan = shared(() => call("plan").catch(keepRefusal));
+export function freshness(call, now = () => performance.now()) {
+  const dryRuns = new DryRuns(call, now);
   const build = shared(() => call("build").catch(keepRefusal));
   return async (id) => {
-    const report = await plan();
+    const report = await dryRuns.forRequest();
     // A broken project file builds nothing.
     if (report instanceof Refusal) return;
     const own = report.outputs.filter((it) => it.id === id);
     // A dry run cannot name every output, such as an atlas's next page, so any work may make an unknown one.
     const deciding = own.length > 0 ? own : report.outputs;
-    if (deciding.some((it) => it.status !== "fresh")) await build();
+    if (deciding.every((it) => it.status === "fresh")) return;
+    await build();
+    dryRuns.forget();
   };
+}
+
+class DryRuns {
+  #run;
+  #now;
+  /** @type {{ report: Report | Refusal, time: number } | undefined} */
+  #latest;
+  #waiting = 0;
+  /** The requests since the last pause that came while another was waiting. */
+  #overlaps = 0;
+  #lastAnswered = -Infinity;
+
+  /**
+   * @param {Call} call
+   * @param {() => number} now
+   */
+  constructor(call, now) {
+    this.#now = now;
+    this.#run = shared(async () => {
+      const report = await call("plan").catch(keepRefusal);
+      this.#latest = { report, time: now() };
+      return report;
+    });
+  }
+
+  async forRequest() {
+    if (this.#waiting > 0) this.#overlaps += 1;
+    else if (this.#now() - this.#lastAnswered > PAUSE) this.#overlaps = 0;
+    this.#waiting += 1;
+    try {
+      return this.#reportForCrowd() ?? (await this.#run());
+    } finally {
+      this.#waiting -= 1;
+      this.#lastAnswered = this.#now();
+    }
+  }
+
+  /** After a build, the work that the last one found is done. */
+  forget() {
+    this.#latest = undefined;
+  }
+
+  #reportForCrowd() {
+    if (this.#overlaps < CROWD || !this.#latest) return undefined;
+    return this.#now() - this.#latest.time <= MOMENT ? this.#latest.report : undefined;
+  }
 }
 
 /**
