@@ -40,3 +40,14 @@ test("after a pause, a request gets what was saved just before it", async () => 
   state.status = "built";
   assert.deepEqual(await state.load(1, 1), ["plan", "build"]);
 });
+
+test("a trickle of requests does not keep a crowd going", async () => {
+  const state = server();
+  await state.load(10, 6);
+  const trickle = async () => {
+    state.time += 60;
+    return state.load(1, 1);
+  };
+  for (let request = 0; request < 10; request++) await trickle();
+  for (let request = 0; request < 10; request++) assert.deepEqual(await trickle(), ["plan"]);
+});

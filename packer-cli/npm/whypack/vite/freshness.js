@@ -13,7 +13,7 @@ import { keepRefusal, Refusal } from "./rpc.js";
 
 /** A crowd begins once this many requests have come while another was waiting. */
 const CROWD = 16;
-/** It ends at a pause of this many milliseconds. */
+/** It ends at a pause of this many milliseconds, or when a dry run has served fewer than that. */
 const PAUSE = 100;
 /** In it, a dry run serves for this many milliseconds after its end. */
 const MOMENT = 250;
@@ -42,7 +42,7 @@ export function freshness(call, now = () => performance.now()) {
 class DryRuns {
   #run;
   #now;
-  /** @type {{ report: Report | Refusal, time: number } | undefined} */
+  /** @type {{ report: Report | Refusal, time: number, served: number } | undefined} */
   #latest;
   #waiting = 0;
   /** The requests since the last pause that came while another was waiting. */
@@ -57,7 +57,7 @@ class DryRuns {
     this.#now = now;
     this.#run = shared(async () => {
       const report = await call("plan").catch(keepRefusal);
-      this.#latest = { report, time: now() };
+      this.#latest = { report, time: now(), served: 0 };
       return report;
     });
   }
@@ -81,7 +81,12 @@ class DryRuns {
 
   #reportForCrowd() {
     if (this.#overlaps < CROWD || !this.#latest) return undefined;
-    return this.#now() - this.#latest.time <= MOMENT ? this.#latest.report : undefined;
+    if (this.#now() - this.#latest.time > MOMENT) {
+      if (this.#latest.served < CROWD) this.#overlaps = 0;
+      return undefined;
+    }
+    this.#latest.served += 1;
+    return this.#latest.report;
   }
 }
 
