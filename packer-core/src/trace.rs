@@ -58,6 +58,13 @@ pub enum Role {
     Named,
 }
 
+impl Role {
+    /// Whether the block's globs take it.
+    pub fn is_taken(self) -> bool {
+        matches!(self, Self::Input | Self::Named)
+    }
+}
+
 /// The part of a recipe that many actions share.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Recipe {

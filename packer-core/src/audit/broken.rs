@@ -125,9 +125,10 @@ fn delivered(request: Request<'_>) -> Vec<PlannedOutput<'_>> {
 impl<'a> Naming<'a> {
     fn of(request: Request, output: PlannedOutput<'a>) -> Option<Self> {
         Format::of(output.id, 0)?;
-        // What is not made, as in a dry run, is taken to be its source.
+        // What is not made, as in a dry run, is taken to be its source. A map's source names other files than it will.
         let content = match output.made {
             Some(made) => made.content.clone(),
+            None if request.project.blocks[output.block].kind.name == "Tilemap" => return None,
             None => request.scan.source(output.id)?.content(),
         };
         Some(Self { output, format: Format::of(output.id, content.size)?, content }).filter(|it| it.content.size > 0)

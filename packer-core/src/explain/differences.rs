@@ -243,7 +243,19 @@ impl<'a> Differences<'a> {
     pub fn can_account_for(&self, input: &TracedInput) -> bool {
         let is_retaken =
             self.old_globs.as_ref().is_some_and(|old| takes(old, input) != takes(&self.block.inputs, input));
-        is_retaken || self.upstream_of(input).is_some_and(|block| self.above[block].contains_key(&input.name))
+        let has_changed = |&block: &usize| self.above[block].contains_key(&input.name);
+        is_retaken
+            || self
+                .upstream_of(input)
+                .filter(has_changed)
+                .is_some_and(|block| self.has_come_or_gone(block, &input.name))
+    }
+
+    fn has_come_or_gone(&self, block: usize, id: &str) -> bool {
+        let Builds { project, last, plan, .. } = self.builds;
+        let was_there = last.blocks.get(&project.blocks[block].name).is_some_and(|record| record.output(id).is_some());
+        let is_there = plan.blocks[block].iter().flat_map(|plan| plan.outputs(block)).any(|output| **output.id == *id);
+        was_there != is_there
     }
 
     fn upstream_of(&self, input: &TracedInput) -> Option<usize> {
@@ -269,14 +281,14 @@ impl<'a> Differences<'a> {
             let groups = || self.plan().into_iter().flat_map(|plan| &plan.groups);
             let mut names = self.inputs_in(groups().map(|group| group.entry.trace).collect());
             let unfinished = groups().flat_map(|group| &group.attempt).flat_map(|attempt| &attempt.trace.inputs);
-            names.extend(unfinished.filter(|input| input.role == Role::Input).map(|input| input.name.clone()));
+            names.extend(unfinished.filter(|input| input.role.is_taken()).map(|input| input.name.clone()));
             names
         })
     }
 
     fn inputs_in(&self, traces: BTreeSet<Hash>) -> HashSet<Arc<str>> {
         let inputs = traces.into_iter().filter_map(self.builds.traces).flat_map(|trace| trace.inputs);
-        inputs.filter(|input| input.role == Role::Input).map(|input| input.name).collect()
+        inputs.filter(|input| input.role.is_taken()).map(|input| input.name).collect()
     }
 }
 

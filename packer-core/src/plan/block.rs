@@ -86,7 +86,7 @@ impl<'a> BlockPlanner<'a> {
             return inputs::groups(self.block, inputs);
         }
         let mut groups = inputs::groups(self.block, inputs.clone());
-        named::add(&self.groups, &inputs, &mut groups, self.demand);
+        named::add(&self.groups, self.above, &inputs, &mut groups, self.demand);
         groups
     }
 

@@ -8,13 +8,16 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use rayon::prelude::*;
 
+use super::BlockPlan;
 use super::demand::Demand;
 use super::group::GroupPlanner;
 use super::inputs::{self, Group};
+use super::result::Offer;
 use crate::hash::{Digest, Hash};
+use crate::project::Block;
 use crate::step::{Input, Membership, Origin, Value};
 use crate::workers::guarded;
-use crate::{Diagnostic, names, references};
+use crate::{Diagnostic, names};
 
 /// Memos go by the id of an output, and none has this one.
 const MEMO: &str = "";
@@ -23,14 +26,20 @@ const MEMO: &str = "";
 type Memo = BTreeMap<Hash, Vec<String>>;
 
 /// `inputs` are all the block's, sorted by name. A group that is not in demand is left as it is.
-pub fn add(planner: &GroupPlanner, inputs: &[Input], groups: &mut [Group], demand: &Demand) {
+pub fn add(
+    planner: &GroupPlanner,
+    above: &[Option<BlockPlan>],
+    inputs: &[Input],
+    groups: &mut [Group],
+    demand: &Demand,
+) {
     let mut wanted = Vec::from_iter(groups.iter_mut().filter(|group| demand.of_group(&group.name).is_some()));
     if wanted.is_empty() {
         return;
     }
     let earlier: Memo =
         planner.cache.find_memo(MEMO).and_then(|bytes| postcard::from_bytes(&bytes).ok()).unwrap_or_default();
-    let mut graph = Graph::new(inputs);
+    let mut graph = Graph::new(inputs, &makers(planner.keys.block, above));
     let memo = graph.explore(planner, &earlier, wanted.iter().flat_map(|group| subjects(inputs, group)).collect());
     for group in &mut wanted {
         let members = graph.reached_from(subjects(inputs, group));
@@ -41,6 +50,19 @@ pub fn add(planner: &GroupPlanner, inputs: &[Input], groups: &mut [Group], deman
     if is_whole_build && memo != earlier {
         planner.cache.put_memo(MEMO, &postcard::to_stdvec(&memo).expect("a memo is plain data"));
     }
+}
+
+/// The name of the group that makes each output above, by its block and its id. For an image that is its source's name.
+type Makers<'a> = HashMap<(usize, &'a str), &'a str>;
+
+fn makers<'a>(block: &Block, above: &'a [Option<BlockPlan>]) -> Makers<'a> {
+    let mut makers = Makers::new();
+    for &upstream in &block.upstream {
+        for Offer { id, group, .. } in above[upstream].iter().flat_map(BlockPlan::offers) {
+            makers.insert((upstream, id), group);
+        }
+    }
+    makers
 }
 
 fn membership(input: &Input) -> Membership {
@@ -57,10 +79,8 @@ fn subjects(inputs: &[Input], group: &Group) -> Vec<usize> {
 /// Which inputs name which. Each is known by its position.
 struct Graph<'a> {
     inputs: &'a [Input],
-    /// By their folded names.
-    sources: HashMap<String, Vec<usize>>,
-    /// By `family`.
-    outputs: HashMap<String, Vec<usize>>,
+    /// By the `key` of each name that finds them.
+    by_name: HashMap<String, Vec<usize>>,
     /// For each input that has been reached.
     named_by: BTreeMap<usize, Vec<usize>>,
     /// For each that could not be read.
@@ -68,16 +88,15 @@ struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    fn new(inputs: &'a [Input]) -> Self {
-        let mut sources = HashMap::<String, Vec<usize>>::new();
-        let mut outputs = HashMap::<String, Vec<usize>>::new();
+    fn new(inputs: &'a [Input], makers: &Makers) -> Self {
+        let mut by_name = HashMap::<String, Vec<usize>>::new();
         for (at, input) in inputs.iter().enumerate().filter(|(_, input)| membership(input) != Membership::Unused) {
-            match input.origin {
-                Origin::Source(_) => sources.entry(names::folded(&input.name)).or_default().push(at),
-                Origin::Block(..) => outputs.entry(family(&input.name)).or_default().push(at),
+            let maker = input.upstream().map(|block| makers[&(block, input.name())]);
+            for name in maker.into_iter().chain([input.name()]) {
+                by_name.entry(key(input, name)).or_default().push(at);
             }
         }
-        Self { inputs, sources, outputs, named_by: BTreeMap::new(), errors: BTreeMap::new() }
+        Self { inputs, by_name, named_by: BTreeMap::new(), errors: BTreeMap::new() }
     }
 
     /// Reads these inputs and all that they lead to, and gives what it found as a memo.
@@ -90,9 +109,11 @@ impl<'a> Graph<'a> {
             for (at, reading) in readings {
                 let mut found = Vec::new();
                 match reading {
-                    Reading::Names { key, names } => {
-                        found.extend(names.iter().flat_map(|name| self.find(&self.inputs[at], name)));
-                        memo.insert(key, names);
+                    Reading::Names { hash, names } => {
+                        found.extend(
+                            names.iter().filter_map(|name| self.by_name.get(&key(&self.inputs[at], name))).flatten(),
+                        );
+                        memo.insert(hash, names);
                     }
                     Reading::Failed(error) => _ = self.errors.insert(at, error),
                     Reading::NotRead => {}
@@ -103,13 +124,6 @@ impl<'a> Graph<'a> {
             due.retain(|at| !self.named_by.contains_key(at));
         }
         memo
-    }
-
-    /// The inputs that a name in a file stands for.
-    fn find(&self, file: &Input, name: &str) -> Vec<usize> {
-        let sources = self.sources.get(&names::folded(name));
-        let outputs = self.outputs.get(&family(&file.settings.plain(name)));
-        sources.into_iter().chain(outputs).flatten().copied().collect()
     }
 
     fn reached_from(&self, mut due: Vec<usize>) -> BTreeSet<usize> {
@@ -123,16 +137,15 @@ impl<'a> Graph<'a> {
     }
 }
 
-/// What a source's name shares with the ids made of it, such as `tiles.psd` with `tiles.png` and `tiles.bc7.ktx2`.
-fn family(name: &str) -> String {
-    let file = references::file_name(name);
-    let extensions = file.find('.').map_or(0, |dot| file.len() - dot);
-    names::folded(&name[..name.len() - extensions])
+/// A name without its letter case, or the tags that ids lose.
+fn key(input: &Input, name: &str) -> String {
+    names::folded(&input.settings.plain(name))
 }
 
 enum Reading {
     Names {
-        key: Hash,
+        /// Of all that decides them.
+        hash: Hash,
         names: Vec<String>,
     },
     Failed(Diagnostic),
@@ -150,13 +163,13 @@ impl Reading {
         if !has_bytes || membership(input) == Membership::Leaf {
             return Self::NotRead;
         }
-        let key = Digest::new("names").text(&input.name).hash(input.content().hash).hash(input.settings.hash).finish();
-        if let Some(names) = earlier.get(&key) {
-            return Self::Names { key, names: names.clone() };
+        let hash = Digest::new("names").text(&input.name).hash(input.content().hash).hash(input.settings.hash).finish();
+        if let Some(names) = earlier.get(&hash) {
+            return Self::Names { hash, names: names.clone() };
         }
         let bytes = planner.request.blobs.read_input(input);
         match bytes.and_then(|bytes| guarded(|| input.settings.step.names_in(&input.name, &bytes))) {
-            Ok(names) => Self::Names { key, names },
+            Ok(names) => Self::Names { hash, names },
             Err(error) => Self::Failed(error.with_path(&input.name)),
         }
     }

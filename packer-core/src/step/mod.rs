@@ -172,7 +172,7 @@ pub enum Grouping {
     ByName,
     /// A group for each [`Membership::Subject`], named after it. It also holds the inputs that [`Step::names_in`] finds
     /// there, and those that they name in turn, as a map has its tilesets and their pictures. Letter case is ignored,
-    /// and a source's name also finds each output of a block above that differs only in tags and extensions.
+    /// and a source's name also finds the outputs that a block above made of it alone.
     EachWithNamed,
 }
 

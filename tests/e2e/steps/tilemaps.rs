@@ -154,6 +154,7 @@ fn a_tileset_is_said_to_come_or_go_only_if_its_file_did() {
     };
     let game = game_with_a_spare_tileset();
     game.build(&[]);
+    game.write("assets/tiles.png", png(3, 8, 8));
     let report = game.write("assets/a.tmx", MAP.replace("set.tsx", "other.tsx")).build(&[]);
     assert_eq!(causes(report, "a.tmj"), ["input_changed a.tmx"]);
     assert_eq!(document(&game, "a.tmj")["tilesets"][0]["image"], "other.png");
@@ -175,4 +176,44 @@ fn a_map_that_another_block_makes_finds_its_tileset_in_any_letter_case() {
     assert_eq!(game.build(&[]).codes(), [""; 0]);
     assert_eq!(document(&game, "a.tmj")["tilesets"][0]["image"], "Tiles.webp");
     assert_eq!(game.read("seen.json"), game.read("dist/a.tmj"));
+}
+
+#[test]
+fn a_map_does_not_depend_on_a_namesake_or_on_what_its_door_leads_to() {
+    let level = |tileset: &str, door: &str| {
+        let properties = json!([{"name": "door", "type": "file", "value": door}]);
+        json!({"layers": [], "tilesets": [{"firstgid": 1, "source": tileset}], "properties": properties}).to_string()
+    };
+    let game = game_with_a_spare_tileset();
+    game.edit("ldtk,ldtkl", "json").write("assets/tiles.old.png", png(3, 8, 8));
+    game.write("assets/set.json", json!({"tilewidth": 4, "tileheight": 4, "image": "tiles.png"}).to_string());
+    game.write("assets/b.json", level("set.json", "c.json")).write("assets/c.json", level("other.tsx", "b.json"));
+    game.build(&[]);
+    assert_eq!(document(&game, "b.json")["tilesets"][0]["spacing"], 2);
+    game.write("assets/other.png", "junk").write("assets/tiles.old.png", "junk");
+    let report = game.run(&["build", "--json"]).exits(1).report();
+    assert_eq!(report.having("failed"), ["c.json", "other.png", "tiles.old.png"]);
+    assert!(!report.codes().contains(&"broken_reference"));
+}
+
+#[test]
+fn a_tileset_that_a_new_engine_publishes_or_embeds_has_that_as_its_reason() {
+    let game = game("engine: Phaser");
+    game.build(&[]);
+    for (old, new) in [("Tilemap(engine: Phaser)", "Tilemap()"), ("Tilemap()", "Tilemap(engine: Phaser)")] {
+        let report = game.edit(old, new).build(&[]);
+        assert_eq!(Vec::from_iter(report.reasons("set.tsx").iter().map(|it| &it["setting"])), ["engine"]);
+    }
+}
+
+#[test]
+fn a_map_follows_its_files_as_they_lose_their_tags_and_scale_marks() {
+    let game = game("");
+    game.edit("blocks:", "tags: true, blocks:").edit("extrude: 1", "extrude: 1, scale_in_name: true");
+    game.remove("assets/tiles.png").write("assets/tiles@1x.png", png(1, 8, 8));
+    game.remove("assets/set.tsx").write("assets/set{y}.tsx", TILESET.replace("tiles.png", "tiles@1x.png"));
+    let report = game.write("assets/a.tmx", MAP.replace("set.tsx", "set{y}.tsx")).build(&[]);
+    assert_eq!(report.codes(), [""; 0]);
+    assert_eq!(game.text("dist/a.tmx"), MAP);
+    assert!(game.text("dist/set.tsx").contains(r#"source="tiles.png" width="12""#));
 }

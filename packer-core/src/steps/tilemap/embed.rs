@@ -1,6 +1,6 @@
 //! A Tiled map as Phaser needs it. Phaser reads no other file for a map, and skips a layer that is compressed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 
 use base64::Engine as _;
@@ -15,6 +15,25 @@ use crate::{Diagnostic, names, references};
 
 /// The bits of a tile's number that flip and turn it.
 const FLIPS: u64 = 0xf000_0000;
+
+/// The paths of the tilesets and templates that one of Tiled's files uses.
+pub fn paths_in(json: &Value) -> BTreeSet<String> {
+    let mut paths = BTreeSet::new();
+    let mut due = vec![json];
+    while let Some(value) = due.pop() {
+        match value {
+            Value::Array(items) => due.extend(items),
+            Value::Object(fields) => {
+                paths.extend(
+                    ["source", "template"].iter().filter_map(|key| Some(fields.get(*key)?.as_str()?.to_owned())),
+                );
+                due.extend(fields.values());
+            }
+            _ => {}
+        }
+    }
+    paths
+}
 
 pub struct Embedder<'a> {
     documents: &'a [Document<'a>],
@@ -56,10 +75,10 @@ impl<'a> Embedder<'a> {
                 .with_help("keep that file under the source folder, and add it to the block's `inputs`")
         })?;
         let mut json = document.json()?;
-        let Paths { pictures, to, engine, .. } = self.paths;
+        let Paths { pictures, to, engine, strips_tags, .. } = self.paths;
         tiled::rewrite_json(
             &mut json,
-            &mut Paths { pictures, from: document.name, to, engine, warnings: self.paths.warnings },
+            &mut Paths { pictures, from: document.name, to, engine, strips_tags, warnings: self.paths.warnings },
         )?;
         Ok((document.name, json))
     }

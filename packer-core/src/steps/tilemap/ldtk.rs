@@ -63,8 +63,10 @@ impl Mover<'_, '_> {
         if !value.is_object() {
             return Ok(());
         }
-        if let Some(path) = value["__tilesetRelPath"].as_str() {
-            value["__tilesetRelPath"] = self.paths.rewritten(path).into();
+        for key in ["__tilesetRelPath", "externalRelPath"] {
+            if let Some(path) = value[key].as_str() {
+                value[key] = self.paths.rewritten(path).into();
+            }
         }
         if let Some(path) = value["bgRelPath"].as_str() {
             value["bgRelPath"] = self.paths.whole(path)?.into();

@@ -11,6 +11,8 @@ mod rewrite;
 mod tiled;
 mod tmx;
 
+use std::cell::LazyCell;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +21,7 @@ use self::rewrite::Rewrite;
 use super::notes::Notes;
 use crate::hash::Hash;
 use crate::step::{About, Context, Group, Grouping, Input, Listing, Membership, Step, Stop, Task};
-use crate::{Diagnostic, names, references};
+use crate::{Diagnostic, names, references, tags};
 
 /// Rewrites the maps of Tiled and LDtk to match the tilesets that an Image block extruded.
 #[derive(Default, Serialize, Deserialize, JsonSchema)]
@@ -119,10 +121,20 @@ impl Step for Tilemap {
 
     /// What is wrong with a file is left for the rewrite to say.
     fn names_in(&self, name: &str, bytes: &[u8]) -> Vec<String> {
-        let paths = Document::read(name, bytes).ok().and_then(|document| document.paths()).unwrap_or_default();
-        let mut named = Vec::from_iter(paths.iter().filter_map(|path| references::resolve(name, path)));
+        let document = Document::read(name, bytes).ok();
+        let paths = document.as_ref().and_then(Document::paths).unwrap_or_default();
+        let embedded = LazyCell::new(|| document.and_then(|it| it.json().ok()).map(|json| embed::paths_in(&json)));
         // Another map that a door leads to is only renamed, and its name is enough for that.
-        named.retain(|other| Role::of(other).is_none() || self.reads(other));
+        let is_needed = |path: &&String| match Role::of(path) {
+            None => true,
+            Some(Role::Json) => self.reads(path) && embedded.as_ref().is_some_and(|all| all.contains(*path)),
+            Some(_) => self.reads(path),
+        };
+        let mut named = Vec::new();
+        for other in paths.iter().filter(is_needed).filter_map(|path| references::resolve(name, path)) {
+            named.extend(pictures::unmarked(&other));
+            named.push(other);
+        }
         named.extend(project_of(name));
         named
     }
@@ -140,10 +152,12 @@ impl Step for Tilemap {
         let action = Rewrite {
             engine: self.engine,
             id: group.plain(&id).into_owned(),
+            strips_tags: group.settings.strips_tags,
             files: files.iter().map(|file| file.name()).collect(),
             pictures: used.iter().map(|(name, (_, picture))| (name.clone(), picture.clone())).collect(),
         };
         let task = Task::new(action).inputs(files).deriving("id", &["engine"]).deriving("files", &["engine"]);
+        let task = task.deriving("strips_tags", &[tags::SETTING]);
         let task = used.values().fold(task, |task, (input, picture)| task.listing(input, Hash::brief_of(picture)));
         let rewritten = cx.run(task);
         cx.output(&id, &rewritten, |form| {

@@ -8,7 +8,8 @@ use super::{Engine, output_id};
 use crate::media::grid::{Grid, Regridded};
 use crate::step::Input;
 use crate::steps::notes::Notes;
-use crate::{Diagnostic, names, references};
+use crate::steps::picture::Marked;
+use crate::{Diagnostic, names, references, tags};
 
 /// An output that stands for a source.
 #[derive(Clone, Serialize)]
@@ -44,6 +45,12 @@ pub fn by_source(inputs: &[Input]) -> BTreeMap<String, (&Input, Picture)> {
     ranked.into_iter().map(|(_, source, input, picture)| (source, (input, picture))).collect()
 }
 
+/// With `scale_in_name`, the picture that `tiles@1x.png` draws is `tiles.png`. A map counts no other scale's pixels.
+pub fn unmarked(name: &str) -> Option<String> {
+    let Marked { before, mark, after } = Marked::new(name);
+    mark.eq_ignore_ascii_case("@1x").then(|| format!("{before}{after}"))
+}
+
 /// Turns the paths in one file into those of the output.
 pub struct Paths<'a> {
     pub pictures: &'a BTreeMap<String, Picture>,
@@ -52,17 +59,25 @@ pub struct Paths<'a> {
     /// The name that the new ones start from.
     pub to: &'a str,
     pub engine: Option<Engine>,
+    pub strips_tags: bool,
     pub warnings: &'a mut Vec<Diagnostic>,
 }
 
 impl Paths<'_> {
     fn picture(&self, path: &str) -> Option<&Picture> {
-        self.pictures.get(&names::folded(&references::resolve(self.from, path)?))
+        let name = references::resolve(self.from, path)?;
+        let find = |name: &str| self.pictures.get(&names::folded(name));
+        find(&name).or_else(|| find(&unmarked(&name)?))
+    }
+
+    fn id_of(&self, name: &str) -> String {
+        let id = output_id(name, self.engine);
+        if self.strips_tags { tags::stripped(&id).into_owned() } else { id }
     }
 
     /// For any file. A path that still leads there keeps its spelling.
     pub fn rewritten(&self, path: &str) -> String {
-        let other = || references::resolve(self.from, path).map(|name| output_id(&name, self.engine));
+        let other = || references::resolve(self.from, path).map(|name| self.id_of(&name));
         let name = self.picture(path).map(|it| it.id.clone()).or_else(other);
         match name {
             Some(name) if references::resolve(self.to, path).as_ref() != Some(&name) => {

@@ -17,6 +17,7 @@ use crate::steps::text;
 pub struct Rewrite<'a> {
     pub engine: Option<Engine>,
     pub id: String,
+    pub strips_tags: bool,
     /// The name of each input. The first is the one to rewrite.
     pub files: Vec<&'a str>,
     /// By their sources' folded names.
@@ -59,7 +60,14 @@ impl Rewrite<'_> {
     fn rewrite(&self, documents: &[Document], warnings: &mut Vec<Diagnostic>) -> Result<(String, Form), Diagnostic> {
         let own = &documents[0];
         let form = |editor: &str, syntax: &str, is_map| Form { editor: editor.into(), syntax: syntax.into(), is_map };
-        let mut paths = Paths { pictures: &self.pictures, from: own.name, to: &self.id, engine: self.engine, warnings };
+        let mut paths = Paths {
+            pictures: &self.pictures,
+            from: own.name,
+            to: &self.id,
+            engine: self.engine,
+            strips_tags: self.strips_tags,
+            warnings,
+        };
         if own.is_xml() && self.engine.is_none() {
             let tree = own.xml()?;
             let text = tiled::rewrite_xml(&tree, &mut paths)?;

@@ -28,6 +28,14 @@ pub fn rewrite_json(part: &mut Value, paths: &mut Paths) -> Result<(), Diagnosti
             part["image"] = paths.whole(&path)?.into();
         }
     }
+    // Otherwise they are about to be embedded.
+    if paths.engine.is_none() {
+        for key in ["source", "template"] {
+            if let Some(path) = part[key].as_str().map(|path| paths.rewritten(path)) {
+                part[key] = path.into();
+            }
+        }
+    }
     for property in objects(part, "properties").filter(|property| property["type"] == "file") {
         if let Some(path) = property["value"].as_str().map(|path| paths.rewritten(path)) {
             property["value"] = path.into();
@@ -36,8 +44,10 @@ pub fn rewrite_json(part: &mut Value, paths: &mut Paths) -> Result<(), Diagnosti
     for key in ["tilesets", "layers", "tiles", "objects"] {
         objects(part, key).try_for_each(|inner| rewrite_json(inner, paths))?;
     }
-    if let Some(object) = part.get_mut("object").filter(|object| object.is_object()) {
-        rewrite_json(object, paths)?;
+    for key in ["object", "tileset"] {
+        if let Some(inner) = part.get_mut(key).filter(|inner| inner.is_object()) {
+            rewrite_json(inner, paths)?;
+        }
     }
     // Before Tiled 1.2, the tiles were an object with their numbers as its keys.
     let by_number = part.get_mut("tiles").and_then(Value::as_object_mut).into_iter().flat_map(|it| it.values_mut());
@@ -69,13 +79,14 @@ pub fn rewrite_xml(tree: &roxmltree::Document, paths: &mut Paths) -> Result<Stri
     let mut edits = Vec::new();
     for element in tree.descendants() {
         let attribute = match element.tag_name().name() {
-            "image" => "source",
+            "image" | "tileset" => "source",
+            "object" => "template",
             "property" if element.attribute("type") == Some("file") => "value",
             _ => continue,
         };
         let Some(path) = element.attribute(attribute).filter(|path| !path.is_empty()) else { continue };
         let new_path = match element.parent_element() {
-            _ if attribute == "value" => paths.rewritten(path),
+            _ if !element.has_tag_name("image") => paths.rewritten(path),
             Some(tileset) if tileset.has_tag_name("tileset") => {
                 edits.extend(regrid(tileset, element, path, paths)?);
                 paths.rewritten(path)
