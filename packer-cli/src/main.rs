@@ -1,6 +1,5 @@
 //! The `whypack` command.
 
-mod allocator;
 mod args;
 mod commands;
 mod context;
@@ -39,7 +38,6 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    allocator::tune();
     unset_encoder_variables();
     let cli = match Cli::try_parse() {
         Ok(cli) => cli,
