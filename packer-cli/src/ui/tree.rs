@@ -95,7 +95,8 @@ enum Line<'a, N> {
 fn level<N: Node>(text: &mut Text, nodes: &[N], all: bool, indent: &str) {
     let mut runs: Vec<Vec<&N>> = Vec::new();
     for node in nodes {
-        match runs.iter_mut().find(|run| run[0].is_like(node)) {
+        // Like ones mostly come together, and there may be a run for each of hundreds of renamed folders.
+        match runs.iter_mut().rfind(|run| run[0].is_like(node)) {
             Some(run) => run.push(node),
             None => runs.push(vec![node]),
         }
