@@ -92,17 +92,22 @@ enum Line<'a, N> {
     Run(String),
 }
 
-fn level<N: Node>(text: &mut Text, nodes: &[N], all: bool, indent: &str) {
+/// The nodes that are like each other, in the order of each one's first.
+fn runs<N: Node>(nodes: &[N]) -> Vec<Vec<&N>> {
     let mut runs: Vec<Vec<&N>> = Vec::new();
-    for node in nodes {
-        // Like ones mostly come together, and there may be a run for each of hundreds of renamed folders.
-        match runs.iter_mut().rfind(|run| run[0].is_like(node)) {
-            Some(run) => run.push(node),
-            None => runs.push(vec![node]),
+    // Like ones mostly come together, and there may be a run for each of hundreds of renamed folders.
+    for neighbours in nodes.chunk_by(N::is_like) {
+        match runs.iter_mut().find(|run| run[0].is_like(&neighbours[0])) {
+            Some(run) => run.extend(neighbours),
+            None => runs.push(neighbours.iter().collect()),
         }
     }
+    runs
+}
+
+fn level<N: Node>(text: &mut Text, nodes: &[N], all: bool, indent: &str) {
     let mut lines = Vec::new();
-    for run in runs {
+    for run in runs(nodes) {
         if let Some(words) = N::as_one(&run).filter(|_| !all) {
             lines.push(Line::Run(words));
             continue;
