@@ -33,7 +33,7 @@ pub struct AudioSprite {
     #[schemars(range(max = 10_000))]
     gap_ms: u32,
     /// Frames a second. Unset, it is the highest among the sources.
-    #[schemars(range(min = 1000, max = 768_000))]
+    #[schemars(range(min = 1000, max = 200_000))]
     rate: Option<u32>,
     /// 1 for mono, or 2 for stereo. Unset, it is stereo if any source is.
     #[schemars(range(min = 1, max = 2))]
@@ -167,9 +167,10 @@ impl Step for AudioSprite {
         if self.formats.contains(&Format::Pcm16) {
             return Err(BadSetting::new("formats", "no player of sprites reads Pcm16").with_help("use Wav"));
         }
-        for &format in &self.formats {
-            check_rate("rate", self.rate, format)?;
+        if self.formats.contains(&Format::Mp3) {
+            check_rate("rate", self.rate, Format::Mp3)?;
         }
+        check_rate("rate", self.rate, Format::Ogg)?;
         BadSetting::unless_within("gap_ms", Some(self.gap_ms), 0..=10_000)?;
         let Self { channels, normalize, quality, mp3_bitrate, .. } = *self;
         SoundSettings { channels, normalize, quality, mp3_bitrate }.check()
