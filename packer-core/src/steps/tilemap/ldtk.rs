@@ -63,11 +63,8 @@ impl Mover<'_, '_> {
         if !value.is_object() {
             return Ok(());
         }
-        for key in ["__tilesetRelPath", "externalRelPath"] {
-            if let Some(path) = value[key].as_str() {
-                value[key] = self.paths.rewritten(path).into();
-            }
-        }
+        self.paths.rewrite_field(value, "__tilesetRelPath");
+        self.paths.rewrite_field(value, "externalRelPath");
         if let Some(path) = value["bgRelPath"].as_str() {
             value["bgRelPath"] = self.paths.whole(path)?.into();
         }

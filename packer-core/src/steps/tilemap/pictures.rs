@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
+use serde_json::Value;
 
 use super::{Engine, output_id};
 use crate::media::grid::{Grid, Regridded};
@@ -84,6 +85,13 @@ impl Paths<'_> {
                 references::relative(self.to, &name)
             }
             _ => path.to_owned(),
+        }
+    }
+
+    /// The same in place, if an object has a path under this key.
+    pub fn rewrite_field(&self, object: &mut Value, key: &str) {
+        if let Some(path) = object[key].as_str() {
+            object[key] = self.rewritten(path).into();
         }
     }
 

@@ -30,16 +30,11 @@ pub fn rewrite_json(part: &mut Value, paths: &mut Paths) -> Result<(), Diagnosti
     }
     // Otherwise they are about to be embedded.
     if paths.engine.is_none() {
-        for key in ["source", "template"] {
-            if let Some(path) = part[key].as_str().map(|path| paths.rewritten(path)) {
-                part[key] = path.into();
-            }
-        }
+        paths.rewrite_field(part, "source");
+        paths.rewrite_field(part, "template");
     }
     for property in objects(part, "properties").filter(|property| property["type"] == "file") {
-        if let Some(path) = property["value"].as_str().map(|path| paths.rewritten(path)) {
-            property["value"] = path.into();
-        }
+        paths.rewrite_field(property, "value");
     }
     for key in ["tilesets", "layers", "tiles", "objects"] {
         objects(part, key).try_for_each(|inner| rewrite_json(inner, paths))?;
