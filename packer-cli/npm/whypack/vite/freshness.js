@@ -4,8 +4,8 @@
 // request waits for a dry run that began after it came, and for a build only if that run finds work on its asset.
 //
 // A browser asks for six files at a time, so a page with hundreds would wait for a hundred dry runs in a row. In such a
-// crowd of requests, one dry run serves for a moment. That loses nothing: a page that is loading gets some of its files
-// from before a save in any case.
+// crowd of requests, one dry run serves for a moment. A save in that moment is seen late, but a page that is loading
+// gets some of its files from before such a save in any case.
 import { keepRefusal, Refusal } from "./rpc.js";
 
 /** @import { Report } from "whypack-bridge" */
@@ -13,7 +13,7 @@ import { keepRefusal, Refusal } from "./rpc.js";
 
 /** A crowd begins once this many requests have come while another was waiting. */
 const CROWD = 16;
-/** It ends at a pause of this many milliseconds, or when a dry run has served fewer than that. */
+/** It ends at a pause of this many milliseconds, or when a dry run has served fewer than `CROWD`. */
 const PAUSE = 100;
 /** In it, a dry run serves for this many milliseconds after its end. */
 const MOMENT = 250;
